@@ -1,0 +1,1 @@
+"""The conformance suite: cases, oracle, generator and runner."""

@@ -1,0 +1,1 @@
+"""Ontology-mediated queries with closed predicates."""

@@ -1,0 +1,1 @@
+"""Rule IR to program text."""

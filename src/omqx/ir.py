@@ -1,0 +1,72 @@
+"""The rule IR: what rewritings produce and templates render. It knows no logic and no solver."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from omqx.model.terms import Literal, Var
+
+if TYPE_CHECKING:
+    from omqx.model.axioms import Statement
+
+__all__ = ["ANSWER", "Atom", "Literal", "Origin", "Program", "Rule", "Term", "Var"]
+
+ANSWER = "answer"
+
+# A string is an individual. Integers are the program's own, such as the bits of a type.
+Term = Var | str | Literal | int
+
+
+class Atom(NamedTuple):
+    """Predicates match `[a-z][A-Za-z0-9_]*` and have one arity; variables match `[A-Z][A-Za-z0-9]*`."""
+
+    predicate: str
+    arguments: tuple[Term, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Why a rule exists: a line for the comment above it, and the source axiom, if there is one."""
+
+    text: str
+    source: Statement | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """`head` if `body`, none of `negated`, and each pair in `unequal` differs. Rules are safe.
+
+    The head is a disjunction, and an empty one makes a constraint. With `choice`, any non-empty set
+    of head atoms may hold, minimal or not. With `among` as well, the head is one atom, and it holds
+    for one way to satisfy `among`, whose variables need not occur in the body. Letting it hold for
+    several changes no answer.
+
+    `unless` is advice that can be ignored: where these atoms hold anyway, the choice is not needed.
+    """
+
+    head: tuple[Atom, ...]
+    body: tuple[Atom, ...] = ()
+    negated: tuple[Atom, ...] = ()
+    unequal: tuple[tuple[Term, Term], ...] = ()
+    choice: bool = False
+    among: tuple[Atom, ...] = ()
+    unless: tuple[Atom, ...] = ()
+    origin: Origin = field(default=Origin(""), compare=False)
+
+
+@dataclass(frozen=True)
+class Program:
+    """The certain answers are the cautious consequences of `answer`, which has `arity` arguments.
+
+    `header` holds lines for the opening comment, and `closed` the closed predicates, for messages.
+    """
+
+    rules: tuple[Rule, ...]
+    arity: int = 0
+    header: tuple[str, ...] = ()
+    closed: tuple[str, ...] = ()
+
+
+# The facts for a program: for each predicate, its columns. A nullary predicate has no table.
+Tables = dict[str, tuple[list[str] | list[Literal], ...]]

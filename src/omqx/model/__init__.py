@@ -1,0 +1,1 @@
+"""The values that readers produce: axioms, queries, facts and documents."""

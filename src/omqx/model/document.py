@@ -1,0 +1,73 @@
+"""What one file holds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from omqx.errors import Position
+from omqx.model.axioms import Statement
+from omqx.model.facts import Fact, Facts
+from omqx.model.query import Query
+from omqx.model.terms import Constant
+
+
+@dataclass
+class Signature:
+    """The predicates that are declared or used. One IRI may be of several kinds (punning)."""
+
+    classes: set[str] = field(default_factory=set)
+    roles: set[str] = field(default_factory=set)
+    data_properties: set[str] = field(default_factory=set)
+    annotation_properties: set[str] = field(default_factory=set)
+
+    def update(self, other: Signature) -> None:
+        self.classes |= other.classes
+        self.roles |= other.roles
+        self.data_properties |= other.data_properties
+        self.annotation_properties |= other.annotation_properties
+
+
+class Import(NamedTuple):
+    iri: str
+    position: Position
+
+
+class Unread(NamedTuple):
+    """A triple or row that is neither used nor an annotation. It might be a fact."""
+
+    text: str
+    reason: str
+    position: Position
+
+
+class Expectation(NamedTuple):
+    """The result that a conformance case states for itself."""
+
+    consistent: bool
+    answers: frozenset[tuple[Constant, ...]]
+
+
+@dataclass
+class Document:
+    """A reader fills this; nothing changes it afterwards.
+
+    `iris` are the names that an import may call it by. `prefixes[""]` is its default prefix.
+    `fact_positions` is filled only when the reader is asked to locate facts, and the format can.
+    `notes` are warnings about how the file was read that do not make a result incomplete.
+    """
+
+    path: str
+    syntax: str
+    iris: list[str] = field(default_factory=list)
+    imports: list[Import] = field(default_factory=list)
+    prefixes: dict[str, str] = field(default_factory=dict)
+    signature: Signature = field(default_factory=Signature)
+    statements: list[Statement] = field(default_factory=list)
+    facts: Facts = field(default_factory=Facts)
+    fact_positions: dict[Fact, Position] = field(default_factory=dict)
+    unread: list[Unread] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    closed: dict[str, Position] = field(default_factory=dict)
+    query: Query | None = None
+    expected: Expectation | None = None

@@ -1,0 +1,92 @@
+"""Facts, kept as one table for each predicate, since there may be millions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from omqx.model.terms import OWL, Constant, Literal
+
+THING = OWL + "Thing"
+SAME_AS = OWL + "sameAs"
+DIFFERENT_FROM = OWL + "differentFrom"
+
+
+class Fact(NamedTuple):
+    """A single fact. Its predicate is THING for "this individual exists", or SAME_AS or DIFFERENT_FROM."""
+
+    predicate: str
+    arguments: tuple[Constant, ...]
+
+
+@dataclass
+class Facts:
+    """Readers fill this; nothing changes it afterwards. Rows may repeat.
+
+    `individuals` holds those that are declared, or said to be an owl:Thing. Each row of `same` or
+    `different` lists two or more individuals. Blank node labels are unique across all files.
+    """
+
+    classes: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    roles: defaultdict[str, list[tuple[str, str]]] = field(default_factory=lambda: defaultdict(list))
+    values: defaultdict[str, list[tuple[str, Literal]]] = field(default_factory=lambda: defaultdict(list))
+    individuals: list[str] = field(default_factory=list)
+    same: list[tuple[str, ...]] = field(default_factory=list)
+    different: list[tuple[str, ...]] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, facts: Iterable[Fact]) -> Facts:
+        result = cls()
+        for fact in facts:
+            result.add(fact)
+        return result
+
+    @classmethod
+    def union(cls, parts: Iterable[Facts]) -> Facts:
+        result = cls()
+        for part in parts:
+            for iri, members in part.classes.items():
+                result.classes[iri] += members
+            for iri, edges in part.roles.items():
+                result.roles[iri] += edges
+            for iri, values in part.values.items():
+                result.values[iri] += values
+            result.individuals += part.individuals
+            result.same += part.same
+            result.different += part.different
+        return result
+
+    def add(self, fact: Fact) -> None:
+        names = tuple(argument for argument in fact.arguments if isinstance(argument, str))
+        last = fact.arguments[-1]
+        if isinstance(last, Literal):
+            self.values[fact.predicate].append((names[0], last))
+        elif fact.predicate == SAME_AS:
+            self.same.append(names)
+        elif fact.predicate == DIFFERENT_FROM:
+            self.different.append(names)
+        elif len(names) == 2:
+            self.roles[fact.predicate].append((names[0], last))
+        elif fact.predicate == THING:
+            self.individuals.append(last)
+        else:
+            self.classes[fact.predicate].append(last)
+
+    def __iter__(self) -> Iterator[Fact]:
+        yield from (Fact(iri, (member,)) for iri, members in self.classes.items() for member in members)
+        yield from (Fact(iri, row) for iri, rows in self.roles.items() for row in rows)
+        yield from (Fact(iri, row) for iri, rows in self.values.items() for row in rows)
+        yield from (Fact(SAME_AS, row) for row in self.same)
+        yield from (Fact(DIFFERENT_FROM, row) for row in self.different)
+        yield from (Fact(THING, (individual,)) for individual in self.individuals)
+
+    def mentioned(self) -> set[str]:
+        """Every individual and blank node in any fact."""
+        found = set(self.individuals).union(*self.classes.values(), *self.same, *self.different)
+        for edges in self.roles.values():
+            found.update(*edges)
+        for values in self.values.values():
+            found.update([subject for subject, _ in values])
+        return found

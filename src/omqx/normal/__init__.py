@@ -1,0 +1,1 @@
+"""Axioms and query to normal form."""

@@ -1,0 +1,1 @@
+"""Files and query text to documents and queries."""
