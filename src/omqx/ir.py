@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.model.terms import Literal, Var
@@ -39,8 +40,8 @@ class Rule:
 
     The head is a disjunction, and an empty one makes a constraint. With `choice`, any non-empty set
     of head atoms may hold, minimal or not. With `among` as well, the head is one atom, and it holds
-    for one way to satisfy `among`, whose variables need not occur in the body. Letting it hold for
-    several changes no answer.
+    for one way to satisfy `among`, whose variables need not occur in the body. Unless `only_one`
+    is set, letting it hold for several changes no answer.
 
     `unless` is advice that can be ignored: where these atoms hold anyway, the choice is not needed.
     """
@@ -52,12 +53,33 @@ class Rule:
     choice: bool = False
     among: tuple[Atom, ...] = ()
     unless: tuple[Atom, ...] = ()
+    only_one: bool = False
     origin: Origin = field(default=Origin(""), compare=False)
+
+    @property
+    def atoms(self) -> tuple[Atom, ...]:
+        return self.head + self.body + self.negated + self.among + self.unless
+
+    def with_atoms(self, change: Callable[[Atom], Atom]) -> Rule:
+        """The same rule with `change` applied to every atom."""
+        parts = (self.head, self.body, self.negated, self.among, self.unless)
+        head, body, negated, among, unless = (tuple(map(change, part)) for part in parts)
+        return Rule(head, body, negated, self.unequal, self.choice, among, unless, self.only_one, self.origin)
+
+    def with_terms(self, change: Callable[[Term], Term]) -> Rule:
+        """The same rule with `change` applied to every term."""
+        rule = self.with_atoms(lambda atom: Atom(atom.predicate, tuple(map(change, atom.arguments))))
+        if not self.unequal:
+            return rule
+        return replace(rule, unequal=tuple((change(left), change(right)) for left, right in self.unequal))
 
 
 @dataclass(frozen=True)
 class Program:
     """The certain answers are the cautious consequences of `answer`, which has `arity` arguments.
+
+    No negated predicate depends on a disjunctive rule, and negation has no odd cycle. So a model that
+    is larger than it needs to be only ever has more answers, which the passes rely on.
 
     `header` holds lines for the opening comment, and `closed` the closed predicates, for messages.
     """
@@ -68,5 +90,5 @@ class Program:
     closed: tuple[str, ...] = ()
 
 
-# The facts for a program: for each predicate, its columns. A nullary predicate has no table.
-Tables = dict[str, tuple[list[str] | list[Literal], ...]]
+# The facts for a program: the rows of each predicate.
+Tables = dict[str, Sequence[tuple[Term, ...]]]

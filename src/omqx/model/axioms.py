@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import combinations
 
-from omqx.errors import Position
-from omqx.model.concepts import Concept, Role
-from omqx.model.query import QueryAtom
+from omqx import limits
+from omqx.errors import Position, RefusedError
+from omqx.model.concepts import BOTTOM, All, And, Concept, Nominal, Not, Role
+from omqx.model.query import QueryAtom, RoleAtom, ValueAtom
+from omqx.model.terms import is_blank
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,3 +72,17 @@ class Statement:
     position: Position | None = None
     lost: str | None = None
     text: str | None = None
+
+
+def disjoint(concepts: list[Concept], position: Position | None) -> tuple[Axiom, ...]:
+    if len(concepts) * (len(concepts) - 1) // 2 > limits.DISJOINT_PAIRS:
+        message = f"this disjointness axiom on {len(concepts):,} classes makes more than {limits.DISJOINT_PAIRS:,} pairs"
+        raise RefusedError(f"{message}, which is the limit", position)
+    return tuple(SubClass(And(pair), BOTTOM) for pair in combinations(concepts, 2))
+
+
+def negative_assertion(atom: RoleAtom | ValueAtom) -> Axiom:
+    match atom:
+        case RoleAtom(Role() as role, str(subject), str(target)) if not is_blank(target):
+            return Assertion(All(role, Not(Nominal(target))), subject)
+    return SafeRule((), (atom,))

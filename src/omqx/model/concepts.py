@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from omqx.model.terms import OWL
 
 
 class Role(NamedTuple):
@@ -17,6 +19,14 @@ class Role(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Name:
     iri: str
+
+
+@dataclass(frozen=True, slots=True)
+class Aux:
+    """A concept name that omqx introduced. `meaning` tells readers what it stands for."""
+
+    number: int
+    meaning: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +85,11 @@ class Inexact:
     upper: Concept
 
 
-Concept = Name | Nominal | Not | And | Or | Some | All | HasValue | Inexact
+Concept = Name | Aux | Nominal | Not | And | Or | Some | All | HasValue | Inexact
 
 TOP = And(())
 BOTTOM = Or(())
+
+
+def class_named(iri: str) -> Concept:
+    return TOP if iri == OWL + "Thing" else BOTTOM if iri == OWL + "Nothing" else Name(iri)

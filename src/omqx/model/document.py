@@ -8,24 +8,32 @@ from typing import NamedTuple
 from omqx.errors import Position
 from omqx.model.axioms import Statement
 from omqx.model.facts import Fact, Facts
-from omqx.model.query import Query
 from omqx.model.terms import Constant
 
 
 @dataclass
 class Signature:
-    """The predicates that are declared or used. One IRI may be of several kinds (punning)."""
+    """The predicates that are declared or used. One IRI may be of several kinds (punning).
+
+    `ranges` gives a data property's declared datatype, which the cells of its table then take.
+    """
 
     classes: set[str] = field(default_factory=set)
     roles: set[str] = field(default_factory=set)
     data_properties: set[str] = field(default_factory=set)
     annotation_properties: set[str] = field(default_factory=set)
+    ranges: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def predicates(self) -> set[str]:
+        return self.classes | self.roles | self.data_properties
 
     def update(self, other: Signature) -> None:
         self.classes |= other.classes
         self.roles |= other.roles
         self.data_properties |= other.data_properties
         self.annotation_properties |= other.annotation_properties
+        self.ranges |= other.ranges
 
 
 class Import(NamedTuple):
@@ -68,6 +76,9 @@ class Document:
     fact_positions: dict[Fact, Position] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    closed: dict[str, Position] = field(default_factory=dict)
-    query: Query | None = None
-    expected: Expectation | None = None
+
+    def declare_facts(self) -> None:
+        """Adds the predicates of the facts to the signature."""
+        self.signature.classes.update(self.facts.classes)
+        self.signature.roles.update(self.facts.roles)
+        self.signature.data_properties.update(self.facts.values)

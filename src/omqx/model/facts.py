@@ -25,7 +25,7 @@ class Fact(NamedTuple):
 class Facts:
     """Readers fill this; nothing changes it afterwards. Rows may repeat.
 
-    `individuals` holds those that are declared, or said to be an owl:Thing. Each row of `same` or
+    `individuals` are said to be an owl:Thing, and `declared` are only declared. Each row of `same` or
     `different` lists two or more individuals. Blank node labels are unique across all files.
     """
 
@@ -33,6 +33,7 @@ class Facts:
     roles: defaultdict[str, list[tuple[str, str]]] = field(default_factory=lambda: defaultdict(list))
     values: defaultdict[str, list[tuple[str, Literal]]] = field(default_factory=lambda: defaultdict(list))
     individuals: list[str] = field(default_factory=list)
+    declared: list[str] = field(default_factory=list)
     same: list[tuple[str, ...]] = field(default_factory=list)
     different: list[tuple[str, ...]] = field(default_factory=list)
 
@@ -54,6 +55,7 @@ class Facts:
             for iri, values in part.values.items():
                 result.values[iri] += values
             result.individuals += part.individuals
+            result.declared += part.declared
             result.same += part.same
             result.different += part.different
         return result
@@ -80,11 +82,13 @@ class Facts:
         yield from (Fact(iri, row) for iri, rows in self.values.items() for row in rows)
         yield from (Fact(SAME_AS, row) for row in self.same)
         yield from (Fact(DIFFERENT_FROM, row) for row in self.different)
-        yield from (Fact(THING, (individual,)) for individual in self.individuals)
+        yield from (Fact(THING, (individual,)) for individual in self.individuals + self.declared)
 
     def mentioned(self) -> set[str]:
         """Every individual and blank node in any fact."""
-        found = set(self.individuals).union(*self.classes.values(), *self.same, *self.different)
+        found = set(self.individuals).union(
+            self.declared, *self.classes.values(), *self.same, *self.different
+        )
         for edges in self.roles.values():
             found.update(*edges)
         for values in self.values.values():

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Generic, NamedTuple, TypeVar
 
 from omqx.errors import Position
+from omqx.limits import check_branches
 from omqx.model.concepts import Concept, Role
 from omqx.model.terms import Literal, Term, Var
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +50,39 @@ def inverted(path: Path) -> Path:
             return Repeat(inverted(inner), optional, many)
 
 
+def properties_in(path: Path) -> Iterator[str]:
+    match path:
+        case Role(iri):
+            yield iri
+        case Sequence(parts) | Alternative(parts):
+            yield from (iri for part in parts for iri in properties_in(part))
+        case Repeat(inner):
+            yield from properties_in(inner)
+
+
+class Step(NamedTuple, Generic[T]):
+    path: Path
+    subject: T | Var
+    object: T | Var
+
+
+def spelled_out(steps: list[Step[T]], fresh: Iterator[Var], position: Position | None) -> list[list[Step[T]]]:
+    """A conjunction as a union of conjunctions, in which every path is a role or a repetition."""
+    ways: list[list[Step[T]]] = [[]]
+    for step in steps:
+        options = [[step]]
+        if isinstance(step.path, Sequence):
+            stops = [step.subject, *(next(fresh) for _ in step.path.steps[1:]), step.object]
+            parts = [Step(path, *ends) for path, ends in zip(step.path.steps, pairwise(stops), strict=True)]
+            options = spelled_out(parts, fresh, position)
+        elif isinstance(step.path, Alternative):
+            branches = ([step._replace(path=option)] for option in step.path.options)
+            options = [way for branch in branches for way in spelled_out(branch, fresh, position)]
+        check_branches(len(ways) * len(options), position)
+        ways = [way + option for way in ways for option in options]
+    return ways
+
+
 @dataclass(frozen=True, slots=True)
 class ClassAtom:
     concept: Concept
@@ -69,6 +108,11 @@ QueryAtom = ClassAtom | RoleAtom | ValueAtom
 
 def terms_of(atom: QueryAtom) -> tuple[Term, ...]:
     return (atom.subject,) if isinstance(atom, ClassAtom) else (atom.subject, atom.object)
+
+
+def individuals_of(atom: QueryAtom) -> tuple[Var | str, ...]:
+    """The terms that do not stand for literals."""
+    return (atom.subject, atom.object) if isinstance(atom, RoleAtom) else (atom.subject,)
 
 
 @dataclass(frozen=True, slots=True)

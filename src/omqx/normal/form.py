@@ -6,18 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from omqx.ir import Origin
-from omqx.model.concepts import And, Name, Nominal, Or, Role
+from omqx.model.concepts import And, Aux, Name, Nominal, Or, Role
 from omqx.model.terms import Literal, Term, Var
 from omqx.normal.roles import RoleHierarchy
-
-
-@dataclass(frozen=True, slots=True)
-class Aux:
-    """A concept name that normalisation introduced. `meaning` is what it stands for, for readers."""
-
-    number: int
-    meaning: str = field(default="", compare=False)
-
 
 Atomic = Name | Aux | Nominal
 # `And` is only ever TOP here, and `Or` only BOTTOM.
@@ -151,6 +142,25 @@ class NormalForm:
 
     def is_closed(self, concept: Basic) -> bool:
         return isinstance(concept, Name) and concept.iri in self.closed
+
+    @cached_property
+    def _universals_by_role(self) -> dict[Role, list[Forall]]:
+        index: dict[Role, list[Forall]] = {}
+        for universal in self.universals:
+            index.setdefault(universal.role, []).append(universal)
+        return index
+
+    def universals_above(self, role: Role) -> list[Forall]:
+        """The axioms A1 ⊑ ∀s.A2 with role ⊑* s: those that reach along an edge of `role`."""
+        return [axiom for sup in self.roles.above(role) for axiom in self._universals_by_role.get(sup, ())]
+
+    @cached_property
+    def queried_roles(self) -> frozenset[str]:
+        """The roles whose edges between individuals some rule looks at."""
+        return frozenset(atom.role for rule in self.rules for atom in rule.body if isinstance(atom, Edge))
+
+    def is_queried(self, role: Role) -> bool:
+        return any(sup.iri in self.queried_roles for sup in self.roles.above(role))
 
     def closed_above(self, role: Role) -> list[Role]:
         """The closed roles that include `role`. If there is one, the paper writes r ∈ Σ."""

@@ -8,14 +8,25 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable, Iterable
+from copy import copy
 
 from omqx.ir import Atom, Term
-from omqx.model.concepts import Name, Role
+from omqx.model.concepts import Aux, Name, Role
 from omqx.model.document import Signature
 from omqx.model.terms import Var, local_name
-from omqx.normal.form import Aux, Somewhere
+from omqx.normal.form import Somewhere
 
 X, Y, Z = Var("X"), Var("Y"), Var("Z")
+
+# The tables that `omqx facts` writes beside the users' own.
+NAMED = "named"  # named(a): a is a named individual
+ALIAS = "alias"  # alias(a, b): b is another name of a
+BLANK = "blank"  # blank(b): b is a blank node
+STANDS_FOR = "stands_for"  # stands_for(b, a): in this model, the blank node b is a
+OCCURS_IN = "occurs_in"  # occurs_in(b, P): the blank node b is in a fact of P
+DIFFERENT = "different"  # different(a, b): the data says that a is not b
+CANONICAL = "canonical"  # canonical(v, w): w is the standard spelling of the literal v
 
 _PLAIN = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
 _LONGEST = 60
@@ -34,10 +45,12 @@ class Vocabulary:
     """Names predicates from the ontology's signature alone, so that programs and facts always match.
 
     A predicate keeps its local name if that is plain ASCII and unique in the ontology. Any other gets
-    a digest of its IRI after two underscores, which no plain name has.
+    a digest of its IRI after two underscores, which no plain name has. `known` adds the predicates
+    that only the data has.
     """
 
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: Signature, known: Signature | None = None) -> None:
+        self.known = known or signature
         self._names: dict[tuple[str, str], str] = {}
         kinds = {"c": signature.classes, "r": signature.roles, "d": signature.data_properties}
         for kind, iris in kinds.items():
@@ -46,6 +59,14 @@ class Vocabulary:
             for iri, local in locals_.items():
                 if uses[local] == 1 and len(local) <= _LONGEST and _PLAIN.fullmatch(local):
                     self._names[kind, iri] = f"{kind}_{local}"
+
+    def extended(self, twin: Callable[[str], str], iris: Iterable[str]) -> Vocabulary:
+        """Also knows, for each of `iris`, a predicate of the same kind whose IRI is given by `twin`."""
+        result = copy(self)
+        kinds = (self.known.classes, self.known.roles, self.known.data_properties)
+        classes, roles, data = (kind | {twin(iri) for iri in kind.intersection(iris)} for kind in kinds)
+        result.known = Signature(classes, roles, data)
+        return result
 
     def _name(self, kind: str, iri: str) -> str:
         if (kind, iri) not in self._names:
@@ -70,3 +91,12 @@ class Vocabulary:
 
     def edge(self, role: Role, subject: Term, target: Term) -> Atom:
         return Atom(self.role(role.iri), (target, subject) if role.inverse else (subject, target))
+
+    def facts_about(self, iri: str, term: Term) -> list[Atom]:
+        """The ways in which an individual can occur in a fact of the predicate."""
+        atoms = [self.member(Name(iri), term)] if iri in self.known.classes else []
+        if iri in self.known.roles:
+            atoms += [Atom(self.role(iri), (term, Z)), Atom(self.role(iri), (Z, term))]
+        if iri in self.known.data_properties:
+            atoms.append(Atom(self.data_property(iri), (term, Z)))
+        return atoms

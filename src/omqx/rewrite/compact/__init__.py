@@ -1,1 +1,32 @@
-"""The compact rewriting."""
+"""The compact rewriting: the paper's game, decided at translation time as far as the data allows.
+
+On individuals, (N1), (N3) and (N4) become rules that derive. Existential axioms are compiled away:
+
+    relevance     drops the axioms that neither the query nor a contradiction can depend on
+    named         gives rules for the witnesses that have to be individuals
+    marking       learns what the unnamed witnesses imply for their parents
+    projection    is one step of that: Horn saturation, or else a SAT solver
+"""
+
+from __future__ import annotations
+
+from omqx.deadline import Deadline
+from omqx.ir import Rule
+from omqx.normal.form import NormalForm
+from omqx.rewrite.compact.marking import learn
+from omqx.rewrite.compact.named import split_existentials
+from omqx.rewrite.compact.relevance import relevant_part
+from omqx.rewrite.compact.theory import Theory
+from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rewrite.writer import RuleWriter
+
+
+def saturate(form: NormalForm, vocabulary: Vocabulary, deadline: Deadline, optimize: bool) -> Theory:
+    theory = Theory(RuleWriter(relevant_part(form) if optimize else form, vocabulary))
+    split_existentials(theory, share_witnesses=optimize)
+    learn(theory, deadline)
+    return theory
+
+
+def rewrite(form: NormalForm, vocabulary: Vocabulary, deadline: Deadline, optimize: bool) -> list[Rule]:
+    return list(saturate(form, vocabulary, deadline, optimize).rules())

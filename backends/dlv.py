@@ -1,0 +1,5 @@
+"""Classic DLV."""
+
+from omqx import Backend
+
+BACKEND = Backend(description="classic DLV", template="dlv.j2", solver="dlv")

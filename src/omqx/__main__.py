@@ -1,0 +1,3 @@
+from omqx.cli import main
+
+main()

@@ -1,0 +1,52 @@
+"""What a target declares about itself, and how targets are found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from omqx.errors import InputError
+from omqx.ir import Program
+
+ENTRY_POINT = "omqx.backends"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backend:
+    """A target. Its name is that of its entry point in the group `omqx.backends`.
+
+    `template` is looked for in `--template-dir`, then in `template_dir`, then among the built-in ones.
+    `solver` runs its programs by default. Without `choice`, choice rules are lowered to disjunctions.
+    Without `negation`, closed predicates are refused. `passes` run last, before the template.
+    `longest_atom` is the size in bytes past which its own solver misprints an answer.
+    """
+
+    description: str
+    template: str
+    template_dir: Path | None = None
+    solver: str = "clingo"
+    choice: bool = False
+    negation: bool = True
+    passes: tuple[Callable[[Program], Program], ...] = ()
+    longest_atom: int | None = None
+
+
+def target_names() -> list[str]:
+    from importlib.metadata import entry_points
+
+    return sorted(entry_points(group=ENTRY_POINT).names)
+
+
+def load_backend(name: str) -> Backend:
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=ENTRY_POINT, name=name):
+        try:
+            backend = entry.load()
+        except Exception as error:
+            raise InputError(f"the target {name} ({entry.value}) cannot be loaded: {error}") from error
+        if not isinstance(backend, Backend):
+            raise InputError(f"the target {name} ({entry.value}) is not an omqx.Backend")
+        return backend
+    raise InputError(f"unknown target {name!r}", hint=f"the targets are {', '.join(target_names())}")

@@ -1,0 +1,152 @@
+"""Renders programs and facts with a target's template."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import chain, groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+
+import omqx.templates
+from omqx.emit import lower
+from omqx.emit.backend import Backend, load_backend, target_names
+from omqx.emit.encoding import comment, encode
+from omqx.errors import InputError, Position, RefusedError
+from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var
+
+
+class Group(NamedTuple):
+    """Consecutive rules with one origin."""
+
+    comment: str
+    rules: list[Rule]
+
+
+class Emitter:
+    def __init__(self, target: str, template_dir: Path | None = None) -> None:
+        self.target = target
+        self.backend: Backend = load_backend(target)
+        if template_dir and not template_dir.is_dir():
+            raise InputError("--template-dir is not a folder", Position(str(template_dir)))
+        built_in = Path(omqx.templates.__file__).parent
+        self._folders = tuple(filter(None, (template_dir, self.backend.template_dir, built_in)))
+
+    def check_closed(self, closed: Sequence[str]) -> None:
+        if closed and not self.backend.negation:
+            able = [name for name in target_names() if _has_negation(name)]
+            raise RefusedError(
+                f"the target {self.target} has no negation, so it cannot express closed predicates "
+                f"({', '.join(closed)}). With one, the query is not monotone: a new fact can take an answer "
+                "away, and no positive program behaves so",
+                hint=f"use one of the targets {', '.join(able)}",
+            )
+
+    def lowered(self, program: Program, choice: bool = True) -> Program:
+        """`choice` is whether the solver that will run it has choice rules."""
+        self.check_closed(program.closed)
+        if not (choice and self.backend.choice):
+            program = lower.without_choices(program)
+        for apply in (lower.with_bodies, *self.backend.passes):
+            program = apply(program)
+        return program
+
+    def program(self, program: Program) -> str:
+        columns = tuple(Var(f"X{number + 1}") for number in range(program.arity))
+        groups = [
+            Group(text, list(rules)) for text, rules in groupby(program.rules, lambda r: _caption(r.origin))
+        ]
+        return self._render(
+            part="program",
+            target=self.target,
+            header=program.header,
+            groups=groups,
+            answer=Atom(ANSWER, columns),
+        )
+
+    def facts(self, tables: Tables, rules: Sequence[Rule] = ()) -> str:
+        return self._render(part="facts", target=self.target, tables=tables, rules=rules)
+
+    def _render(self, **context: object) -> str:
+        try:
+            return _environment(self._folders).get_template(self.backend.template).render(context)
+        except jinja2.TemplateSyntaxError as error:
+            raise InputError(
+                f"bad template: {error.message}", Position(error.filename or "", error.lineno)
+            ) from None
+        except (jinja2.TemplateError, RecursionError, TypeError, ValueError, OSError) as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(
+                f"the template cannot be rendered: {cause}", Position(self.backend.template)
+            ) from None
+
+
+def _has_negation(target: str) -> bool:
+    try:
+        return load_backend(target).negation
+    except InputError:
+        return False
+
+
+def _caption(origin: Origin) -> str:
+    position = origin.source.position if origin.source else None
+    if position and position.line:
+        return f"{origin.text}  [{position.file.rpartition('/')[2]}:{position.line}]"
+    return origin.text
+
+
+def term(value: Term) -> str:
+    if isinstance(value, Var):
+        return value.name
+    return str(value) if isinstance(value, int) else f'"{encode(value)}"'
+
+
+def atom(value: Atom) -> str:
+    return (
+        f"{value.predicate}({','.join(map(term, value.arguments))})" if value.arguments else value.predicate
+    )
+
+
+def _literals(rule: Rule, negation: str = "not ", unequal: str = " != ") -> Iterator[str]:
+    yield from map(atom, rule.body)
+    yield from (negation + atom(negated) for negated in rule.negated)
+    yield from (term(left) + unequal + term(right) for left, right in rule.unequal)
+
+
+def _fact_lines(rows: Sequence[tuple[Term, ...]], predicate: str) -> str:
+    """All rows in one step, because a loop in the template is too slow for a million."""
+    terms: Iterable[object] = chain.from_iterable(rows)
+    if not isinstance(rows, Numbered):
+        terms = map(term, chain.from_iterable(rows))
+    return (f"{predicate}({','.join(['%s'] * len(rows[0]))}).\n" * len(rows)) % tuple(terms)
+
+
+class Numbered(list[tuple[Term, ...]]):
+    """Rows that hold integers only, and so need no encoding."""
+
+
+@cache
+def _environment(folders: tuple[Path, ...]) -> jinja2.Environment:
+    loader = jinja2.ChoiceLoader(
+        [
+            jinja2.FileSystemLoader(folders),
+            jinja2.PrefixLoader({"omqx": jinja2.FileSystemLoader(folders[-1])}),
+        ]
+    )
+    environment = jinja2.Environment(
+        loader=loader,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "term": term,
+        "atom": atom,
+        "literals": _literals,
+        "fact_lines": _fact_lines,
+        "comment": comment,
+    }
+    return environment

@@ -1,0 +1,46 @@
+"""The limits past which omqx refuses. docs/limits.md explains each."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from omqx.errors import Position, RefusedError
+
+NESTING = 200
+EXPRESSION_PARTS = 100_000
+ENTITY_CHARACTERS = 1_000_000
+ENTITY_GROWTH = 100
+UNPACKED_BYTES = 2**31
+DISJOINT_PAIRS = 500_000
+QUERY_BRANCHES = 1024
+LEARNED_CLAUSES = 200_000
+DEMAND_SETS = 4096
+TYPE_BITS = 10
+POSSIBLE_TUPLES = 1_000_000
+
+
+def check_nesting(depth: int, position: Position | None, what: str = "this expression") -> None:
+    if depth > NESTING:
+        raise RefusedError(
+            f"{what} is nested more than {NESTING} levels deep, which is the limit",
+            position,
+            "give its inner parts names of their own",
+        )
+
+
+def check_branches(count: int, position: Position | None) -> None:
+    if count > QUERY_BRANCHES:
+        raise RefusedError(f"the query has more than {QUERY_BRANCHES} branches, which is the limit", position)
+
+
+@contextmanager
+def room_to_nest() -> Iterator[None]:
+    """Lets recursion go deep enough for an expression at the nesting limit."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, 25 * NESTING))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)

@@ -1,0 +1,60 @@
+"""owl:sameAs: one representative for each set of names that are the same."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+
+from omqx.model.facts import Facts
+from omqx.model.mentions import Renamer
+from omqx.model.problem import Problem
+from omqx.model.terms import is_blank
+
+
+def aliases_of(same: Iterable[tuple[str, ...]], preferred: Container[str] = ()) -> dict[str, str]:
+    """Maps each name that is not a representative to the one that is: named, preferred, then least."""
+    groups: dict[str, set[str]] = {}
+    for row in same:
+        parts = sorted((groups.get(name) or {name} for name in row), key=len)
+        largest = parts[-1]
+        for part in parts[:-1]:
+            if part is not largest:
+                largest |= part
+                groups.update(dict.fromkeys(part, largest))
+        groups.update(dict.fromkeys(row, largest))
+    aliases = {}
+    for group in {id(group): group for group in groups.values()}.values():
+        first = min(group, key=lambda name: (is_blank(name), name not in preferred, name))
+        aliases.update(dict.fromkeys(group - {first}, first))
+    return aliases
+
+
+def merged_facts(facts: Facts, aliases: Mapping[str, str]) -> Facts:
+    """The same facts about the representatives."""
+    if not aliases:
+        return facts
+
+    def first(name: str) -> str:
+        return aliases.get(name, name)
+
+    result = Facts(
+        individuals=[*map(first, facts.individuals + facts.declared), *(first(row[0]) for row in facts.same)]
+    )
+    result.classes.update({iri: list(map(first, members)) for iri, members in facts.classes.items()})
+    result.roles.update({iri: [(first(a), first(b)) for a, b in rows] for iri, rows in facts.roles.items()})
+    result.values.update(
+        {iri: [(first(a), value) for a, value in rows] for iri, rows in facts.values.items()}
+    )
+    result.different = [tuple(map(first, row)) for row in facts.different]
+    return result
+
+
+def with_names_merged(problem: Problem, preferred: Container[str] = ()) -> tuple[Problem, dict[str, str]]:
+    """The problem about the representatives, and the aliases."""
+    aliases = aliases_of(problem.facts.same, preferred)
+    if not aliases:
+        return problem, aliases
+    renamer = Renamer(lambda name: aliases.get(name, name))
+    statements = tuple(replace(s, axioms=tuple(map(renamer.axiom, s.axioms))) for s in problem.statements)
+    query = problem.query and renamer.query(problem.query)
+    return Problem(statements, merged_facts(problem.facts, aliases), problem.closed, query), aliases

@@ -1,0 +1,131 @@
+"""Concept inclusions to (N1), (N2) and (N3), by polarity and with absorption.
+
+An inclusion is read as a disjunction that every element satisfies. A complex disjunct D is replaced
+by a new name in one of two ways:
+
+    implying(D)    = P  with  P ⊑ D;   P goes in the head
+    implied_by(¬D) = N  with  ¬D ⊑ N;  N goes in the body
+
+The second keeps Horn axioms Horn: ∃r.C ⊓ A ⊑ B becomes C ⊑ ∀r⁻.N and N ⊓ A ⊑ B.
+An axiom that is in normal form already gets no new name.
+"""
+
+from __future__ import annotations
+
+from omqx.ir import Origin
+from omqx.model.concepts import BOTTOM, TOP, Aux, Name, Nominal
+from omqx.model.show import SHORT, shortened
+from omqx.normal.form import Atomic, Basic, Clause, Exists, Forall
+from omqx.normal.nnf import ATOMS, FALSE, TRUE, Nnf, concept_of, junction, negated, nnf
+
+
+class Clausifier:
+    """Collects normal axioms. The dicts serve as ordered sets."""
+
+    def __init__(self) -> None:
+        self.clauses: dict[Clause, None] = {}
+        self.existentials: dict[Exists, None] = {}
+        self.universals: dict[Forall, None] = {}
+        self.has_value: dict[str, Aux] = {}
+        self._aux: list[Aux] = []
+        self._implying: dict[Nnf, Aux] = {}
+        self._implied: dict[Nnf, Aux] = {}
+
+    def fresh(self, meaning: str) -> Aux:
+        self._aux.append(Aux(len(self._aux) + 1, shortened(meaning)))
+        return self._aux[-1]
+
+    def implying(self, concept: Nnf, origin: Origin) -> Basic:
+        """A basic concept that is included in `concept`, and may be all of it."""
+        if (basic := self._basic(concept)) is not None:
+            return basic
+        if concept not in self._implying:
+            name = self._implying[concept] = self.fresh(SHORT.concept(concept_of(concept)))
+            self.assert_everywhere(junction("or", [negated(nnf(name)), concept]), origin)
+        return self._implying[concept]
+
+    def implied_by(self, concept: Nnf, origin: Origin) -> Basic:
+        """A basic concept that includes `concept`, and may be no more."""
+        if (basic := self._basic(concept)) is not None:
+            return basic
+        if concept not in self._implied:
+            name = self._implied[concept] = self.fresh(SHORT.concept(concept_of(concept)))
+            self.assert_everywhere(junction("or", [negated(concept), nnf(name)]), origin)
+        return self._implied[concept]
+
+    def assert_everywhere(self, concept: Nnf, origin: Origin) -> None:
+        """Adds ⊤ ⊑ concept."""
+        disjuncts = concept.parts if concept.kind == "or" else (concept,)
+        conjunctions = [part for part in disjuncts if part.kind == "and"]
+        if len(conjunctions) == 1:
+            rest = [part for part in disjuncts if part.kind != "and"]
+            for conjunct in conjunctions[0].parts:
+                self.assert_everywhere(junction("or", [*rest, conjunct]), origin)
+        elif not self._as_restriction(disjuncts, origin):
+            self._as_clause(disjuncts, origin)
+
+    def _as_restriction(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> bool:
+        conditions = [part for part in disjuncts if _is_horn_condition(part)]
+        conclusions = [part for part in disjuncts if not _is_horn_condition(part)]
+        if not conclusions and len(conditions) <= 2 and conditions and conditions[0].kind == "all":
+            conclusions = [conditions.pop(0)]  # A ⊑ ∀r.⊥, or A ⊑ ∀r.¬B
+        if len(conclusions) == 1 and conclusions[0].kind in ("some", "all"):
+            #   conditions ⊑ ∃r.C   or   conditions ⊑ ∀r.C
+            restriction = conclusions[0]
+            subject = self.implied_by(negated(junction("or", conditions)), origin)
+            filler = self.implying(restriction.parts[0], origin)
+            if restriction.kind == "some":
+                self.existentials[Exists(subject, restriction.role, filler, origin)] = None
+            else:
+                self.universals[Forall(subject, restriction.role, filler, origin)] = None
+            return True
+        guards = conditions or [part for part in disjuncts if _is_guard(part)]
+        if len(guards) == 1 and guards[0].kind == "all":
+            #   ∃r.C ⊑ D   becomes   C ⊑ ∀r⁻.D
+            guard = guards[0]
+            subject = self.implied_by(negated(guard.parts[0]), origin)
+            filler = self.implying(junction("or", (part for part in disjuncts if part != guard)), origin)
+            self.universals[Forall(subject, guard.role.inverted(), filler, origin)] = None
+            return True
+        return False
+
+    def _as_clause(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> None:
+        conditions = [part for part in disjuncts if _is_horn_condition(part)]
+        conditions = conditions or [part for part in disjuncts if _is_guard(part)][:1]
+        body = [self.implied_by(negated(part), origin) for part in conditions]
+        head = [self.implying(part, origin) for part in disjuncts if part not in conditions]
+        if sum(isinstance(concept, Nominal) for concept in body) < 2:  # Different names never meet.
+            self.clauses[Clause(_atomic(body), _atomic(head), origin)] = None
+
+    def _basic(self, concept: Nnf) -> Basic | None:
+        if concept in (TRUE, FALSE):
+            return TOP if concept == TRUE else BOTTOM
+        if concept.kind not in ATOMS or concept.flipped:
+            return None
+        if concept.kind == "aux":
+            return self._aux[int(concept.name) - 1]
+        if concept.kind == "value":
+            if concept.name not in self.has_value:
+                self.has_value[concept.name] = self.fresh(SHORT.concept(concept_of(concept)))
+            return self.has_value[concept.name]
+        return Name(concept.name) if concept.kind == "name" else Nominal(concept.name)
+
+
+def _atomic(concepts: list[Basic]) -> tuple[Atomic, ...]:
+    return tuple(concept for concept in concepts if isinstance(concept, Atomic))
+
+
+def _is_horn_condition(disjunct: Nnf) -> bool:
+    """Whether its negation is built from names by ⊓, ⊔ and ∃ alone, so Horn rules can recognise it."""
+    if disjunct.kind in ATOMS:
+        return disjunct.flipped
+    return disjunct.kind != "some" and all(map(_is_horn_condition, disjunct.parts))
+
+
+def _is_guard(disjunct: Nnf) -> bool:
+    """Whether its negation needs some name to hold, so that moving it to the body avoids ⊤ ⊑ … ⊔ …."""
+    if disjunct.kind == "or":
+        return any(map(_is_guard, disjunct.parts))
+    if disjunct.kind in ATOMS:
+        return disjunct.flipped
+    return disjunct.kind != "some" and all(map(_is_guard, disjunct.parts))

@@ -1,0 +1,199 @@
+"""From a name as a user writes it to the IRI that the loaded files know."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from omqx.errors import InputError, Position, RefusedError
+from omqx.model.document import Document, Signature
+from omqx.model.mentions import individuals_in
+from omqx.model.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, local_name
+
+IRI, PREFIXED, BARE = "iri", "prefixed", "bare"
+CLASS, PROPERTY, PREDICATE = "class", "property", "class or property"
+
+_SCHEMES = ("urn", "mailto", "tel", "tag", "doi", "file", "info")
+
+
+class Ref(NamedTuple):
+    """A name that is not resolved yet. `home` is the default prefix of the file that it stands in."""
+
+    text: str
+    form: str
+    position: Position | None = None
+    home: str | None = None
+
+
+def composed(text: str) -> str:
+    """Accents have two spellings in Unicode, and macOS prefers the rarer."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+class _Index:
+    def __init__(self) -> None:
+        self.iris: set[str] = set()
+        self._by_local: dict[str, set[str]] = {}
+        self._indexed: set[str] = set()
+
+    def called(self, local: str) -> set[str]:
+        if len(self._indexed) < len(self.iris):
+            for iri in self.iris - self._indexed:
+                self._by_local.setdefault(composed(local_name(iri)), set()).add(iri)
+            self._indexed |= self.iris
+        return self._by_local.get(composed(local), set()) | ({local} & self.iris)
+
+
+class Names:
+    """The predicates, individuals and prefixes of the documents added so far."""
+
+    def __init__(self, documents: Iterable[Document] = ()) -> None:
+        self.signature = Signature()
+        self._default: str | None = None
+        self._prefixes: dict[str, list[str]] = {}
+        self._predicates = _Index()
+        self._individuals = _Index()
+        self._unscanned: list[Document] = []
+        for document in documents:
+            self.add(document)
+
+    def add(self, document: Document) -> None:
+        self.signature.update(document.signature)
+        self._predicates.iris |= document.signature.predicates
+        self._unscanned.append(document)
+        for prefix, namespace in document.prefixes.items():
+            self._prefixes.setdefault(prefix, []).append(namespace)
+        if self._default is None:
+            self._default = _default_namespace(document)
+
+    @property
+    def default(self) -> str:
+        return self._default or ""
+
+    def _known_individuals(self) -> _Index:
+        while self._unscanned:
+            document = self._unscanned.pop()
+            self._individuals.iris |= document.facts.mentioned()
+            self._individuals.iris |= individuals_in(a for s in document.statements for a in s.axioms)
+        return self._individuals
+
+    def has_prefix(self, prefix: str) -> bool:
+        return prefix in self._prefixes or prefix in STANDARD_PREFIXES
+
+    def ref_for(self, text: str, position: Position | None = None, home: str | None = None) -> Ref:
+        """A name with no syntax around it, as in a table's cell or on the command line."""
+        if text.startswith("<") and text.endswith(">"):
+            return Ref(text[1:-1], IRI, position)
+        prefix, colon, rest = text.partition(":")
+        if colon and (not prefix or self.has_prefix(prefix)) and not rest.startswith("//"):
+            return Ref(text, PREFIXED, position)
+        is_iri = colon and (rest.startswith("//") or prefix in _SCHEMES)
+        return Ref(text, IRI if is_iri else BARE, position, home)
+
+    def _expansions(self, ref: Ref) -> list[str]:
+        """What the name may mean if no file knows it, most likely first."""
+        if ref.form == IRI:
+            return [ref.text]
+        if ref.form == BARE:
+            return [(self.default if ref.home is None else ref.home) + composed(ref.text)]
+        prefix, _, local = ref.text.partition(":")
+        namespaces = self._prefixes.get(
+            prefix, [STANDARD_PREFIXES.get(prefix, "")] if prefix else [self.default]
+        )
+        if not (self.has_prefix(prefix) or not prefix):
+            raise InputError(f"the prefix {prefix}: is not declared in any loaded file", ref.position)
+        return [namespace + local for namespace in dict.fromkeys(namespaces)]
+
+    def _find(self, ref: Ref, index: _Index, among: set[str] | None = None) -> str | None:
+        expansions = self._expansions(ref)
+        matches = index.iris.intersection(expansions)
+        if ref.form == BARE and not (matches and ref.home is not None):
+            matches = matches | index.called(ref.text)
+        if among is not None:
+            matches &= among
+        if len(matches) > 1:
+            options = ", ".join(f"<{iri}>" for iri in sorted(matches)[:5])
+            raise InputError(
+                f"{ref.text} is ambiguous: it may be {options}",
+                ref.position,
+                "write the full IRI or a prefix",
+            )
+        return next(iter(matches), None)
+
+    def knows_individual(self, ref: Ref) -> bool:
+        return self._find(ref, self._known_individuals()) is not None
+
+    def individual(self, ref: Ref) -> str:
+        known = self._find(ref, self._known_individuals()) if ref.form != IRI else None
+        return known or self._expansions(ref)[0]
+
+    def datatype(self, ref: Ref) -> str:
+        return self._expansions(ref)[0]
+
+    def find_predicate(self, ref: Ref, kind: str = PREDICATE) -> str | None:
+        return self._find(ref, self._predicates, None if kind == PREDICATE else self._of_kind(kind))
+
+    def new_predicate(self, ref: Ref) -> str:
+        """For files that may introduce names."""
+        return self.find_predicate(ref) or self._expansions(ref)[0]
+
+    def predicate(self, ref: Ref, kind: str = PREDICATE) -> str:
+        """An unknown name is an error, so that a typo never looks like "no answers"."""
+        if iri := self.find_predicate(ref, kind):
+            return iri
+        iri = self._expansions(ref)[0]
+        if iri in (OWL + "Thing", OWL + "Nothing") and kind == CLASS:
+            return iri
+        if self.find_predicate(ref):
+            other = PROPERTY if kind == CLASS else CLASS
+            raise InputError(f"{ref.text} is a {other}, but is used here as a {kind}", ref.position)
+        annotations = self.signature.annotation_properties
+        if iri in annotations or iri.startswith((OWL, RDF, RDFS)):
+            raise RefusedError(
+                f"{local_name(iri)} is an annotation property or a part of OWL itself, and omqx reasons only "
+                "about classes, object properties and data properties",
+                ref.position,
+            )
+        near = self.near_matches(ref, kind)
+        raise InputError(
+            f"unknown {kind} {ref.text}", ref.position, f"did you mean {' or '.join(near)}?" if near else None
+        )
+
+    def check_new(self, ref: Ref, kind: str) -> list[str]:
+        """Data may have predicates that the ontology lacks, but not ones that look like a typo.
+
+        Gives the warning for such a one.
+        """
+        if self.find_predicate(ref, kind) or not self._predicates.iris:
+            return []
+        if self.find_predicate(ref) or (ref.form == BARE and self.near_matches(ref)):
+            self.predicate(ref, kind if self.find_predicate(ref) else PREDICATE)
+        return [f"{ref.position}: the ontology has no {kind} {ref.text}, so no axiom applies to these facts"]
+
+    def near_matches(self, ref: Ref, kind: str = PREDICATE) -> list[str]:
+        from difflib import get_close_matches
+
+        by_lower: dict[str, list[str]] = {}
+        for iri in sorted(self._of_kind(kind)):
+            by_lower.setdefault(local_name(iri).lower(), []).append(iri)
+        local = local_name(ref.text)
+        close = (iri for key in get_close_matches(local.lower(), by_lower, 3, 0.7) for iri in by_lower[key])
+        return [f"<{iri}>" if local_name(iri) == local else local_name(iri) for iri in close]
+
+    def _of_kind(self, kind: str) -> set[str]:
+        if kind == PREDICATE:
+            return self._predicates.iris
+        return (
+            self.signature.classes if kind == CLASS else self.signature.roles | self.signature.data_properties
+        )
+
+
+def _default_namespace(document: Document) -> str | None:
+    """The file's default prefix, or else the namespace that most of its predicates have."""
+    own = document.prefixes.get("")
+    if own and not own.startswith((OWL, RDF, RDFS)):
+        return own
+    namespaces = Counter(iri.removesuffix(local_name(iri)) for iri in sorted(document.signature.predicates))
+    return namespaces.most_common(1)[0][0] if namespaces else None

@@ -1,0 +1,143 @@
+"""Queries as they are written, and their resolution against the loaded files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import count, product
+from math import prod
+from typing import NamedTuple
+
+from omqx import limits
+from omqx.errors import InputError, Position, RefusedError
+from omqx.model.concepts import TOP, Role, class_named
+from omqx.model.document import Signature
+from omqx.model.query import (
+    Alternative,
+    Branch,
+    ClassAtom,
+    Path,
+    Query,
+    QueryAtom,
+    Repeat,
+    RoleAtom,
+    Sequence,
+    Step,
+    ValueAtom,
+    inverted,
+    properties_in,
+    spelled_out,
+)
+from omqx.model.terms import Literal, Term, Var, local_name
+from omqx.read.names import CLASS, PROPERTY, Names, Ref
+
+WrittenTerm = Var | Ref | Literal
+
+
+class WrittenPath(NamedTuple):
+    """`operator` is one of ^ / | * + ?"""
+
+    operator: str
+    operands: tuple[WrittenPath | Ref, ...]
+
+
+class WrittenAtom(NamedTuple):
+    """With one term it is a class atom. The predicate is None for ⊤."""
+
+    predicate: WrittenPath | Ref | None
+    terms: tuple[WrittenTerm, ...]
+    position: Position
+
+
+class WrittenBranch(NamedTuple):
+    head: tuple[Var, ...]
+    atoms: tuple[WrittenAtom, ...]
+
+
+class WrittenQuery(NamedTuple):
+    branches: tuple[WrittenBranch, ...]
+    position: Position
+
+
+def resolve(written: WrittenQuery, names: Names, named_variables: bool) -> Query:
+    resolver = AtomResolver(names.predicate, names.individual, names.signature)
+    branches: list[Branch] = []
+    for head, atoms in written.branches:
+        readings = [list(resolver.readings(atom)) for atom in atoms]
+        limits.check_branches(len(branches) + prod(map(len, readings)), written.position)
+        branches += [
+            Branch(head, tuple(atom for part in parts for atom in part)) for parts in product(*readings)
+        ]
+    variables = tuple(variable.name for variable in written.branches[0].head)
+    return Query(variables, tuple(branches), named_variables, written.position)
+
+
+class AtomResolver:
+    def __init__(
+        self, predicate: Callable[[Ref, str], str], individual: Callable[[Ref], str], kinds: Signature
+    ) -> None:
+        self._predicate = predicate
+        self._individual = individual
+        self._kinds = kinds
+        self._fresh = (Var(f"_stop{number}") for number in count(1))
+
+    def readings(self, atom: WrittenAtom) -> Iterator[list[QueryAtom]]:
+        """The atom as a union. There are several parts if a data property is among a path's alternatives,
+        or if a property has both individuals and literals as values.
+        """
+        terms: list[Term] = [self._individual(term) if isinstance(term, Ref) else term for term in atom.terms]
+        if len(terms) == 1:
+            if isinstance(terms[0], Literal) or isinstance(atom.predicate, WrittenPath):
+                raise InputError(
+                    "a class atom needs a class name and an individual or variable", atom.position
+                )
+            yield [
+                ClassAtom(
+                    class_named(self._predicate(atom.predicate, CLASS)) if atom.predicate else TOP, terms[0]
+                )
+            ]
+            return
+        if len(terms) != 2 or atom.predicate is None:
+            raise InputError(
+                f"a class takes one argument and a property two, not {len(terms)}", atom.position
+            )
+        steps: list[Step[Term]] = [Step(self._path(atom.predicate), terms[0], terms[1])]
+        has_data = any(iri in self._kinds.data_properties for iri in properties_in(steps[0].path))
+        found = False
+        for way in spelled_out(steps, self._fresh, atom.position) if has_data else [steps]:
+            for reading in product(*(self._step(step, atom.position) for step in way)):
+                found = True
+                yield list(reading)
+        if not found:
+            cause = (
+                "takes a literal as its value, and an individual as its subject"
+                if has_data
+                else "joins individuals, not literals"
+            )
+            raise InputError(f"{local_name(next(properties_in(steps[0].path)))} {cause}", atom.position)
+
+    def _step(self, step: Step[Term], position: Position) -> Iterator[QueryAtom]:
+        path, subject, target = step
+        if isinstance(path, Role) and path.iri in self._kinds.data_properties:
+            owner, value = (target, subject) if path.inverse else (subject, target)
+            if not isinstance(owner, Literal) and not isinstance(value, str):
+                yield ValueAtom(path.iri, owner, value)
+            if path.iri not in self._kinds.roles:
+                return
+        elif data := [iri for iri in properties_in(path) if iri in self._kinds.data_properties]:
+            raise RefusedError(
+                f"*, + and ? are not supported on the data property {local_name(data[0])}", position
+            )
+        if not isinstance(subject, Literal) and not isinstance(target, Literal):
+            yield RoleAtom(path, subject, target)
+
+    def _path(self, written: WrittenPath | Ref) -> Path:
+        if isinstance(written, Ref):
+            return Role(self._predicate(written, PROPERTY))
+        operator, operands = written.operator, tuple(map(self._path, written.operands))
+        if operator in "/|":
+            return Sequence(operands) if operator == "/" else Alternative(operands)
+        return (
+            inverted(operands[0])
+            if operator == "^"
+            else Repeat(operands[0], operator in "*?", operator in "*+")
+        )

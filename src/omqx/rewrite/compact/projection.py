@@ -1,0 +1,93 @@
+"""Projects a child's clauses onto its parent.
+
+Each clause has an inner part, about the child, and an outer part, about the parent and the global
+names. Wherever some inner parts contradict each other, one of their outer parts must be true.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from omqx.deadline import Deadline
+from omqx.normal.propositional import TRUE, Implication
+
+if TYPE_CHECKING:
+    from omqx.rewrite.compact.sat import SatProjector
+
+Literals = frozenset[int]
+
+_MANY_REASONS = 64
+
+
+class Projector:
+    """`valid` is the growing list of clauses that every parent satisfies."""
+
+    def __init__(self, valid: list[Literals], deadline: Deadline) -> None:
+        self._valid = valid
+        self._deadline = deadline
+        self._sat: SatProjector | None = None
+
+    def project(self, problem: list[Implication], parent: list[int] | None) -> Iterator[Literals]:
+        """Clauses over the outer literals, such that a parent that has the names `parent` and satisfies
+        them can have the child. The caller adds each to `valid` before it asks for the next.
+        """
+        if all(len(implication.head) <= 1 for implication in problem):
+            clauses = _saturate(problem)
+            if clauses is not None:
+                return iter(clauses)
+        from omqx.rewrite.compact.sat import SatProjector
+
+        if parent is None:
+            return SatProjector([], self._deadline).project(problem, [])
+        self._sat = self._sat or SatProjector(self._valid, self._deadline)
+        return self._sat.project(problem, parent)
+
+
+def _saturate(problem: list[Implication]) -> list[Literals] | None:
+    """Horn clauses need no search: each name gets the minimal sets of outer literals that force it.
+
+        B1 unless O1   …   Bn unless On      B1 ⊓ … ⊓ Bn ⊑ B unless O
+        ──────────────────────────────────────────────────────────────
+                         B unless O1 ∪ … ∪ On ∪ O
+
+    None if a name has too many reasons. The SAT solver then does better, as it knows which of them a
+    parent can have together.
+    """
+    using: defaultdict[int, list[Implication]] = defaultdict(list)
+    for implication in problem:
+        for name in implication.body:
+            using[name].append(implication)
+    reasons: defaultdict[int, list[Literals]] = defaultdict(list)
+    clashes: list[Literals] = []
+    queue: deque[tuple[int, Literals]] = deque([(TRUE, frozenset())])
+    while queue:
+        name, reason = queue.popleft()
+        if not _add_minimal(reasons[name], reason):
+            continue
+        if len(reasons[name]) > _MANY_REASONS:
+            return None
+        for body, head, outer in using.get(name, ()):
+            combined = [reason | outer]
+            for other in body - {name}:
+                combined = [first | second for first in combined for second in reasons[other]]
+                if len(combined) > _MANY_REASONS**2:
+                    return None
+            for result in combined:
+                if any(-literal in result for literal in result):
+                    continue
+                if not head:
+                    _add_minimal(clashes, result)
+                for conclusion in head:
+                    # Unconditional facts go first, which saves deriving their weaker forms.
+                    (queue.append if result else queue.appendleft)((conclusion, result))
+    return sorted(clashes, key=len)
+
+
+def _add_minimal(sets: list[Literals], new: Literals) -> bool:
+    if any(known <= new for known in sets):
+        return False
+    sets[:] = [known for known in sets if not new < known]
+    sets.append(new)
+    return True

@@ -1,0 +1,81 @@
+"""Facts as the input of a program."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from omqx.ir import Atom, Origin, Rule, Tables, Term
+from omqx.model.concepts import Name
+from omqx.model.facts import Facts
+from omqx.model.literals import canonical
+from omqx.model.terms import Literal, Var, is_blank
+from omqx.rewrite.vocabulary import (
+    ALIAS,
+    BLANK,
+    CANONICAL,
+    DIFFERENT,
+    NAMED,
+    OCCURS_IN,
+    STANDS_FOR,
+    Vocabulary,
+)
+
+_ON_BLANKS = Origin("facts about blank nodes")
+
+
+class Data(NamedTuple):
+    """A fact about a blank node is a rule, since it holds of whatever the node stands for."""
+
+    tables: Tables
+    rules: tuple[Rule, ...] = ()
+
+
+def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -> Data:
+    """`facts` use representative names only, and `aliases` maps each other name to its representative."""
+    everyone = facts.mentioned()
+    blanks = {individual for individual in everyone if individual.startswith("_:")}
+    tables: Tables = {}
+    rules: list[Rule] = []
+    occurrences: list[tuple[Term, ...]] = []
+
+    def add(predicate: str, iri: str | None, rows: Sequence[tuple[Term, ...]]) -> None:
+        if blanks and (with_blanks := [row for row in rows if not blanks.isdisjoint(row)]):
+            rules.extend(_rule_for(predicate, row, blanks) for row in dict.fromkeys(with_blanks))
+            occurrences.extend((term, iri) for row in with_blanks for term in row if iri and term in blanks)
+            rows = [row for row in rows if blanks.isdisjoint(row)]
+        if rows:
+            tables[predicate] = rows
+
+    for iri, members in facts.classes.items():
+        add(vocabulary.concept(Name(iri)), iri, list(zip(members, strict=True)))
+    for iri, edges in facts.roles.items():
+        add(vocabulary.role(iri), iri, edges)
+    for iri, values in facts.values.items():
+        add(vocabulary.data_property(iri), iri, values)
+    add(DIFFERENT, None, list(_doubtful_differences(facts, blanks)))
+    typed = {value for rows in facts.values.values() for _, value in rows if value.datatype}
+    special: dict[str, Sequence[tuple[Term, ...]]] = {
+        NAMED: list(zip(sorted(everyone - blanks), strict=True)),
+        BLANK: list(zip(sorted(blanks), strict=True)),
+        OCCURS_IN: occurrences,
+        ALIAS: [(first, name) for name, first in sorted(aliases.items()) if not is_blank(name)],
+        CANONICAL: [(value, standard) for value in sorted(typed) if (standard := canonical(value)) != value],
+    }
+    return Data(tables | {predicate: rows for predicate, rows in special.items() if rows}, tuple(rules))
+
+
+def _rule_for(predicate: str, row: tuple[Term, ...], blanks: Container[Term]) -> Rule:
+    variables = {term: Var(f"B{number + 1}") for number, term in enumerate(row) if term in blanks}
+    head = Atom(predicate, tuple(variables.get(term, term) for term in row))
+    return Rule((head,), tuple(Atom(STANDS_FOR, pair) for pair in variables.items()), origin=_ON_BLANKS)
+
+
+def _doubtful_differences(facts: Facts, blanks: set[str]) -> Iterator[tuple[str | Literal, ...]]:
+    """Different names are different anyway, which leaves merged names and blank nodes."""
+    for row in facts.different:
+        if len(set(row)) < len(row) or not blanks.isdisjoint(row):
+            for index, first in enumerate(row):
+                yield from (
+                    (first, other) for other in row[index + 1 :] if first == other or {first, other} & blanks
+                )

@@ -1,0 +1,73 @@
+"""clingo, embedded. Its grounder cannot be interrupted, so under a time limit it gets a child process."""
+
+from __future__ import annotations
+
+import threading
+from functools import partial
+
+import clingo
+
+from omqx.deadline import Deadline
+from omqx.errors import SolverError
+from omqx.ir import ANSWER
+from omqx.solve.solver import Rows, Solver
+
+
+class Clingo(Solver):
+    """The `mode` "brave" gives the atoms that hold in some model instead of all, and "auto" those of one."""
+
+    name = "clingo"
+    choice = True
+
+    def __init__(self, mode: str = "cautious") -> None:
+        self._mode = mode
+
+    def version(self) -> str:
+        return f"clingo {clingo.__version__}"
+
+    def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
+        text = f"{program}{facts}#show {ANSWER}/{arity}.\n"
+        if deadline.seconds is None:
+            atoms = _consequences(self._mode, text)
+        else:
+            from omqx.solve.process import call
+
+            atoms = call(self.name, partial(_consequences, self._mode), text, deadline)
+        return None if atoms is None else self.rows(" ".join(atoms), arity)
+
+
+def _consequences(mode: str, text: str) -> list[str] | None:
+    """Solves in a thread, so that this one can receive Ctrl-C."""
+    messages: list[str] = []
+    outcome: list[list[str] | Exception | None] = []
+    # The heuristic makes each model rule out, or add, as many answers as it can.
+    options = ["--heuristic=Domain", f"--dom-mod={'pos' if mode == 'brave' else 'neg'},show"]
+    options += [f"--models={int(mode == 'auto')}", f"--enum-mode={mode}", "--warn=none"]
+    control = clingo.Control(options, logger=lambda _, message: messages.append(message))
+
+    def work() -> None:
+        try:
+            outcome.append(_solve(control, text))
+        except (RuntimeError, MemoryError) as error:
+            outcome.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    try:
+        thread.join()
+    except BaseException:
+        control.interrupt()
+        raise
+    if isinstance(outcome[0], Exception):
+        raise SolverError(f"clingo failed: {' '.join(messages[:1]).strip() or repr(outcome[0])}")
+    return outcome[0]
+
+
+def _solve(control: clingo.Control, text: str) -> list[str] | None:
+    control.add("base", [], text)
+    control.ground([("base", [])])
+    found: list[list[str]] = []
+    result = control.solve(on_last=lambda model: found.append(list(map(str, model.symbols(shown=True)))))
+    if result.interrupted:
+        raise RuntimeError("the search was cut short")
+    return found[0] if result.satisfiable else None

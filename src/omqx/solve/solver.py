@@ -1,0 +1,54 @@
+"""What all solvers have in common."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from omqx.deadline import Deadline
+from omqx.errors import SolverError
+from omqx.ir import ANSWER, Program
+
+# The arguments of each answer as the solver printed them, or None if there is no stable model.
+Rows = list[tuple[str, ...]] | None
+
+TERM = r'(?:"[^"\n]*"|\d+)'
+_DIRECTIVE = re.compile(rf"^(?:#show .*|{ANSWER}(?:\([^)]*\))?\?)$", re.MULTILINE)
+
+
+class Solver(ABC):
+    """`choice` is whether it has choice rules, and `passes` are the work-arounds that it needs."""
+
+    name: str
+    choice = False
+    passes: tuple[Callable[[Program], Program], ...] = ()
+
+    @abstractmethod
+    def version(self) -> str:
+        """What is installed. Raises SolverError, with what to do, if nothing usable is."""
+
+    @abstractmethod
+    def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
+        """The cautious consequences of `answer`. The program has no directive and no query line."""
+
+    def rows(self, printed: str, arity: int) -> list[tuple[str, ...]]:
+        """Reads a list of `answer` atoms. Anything else in it is an error, never an empty result."""
+        arguments = rf"\({','.join([f'({TERM})'] * arity)}\)" if arity else ""
+        pattern = re.compile(rf"{ANSWER}{arguments}[,\s]*")
+        if pattern.sub("", printed).strip():
+            raise self.unreadable(printed)
+        return [match.groups() for match in pattern.finditer(printed)]
+
+    def unreadable(self, printed: str) -> SolverError:
+        shown = " ".join(printed.split())[:200]
+        return SolverError(f"{self.name} printed something that is not a result: {shown or 'nothing'}")
+
+
+def without_directives(text: str) -> str:
+    """Each solver has its own way to be told what to print, so any of them can run any target's rules."""
+    return _DIRECTIVE.sub("", text)
+
+
+def query_line(arity: int) -> str:
+    return f"{ANSWER}({','.join(f'X{number}' for number in range(arity))})?\n" if arity else f"{ANSWER}?\n"
