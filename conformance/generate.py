@@ -111,7 +111,7 @@ class _Generator:
         if depth == 0 or self.chance(0.2):
             return Not(self.basic()) if self.chance(0.15) else self.basic()
         first, second = self.concept(depth - 1), self.concept(depth - 1)
-        options = [
+        options: list[Concept] = [
             Some(self.role(), first),
             All(self.role(), first),
             And((first, second)),
@@ -124,7 +124,7 @@ class _Generator:
         sub = TOP if self.chance(0.06) else self.basic() if self.chance(0.1) else self.name()
         if not self.tiny and self.chance(0.6):
             return SubClass(self.concept(2) if self.chance(0.35) else sub, self.concept(2))
-        options = [
+        options: list[Axiom] = [
             SubClass(sub, Some(self.role(), self.basic())),
             SubClass(sub, All(self.role(), self.basic())),
             SubClass(sub, self.basic()),
@@ -175,7 +175,7 @@ class _Generator:
         if depth == 0:
             return self.role()
         first, second = self.path(depth - 1), self.path(self.random.randrange(depth))
-        repeats = [
+        repeats: list[Path] = [
             Repeat(first, optional, many) for optional, many in ((True, True), (False, True), (True, False))
         ]
         return self.random.choice([Sequence((first, second)), Alternative((first, second)), *repeats])

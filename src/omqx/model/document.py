@@ -42,11 +42,12 @@ class Import(NamedTuple):
 
 
 class Unread(NamedTuple):
-    """A triple or row that is neither used nor an annotation. It might be a fact."""
+    """A triple or row that is neither used nor an annotation."""
 
     text: str
     reason: str
     position: Position
+    may_be_fact: bool = True
 
 
 class Expectation(NamedTuple):

@@ -13,24 +13,24 @@ from omqx.read.source import Source
 from omqx.read.tokens import Tokens
 
 _LETTER = r"\w\u0300-\u036f"
-WORD = rf"[{_LETTER}](?:-*+[{_LETTER}])*+"
+WORD = rf"[{_LETTER}](?>(?:-*+[{_LETTER}])*)"
 
 
 @cache
 def token_pattern(sparql: bool) -> re.Pattern[str]:
     """In SPARQL a local name may hold dots. In `.omq` a dot ends it, and line ends are tokens."""
     part = rf"(?:[{_LETTER}]|%[0-9A-Fa-f]{{2}}|\\[^\w\s])"
-    local = rf"(?:[.:-]*+{part})*+" if sparql else rf"(?:{part}(?:-*+{part})*+)?"
+    local = rf"(?>(?:[.:-]*+{part})*)" if sparql else rf"(?:{part}(?>(?:-*+{part})*))?"
     space = (
         r"\s|\#[^\n]*"
         if sparql
         else r"[^\S\n]|%\*.*?\*%|%(?!\*)[^\n]*|\#(?!(?:include|const|program|external)\b)[^\n]*"
     )
     return re.compile(
-        rf"""(?:{space})*+(?:
+        rf"""(?>(?:{space})*)(?:
             (?P<newline>\n)
           | (?P<iri><(?!=)[^<>"\s]*+>)
-          | (?P<string>\"\"\"(?:[^"\\]|\\.|"(?!""))*+\"\"\"|'''(?:[^'\\]|\\.|'(?!''))*+'''|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')
+          | (?P<string>\"\"\"(?>(?:[^"\\]|\\.|"(?!""))*)\"\"\"|'''(?>(?:[^'\\]|\\.|'(?!''))*)'''|"(?>(?:[^"\\\n]|\\.)*)"|'(?>(?:[^'\\\n]|\\.)*)')
           | (?P<variable>[?$]\w+)
           | (?P<blank>_:{WORD})
           | (?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)

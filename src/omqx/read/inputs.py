@@ -21,7 +21,7 @@ from omqx.read.patterns import resolve
 from omqx.read.source import STDIN, Source, read_source
 
 _SPARQL = re.compile(
-    r"(?:\s|#[^\n]*+|(?:prefix\s*[\w.-]*:|base)\s*<[^<>]*>)*+(?!\w+\s*(?:\([^()]*\))?\s*(?::-|←))"
+    r"(?>(?:\s|#[^\n]*+|(?:prefix\s*[\w.-]*:|base)\s*<[^<>]*>)*)(?!\w+\s*(?:\([^()]*\))?\s*(?::-|←))"
     r"(?:select|ask|construct|describe|insert|delete|load|clear|drop|create|with)\b",
     re.IGNORECASE,
 )

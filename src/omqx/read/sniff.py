@@ -9,11 +9,11 @@ from omqx.read.source import Source
 
 XML, TURTLE, FUNCTIONAL, MANCHESTER, OMQ, TABLE = "XML", "Turtle", "functional", "Manchester", "omq", "table"
 
-_SPACE = r"(?:\s|#[^\n]*+)*+"
+_SPACE = r"(?>(?:\s|#[^\n]*+)*)"
 _IRI = r"<[^<>\n]*>"
 _NODE = rf"(?:{_IRI}|[\w.-]*:[^\s<(),;]*+)"
 _PROLOGUE = re.compile(
-    rf"(?:{_SPACE}(?:(@?prefix)\s*[\w.-]*:|@?base)\s*{_IRI}\s*\.?)*+{_SPACE}", re.IGNORECASE
+    rf"(?>(?:{_SPACE}(?:@?prefix\s*[\w.-]*:|@?base)\s*{_IRI}\s*\.?)*){_SPACE}", re.IGNORECASE
 )
 _XML = re.compile(
     r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s+(?:[\w:.-]+\s*=|xmlns)|(?:rdf:RDF|Ontology)\s*/?>\s*(?:<|$))"
@@ -38,7 +38,7 @@ def syntax_of(source: Source) -> str:
     triples = _TRIPLE.match(text, start)
     if source.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".tab")):
         is_triple = triples and re.compile(r"[^\n]*[\s>\"]\.[ \t]*(?:\n|$)").match(text, start)
-        return TURTLE if prologue[1] or is_triple else TABLE
+        return TURTLE if "prefix" in prologue[0].lower() or is_triple else TABLE
     if triples or (start == len(text) and "@prefix" in text):
         return TURTLE
     if re.compile(r'\{\s*"').match(text, start):

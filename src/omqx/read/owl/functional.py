@@ -14,13 +14,13 @@ from omqx.read.owl.tree import Argument, Node, absolute
 from omqx.read.source import Source
 
 _NAME = r'(?:<[^<>"\n]*+>|[^\s()<>"=^@#:]*+:[^\s()<>"=^@#]*+)'
-_SPACE = r"\s*+(?:#[^\n]*+\s*+)*+"
+_SPACE = r"\s*+(?>(?:\#[^\n]*+\s*+)*)"
 _TOKEN = re.compile(
     rf"""{_SPACE}(?:
         (?P<name>{_NAME})
       | (?P<open>[A-Za-z]*){_SPACE}\(
       | (?P<close>\))
-      | (?P<literal>"(?P<text>(?:[^"\\]++|\\.)*+)"(?:\s*\^\^\s*(?P<type>{_NAME})|@(?P<language>[A-Za-z0-9-]+))?)
+      | (?P<literal>"(?P<text>(?>(?:[^"\\]++|\\.)*))"(?:\s*\^\^\s*(?P<type>{_NAME})|@(?P<language>[A-Za-z0-9-]+))?)
       | (?P<number>[0-9]{{1,100}})
       | (?P<equals>=)
       | (?P<end>\Z)

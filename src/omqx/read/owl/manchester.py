@@ -17,9 +17,9 @@ from omqx.read.tokens import Token, Tokens
 T = TypeVar("T")
 
 _TOKEN = re.compile(
-    r"""(?:\s|\#[^\n]*)*+(?:
+    r"""(?>(?:\s|\#[^\n]*)*)(?:
         (?P<iri><[^<>"\s=][^<>"\n]*+>(?<!\s>)|<>)
-      | (?P<string>"(?:[^"\\]++|\\.)*+")
+      | (?P<string>"(?>(?:[^"\\]++|\\.)*)")
       | (?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
       | (?P<number>[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?[fF]?(?![\w:.-]))
       | (?P<keyword>[\w.-]*:(?![^\s<({\[]))

@@ -9,7 +9,7 @@ from typing import TypeVar
 from omqx.errors import InputError, Position
 from omqx.model.document import Document, Import, Signature, Unread
 from omqx.model.show import SHORT, shortened
-from omqx.model.terms import OWL, RDF, RDFS, Constant, is_blank
+from omqx.model.terms import OWL, RDF, RDFS, XSD, Constant, is_blank
 from omqx.read.owl.rdf_expressions import BOOLEANS, RESTRICTIONS, Malformed, RdfExpressions
 from omqx.read.owl.rdf_graph import SWRL, TYPE, Graph, Triple
 from omqx.read.owl.rdf_kinds import BUILT_IN_ANNOTATIONS, CHARACTERISTICS, DATA, OBJECT, Kinds, declare
@@ -30,7 +30,7 @@ _PROPERTY_AXIOMS = {
 }
 # Types that only say what the node's other triples show anyway.
 _MARKERS = {
-    *(OWL + name for name in ("Restriction", "DataRange", "DeprecatedProperty", "Ontology")),
+    *(OWL + name for name in ("Restriction", "DataRange", "Datatype", "DeprecatedProperty", "Ontology")),
     *(RDF + "List", RDFS + "Datatype", SWRL + "AtomList", SWRL + "Variable"),
 }
 _REIFICATIONS = (OWL + "Axiom", OWL + "Annotation")
@@ -72,7 +72,7 @@ class RdfMapper:
             if triple in reasons or triple not in graph.used:
                 text = shortened(" ".join(map(SHORT.term, triple)))
                 reason = reasons.get(triple, "it is part of no OWL axiom")
-                self.document.unread.append(Unread(text, reason, self.position))
+                self.document.unread.append(Unread(text, reason, self.position, _may_be_fact(triple)))
         self._add_facts(declared)
 
     def _use_loose_expressions(self, reasons: dict[Triple, str]) -> None:
@@ -168,7 +168,7 @@ class RdfMapper:
             return [Node("ClassAssertion", (parts.concept(kind), subject))]
         if kind in CHARACTERISTICS:
             name, kinds = CHARACTERISTICS[kind], self.kinds.of_property(subject)
-            if kinds == [DATA] and name != "Functional":
+            if kinds == [DATA] and not name.endswith("Functional"):
                 raise Malformed(f"a data property cannot be {name}")
             return [Node(f"{name}{first}Property", (parts.property(subject),)) for first in kinds[:1]]
         if kind in _REIFICATIONS:
@@ -253,3 +253,11 @@ class RdfMapper:
             if values := kept(iri, values):
                 facts.values[iri] += values
         self.document.declare_facts()
+
+
+def _may_be_fact(triple: Triple) -> bool:
+    _, predicate, value = triple
+    if predicate == TYPE:
+        return value not in CHARACTERISTICS
+    of_axioms = predicate.startswith((OWL, RDFS, SWRL, XSD)) or predicate in (RDF + "first", RDF + "rest")
+    return not of_axioms or predicate in (OWL + "sameAs", RDFS + "member")

@@ -134,7 +134,7 @@ class RdfExpressions:
             raise Malformed(
                 f"the restriction does not fit the kind of property that {local_name(str(predicate))} is"
             )
-        if form == "HasSelf" and not (isinstance(value, Literal) and value.lexical in ("true", "1")):
+        if form == "HasSelf" and not (isinstance(value, Literal) and value.lexical.strip() in ("true", "1")):
             raise Malformed("hasSelf is not true")
         arguments += map(self.data_range if kind == DATA else self.concept, fillers)
         return Node(kind + form, (*arguments, value) if form == "HasValue" else tuple(arguments))

@@ -17,7 +17,7 @@ from omqx.read.owl.xmltext import Xml
 from omqx.read.source import Source
 
 SWRL = "http://www.w3.org/2003/11/swrl#"
-RESERVED = (RDF, RDFS, OWL, SWRL)
+RESERVED = (RDF, RDFS, OWL, SWRL, XSD)
 TYPE = RDF + "type"
 
 Triple = tuple[str, str, Constant]

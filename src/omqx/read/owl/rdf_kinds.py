@@ -79,7 +79,7 @@ class Kinds:
             found = [(subject, DATA if self.is_data_range(value) else OBJECT)]
         elif predicate == OWL + "inverseOf":
             found = [(subject, OBJECT), (value, OBJECT)]
-        elif predicate == TYPE and value in CHARACTERISTICS and value != OWL + "FunctionalProperty":
+        elif predicate == TYPE and value in CHARACTERISTICS and not str(value).endswith("FunctionalProperty"):
             found = [(subject, OBJECT)]
         elif predicate in _FILLERS or predicate == OWL + "hasValue":
             is_data = not isinstance(value, str) or self.is_data_range(value)

@@ -36,7 +36,7 @@ _LEFT_OUT_ON_ROLES = (
     "FunctionalObjectProperty", "InverseFunctionalObjectProperty", "IrreflexiveObjectProperty",
     "AsymmetricObjectProperty", "DisjointObjectProperties",
 )  # fmt: skip
-_LEFT_OUT_ON_DATA = ("FunctionalDataProperty", "DisjointDataProperties")
+_LEFT_OUT_ON_DATA = ("FunctionalDataProperty", "InverseFunctionalDataProperty", "DisjointDataProperties")
 
 
 class _Lost(Exception):

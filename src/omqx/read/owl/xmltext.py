@@ -15,10 +15,10 @@ _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 _REFERENCE = re.compile(r"&([^\s&;#]+);")
 _REFERENCE_IN_TEXT = re.compile(rf"<!--.*?-->|<!\[CDATA\[.*?\]\]>|{_REFERENCE.pattern}", re.DOTALL)
 _DOCTYPE = re.compile(
-    r"""<!DOCTYPE(?:[^\["'>]|"[^"]*"|'[^']*')*+(?:\[(?:<!--.*?-->|"[^"]*"|'[^']*'|[^\]])*+\]\s*)?>""",
+    r"""<!DOCTYPE(?>(?:[^\["'>]|"[^"]*"|'[^']*')*)(?:\[(?>(?:<!--.*?-->|"[^"]*"|'[^']*'|[^\]])*)\]\s*)?>""",
     re.DOTALL,
 )
-_PROLOG = re.compile(r"(?:\s|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
+_PROLOG = re.compile(r"(?>(?:\s|<!--.*?-->|<\?.*?\?>)*)", re.DOTALL)
 _BUILT_IN = ("lt", "gt", "amp", "quot", "apos")
 
 
