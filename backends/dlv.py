@@ -2,4 +2,4 @@
 
 from omqx import Backend
 
-BACKEND = Backend(description="classic DLV", template="dlv.j2", solver="dlv")
+BACKEND = Backend(description="classic DLV", template="dlv.j2", solver="dlv", visits_all_models=True)

@@ -92,7 +92,7 @@ class Run:
         self._problem, aliases = with_names_merged(task.inputs.problem(query))
         self._data = tabulate(self._problem.facts, aliases, task.engine.vocabulary)
         self._solvers = {name: _Remembering(load_solver(name)) for name in SOLVERS}
-        self._programs: dict[tuple[str, bool], Program] = {}
+        self._programs: dict[tuple[str, bool, bool], Program] = {}
         self.results = {cell: self._attempt(cell) for cell in cells(settings)}
 
     def _attempt(self, cell: Cell) -> Answers | Outcome:
@@ -116,7 +116,7 @@ class Run:
             return Outcome(self._name, cell, FAILED, f"a bug in omqx: {error!r}")
 
     def _program(self, engine: Engine) -> Program:
-        key = (engine.rewriting, engine.optimize)
+        key = (engine.rewriting, engine.optimize, engine.rewriting == "paper" and engine.few_models)
         if key not in self._programs:
             form, most = engine.normal_form(self._problem), self._settings.paper_bits
             if engine.rewriting == "paper" and most is not None and len(form.concepts) > most:

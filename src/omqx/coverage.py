@@ -31,7 +31,10 @@ def losses_of(inputs: Inputs) -> list[Loss]:
             Loss(NOT_READ, _UNRESOLVED, f"<{iri}>", str(position)) for iri, position in files.unresolved
         ]
     for document in inputs.documents:
-        losses += [Loss(NOT_READ if may_be_fact else LEFT_OUT, reason, text, str(position)) for text, reason, position, may_be_fact in document.unread]
+        losses += [
+            Loss(NOT_READ if may_be_fact else LEFT_OUT, reason, text, str(position))
+            for text, reason, position, may_be_fact in document.unread
+        ]
     return losses
 
 

@@ -17,7 +17,7 @@ from omqx.model.query import Query
 from omqx.model.terms import Constant, Literal
 from omqx.normal.form import NormalForm
 from omqx.normal.normalize import normalize
-from omqx.rewrite import assemble, rewrite
+from omqx.rewrite import assemble
 from omqx.rewrite.tables import Data, tabulate
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.solve.solver import Solver, without_directives
@@ -57,12 +57,27 @@ class Engine:
 
     def program(self, form: NormalForm, query: Query | None, extra: Iterable[Rule] = ()) -> Program:
         progress.report("rewriting")
-        rules = [*rewrite(form, self.vocabulary, self.rewriting, self.deadline, self.optimize), *extra]
-        program = assemble(rules, form, len(query.variables) if query else 0, self.vocabulary)
+        program = assemble(
+            [*self._rewritten(form), *extra], form, len(query.variables) if query else 0, self.vocabulary
+        )
         # The paper's program is shown whole; `solve` still drops what one run does not need.
         for apply in passes.PASSES if self.optimize and self.rewriting == "compact" else ():
             program = apply(program)
         return program
+
+    @property
+    def few_models(self) -> bool:
+        """Whether the paper's rewriting should guess as little as it can."""
+        return self.optimize and self.emitter.backend.visits_all_models
+
+    def _rewritten(self, form: NormalForm) -> list[Rule]:
+        if self.rewriting == "paper":
+            from omqx.rewrite import paper
+
+            return paper.rewrite(form, self.vocabulary, self.few_models)
+        from omqx.rewrite import compact
+
+        return compact.rewrite(form, self.vocabulary, self.deadline, self.optimize)
 
     def check_size(self, form: NormalForm) -> None:
         bits = len(form.concepts)

@@ -19,7 +19,8 @@ class Backend:
     `template` is looked for in `--template-dir`, then in `template_dir`, then among the built-in ones.
     `solver` runs its programs by default. Without `choice`, choice rules are lowered to disjunctions.
     Without `negation`, closed predicates are refused. `passes` run last, before the template.
-    `longest_atom` is the size in bytes past which its own solver misprints an answer.
+    `longest_atom` is the size in bytes past which its own solver misprints an answer. With
+    `visits_all_models`, which needs `negation`, the paper's rewriting keeps its stable models few.
     """
 
     description: str
@@ -30,6 +31,7 @@ class Backend:
     negation: bool = True
     passes: tuple[Callable[[Program], Program], ...] = ()
     longest_atom: int | None = None
+    visits_all_models: bool = False
 
 
 def target_names() -> list[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from omqx.deadline import Deadline
 from omqx.ir import Program, Rule
 from omqx.model.terms import local_name
 from omqx.normal.form import NormalForm
@@ -12,19 +11,6 @@ from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import RuleWriter
 
 REWRITINGS = ("compact", "paper")
-
-
-def rewrite(
-    form: NormalForm, vocabulary: Vocabulary, rewriting: str, deadline: Deadline, optimize: bool
-) -> list[Rule]:
-    """The rules for the TBox."""
-    if rewriting == "paper":
-        from omqx.rewrite import paper
-
-        return paper.rewrite(form, vocabulary)
-    from omqx.rewrite import compact
-
-    return compact.rewrite(form, vocabulary, deadline, optimize)
 
 
 def assemble(rules: list[Rule], form: NormalForm, arity: int, vocabulary: Vocabulary) -> Program:

@@ -16,6 +16,8 @@ from omqx.solve.solver import TERM, Rows, Solver, query_line
 
 _BANNERS = {"dlv": re.compile(r"DLV \[build"), "dlv2": re.compile(r"DLV \d")}
 _TITLES = {"dlv": "classic DLV", "dlv2": "DLV2"}
+_GUESS = re.compile(r"^(?!%).*(?: \| |\bnot )", re.MULTILINE)
+_PATIENCE = 0.25
 
 
 class _Dlv(Solver):
@@ -44,6 +46,11 @@ class _Dlv(Solver):
     def _run(self, options: str, text: str, deadline: Deadline) -> str:
         return process.run(self.name, [self._find()[0], *options.split()], text, deadline).strip()
 
+    def _model(self, printed: str, arity: int) -> list[tuple[str, ...]]:
+        if not (printed.startswith("{") and printed.endswith("}")):
+            raise self.unreadable(printed)
+        return self.rows(printed[1:-1], arity)
+
 
 @cache
 def _banner(path: str, _modified: int) -> str:
@@ -58,7 +65,20 @@ class ClassicDlv(_Dlv):
     name = "dlv"
 
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
+        """DLV's own cautious mode visits every stable model. Where there are too many, omqx takes over."""
         text = program + facts
+        remaining = deadline.remaining()
+        if arity and _GUESS.search(program) and (remaining is None or remaining > _PATIENCE):
+            patience = Deadline(_PATIENCE)
+            try:
+                return self._by_query(text, arity, patience)
+            except SolverError:
+                if patience.remaining():
+                    raise
+            return self._by_refuting(text, arity, deadline)
+        return self._by_query(text, arity, deadline)
+
+    def _by_query(self, text: str, arity: int, deadline: Deadline) -> Rows:
         # Magic sets give wrong cautious answers with negation, hence -ODMS-.
         printed = self._run("-silent -cautious -ODMS- --", text + query_line(arity), deadline)
         if printed == "No stable model found.":
@@ -67,18 +87,35 @@ class ClassicDlv(_Dlv):
             return []
         if not arity and printed == f"{ANSWER} is cautiously true.":
             return [()] if self._has_model(text, deadline) else None
-        if not arity:
-            raise self.unreadable(printed)
-        if not printed:
-            # That is how it says "no answers", but also what a broken solver says.
-            if not self._has_model(text, deadline):
-                raise self.unreadable(printed)
+        # Nothing is how it says "no answers", but also what a broken solver says.
+        if arity and not printed and self._has_model(text, deadline):
             return []
         row = re.compile(", ".join([f"({TERM})"] * arity))
         matches = [row.fullmatch(line) for line in printed.split("\n")]
-        if not all(matches):
+        if not (arity and all(matches)):
             raise self.unreadable(printed)
         return [match.groups() for match in matches if match]
+
+    def _by_refuting(self, text: str, arity: int, deadline: Deadline) -> Rows:
+        """Takes the answers of one model, and asks for a model that lacks one of them until there is none."""
+        candidates = self._one_model(text, arity, deadline)
+        if candidates is None:
+            return self._by_query(text, arity, deadline)  # It says in words that there is no model.
+        columns = ",".join(f"X{number}" for number in range(arity))
+        refute = f"refuted :- candidate({columns}), not {ANSWER}({columns}).\n:- not refuted.\n"
+        while candidates:
+            listed = "".join(f"candidate({','.join(row)}).\n" for row in sorted(candidates))
+            model = self._one_model(text + listed + refute, arity, deadline)
+            if model is None:
+                break
+            if candidates <= model:
+                raise self.unreadable("a model that breaks a constraint")
+            candidates &= model
+        return list(candidates)
+
+    def _one_model(self, text: str, arity: int, deadline: Deadline) -> set[tuple[str, ...]] | None:
+        printed = self._run(f"-silent -n=1 -filter={ANSWER} --", text, deadline)
+        return set(self._model(printed, arity)) if printed else None
 
     def _has_model(self, text: str, deadline: Deadline) -> bool:
         printed = self._run("-silent -n=1 -filter=nosuch --", text, deadline)
@@ -92,10 +129,9 @@ class Dlv2(_Dlv):
     passes = (tie_disjunctions,)
 
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
-        options = f"--silent --query-algorithm=ict --filter={ANSWER}/{arity} --stdin"
+        # Its projection rewriting crashes DLV 2.0 on some programs.
+        options = f"--silent --no-projection --query-algorithm=ict --filter={ANSWER}/{arity} --stdin"
         printed = self._run(options, program + facts, deadline)
         if printed == "INCOHERENT":
             return None
-        if not (printed.startswith("{") and printed.endswith("}")):
-            raise self.unreadable(printed)
-        return self.rows(printed[1:-1], arity)
+        return self._model(printed, arity)

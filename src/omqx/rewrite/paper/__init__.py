@@ -3,6 +3,7 @@
 cores      P_c, groups (I) to (III)
 marking    P_M, groups (IV) to (VIII), and P_T, group (IX)
 positive   what replaces (II), (III), (VII) and (IX) when nothing is closed
+    lean       what replaces (II), (III) and (IX) for a solver that visits every stable model
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 from omqx.ir import Rule
 from omqx.normal.form import NormalForm
-from omqx.rewrite.paper import cores, marking, positive
+from omqx.rewrite.paper import cores, lean, marking, positive
 from omqx.rewrite.paper.symbols import Symbols
 from omqx.rewrite.vocabulary import Vocabulary
 
@@ -42,10 +43,21 @@ POSITIVE: tuple[Group, ...] = (
     positive.force_edges_to_nominals,
     marking.require_an_element,
 )
+LEAN: tuple[Group, ...] = (
+    cores.collect_individuals,
+    lean.generate_lean_cores,
+    lean.validate_lean_cores,
+    marking.order_types,
+    marking.mark_n1,
+    marking.collect_realized_types,
+    marking.mark_unrealized,
+    marking.mark_exists,
+    lean.find_fringe_types,
+    marking.require_an_element,
+)
 
 
-def rewrite(form: NormalForm, vocabulary: Vocabulary) -> list[Rule]:
+def rewrite(form: NormalForm, vocabulary: Vocabulary, few_models: bool = False) -> list[Rule]:
     symbols = Symbols(form, vocabulary)
-    return [
-        rule for group in (WITH_CLOSED_PREDICATES if form.closed else POSITIVE) for rule in group(symbols)
-    ]
+    groups = LEAN if few_models else WITH_CLOSED_PREDICATES if form.closed else POSITIVE
+    return [rule for group in groups for rule in group(symbols)]
