@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from functools import partial
 
@@ -11,6 +12,9 @@ from omqx.deadline import Deadline
 from omqx.errors import SolverError
 from omqx.ir import ANSWER
 from omqx.solve.solver import Rows, Solver
+
+_CASE_SPLIT = re.compile(r"\n1 \{ [^\n]*; ")
+_WITNESS_CHOICE = re.compile(r"\n1 \{ [^\n]* : ")
 
 
 class Clingo(Solver):
@@ -40,8 +44,12 @@ def _consequences(mode: str, text: str) -> list[str] | None:
     """Solves in a thread, so that this one can receive Ctrl-C."""
     messages: list[str] = []
     outcome: list[list[str] | Exception | None] = []
-    # The heuristic makes each model rule out, or add, as many answers as it can.
-    options = ["--heuristic=Domain", f"--dom-mod={'pos' if mode == 'brave' else 'neg'},show"]
+    # Deciding the answers first makes each model rule out, or add, as many of them as it can.
+    options = ["--heuristic=Domain", f"--dom-mod={'true' if mode == 'brave' else 'false'},show"]
+    if mode == "cautious" and _CASE_SPLIT.search(text) and not _WITNESS_CHOICE.search(text):
+        # One round of failed-literal tests proves the answers that hold in every case, with no restart
+        # for each. Among many candidates for a witness it would take quadratic time.
+        options.append("--lookahead=atom,1")
     options += [f"--models={int(mode == 'auto')}", f"--enum-mode={mode}", "--warn=none"]
     control = clingo.Control(options, logger=lambda _, message: messages.append(message))
 

@@ -1,0 +1,96 @@
+"""The inputs of the comparison, written to a scratch folder."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import generate
+import pyoxigraph
+from generate import UB, UNIVERSITY
+
+_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+_WANTED = "http://example.org/benchmark#Wanted"
+
+
+class Workload(NamedTuple):
+    """`omqx` are the arguments of `omqx answer`, and `konclude` its input and query."""
+
+    name: str
+    omqx: list[object]
+    konclude: tuple[Path, Path] | None
+
+
+class Lubm:
+    """Both systems read the same file, in functional syntax: from RDF/XML, Konclude loses answers."""
+
+    def __init__(self, source: Path, scratch: Path) -> None:
+        self.source, self.scratch = source, scratch
+        lines = (source / "univ-bench.ofn").read_text(encoding="utf-8").splitlines()
+        self.axioms = [line for line in lines if re.match(r"(?!Prefix|Ontology|Annotation)\w+\(", line)]
+
+    def real_facts(self) -> Iterator[str]:
+        for path in sorted((self.source / "data").iterdir()):
+            for subject, predicate, value, _ in pyoxigraph.parse(
+                path=path, format=pyoxigraph.RdfFormat.RDF_XML, base_iri=path.resolve().as_uri()
+            ):
+                if predicate.value == _TYPE and str(value).startswith(f"<{UB}"):
+                    yield f"ClassAssertion({value} {subject})"
+                elif predicate.value.startswith(UB):
+                    kind = "Data" if isinstance(value, pyoxigraph.Literal) else "Object"
+                    yield f"{kind}PropertyAssertion({predicate} {subject} {value})"
+
+    def write(self, name: str, facts: Iterable[str]) -> Path:
+        return write(self.scratch / f"{name}.ofn", chain(self.axioms, facts))
+
+    def open_query(self, name: str, data: Path, query: str) -> Workload:
+        """Konclude 0.7 crashes on some of the queries unless they say DISTINCT, which omqx always does."""
+        original, distinct = self.source / f"queries/{query}.rq", self.scratch / f"{query}.rq"
+        distinct.write_text(original.read_text().replace("SELECT", "SELECT DISTINCT"))
+        return Workload(name, [data, "--query", original], (data, distinct))
+
+    def closed_query(self, name: str, data: Path, with_konclude: bool) -> Workload:
+        """For Konclude, the closed class is an enumeration and the query a class."""
+        omqx: list[object] = [data, "--query", self.source / "queries/closed-groups.rq", "--closed", "ResearchGroup"]
+        if not with_konclude:
+            return Workload(name, omqx, None)
+        text = data.read_text(encoding="utf-8")
+        groups = " ".join(sorted(set(re.findall(rf"ClassAssertion\(<{UB}ResearchGroup> (<[^>]*>)", text))))
+        group = f"ObjectIntersectionOf(<{UB}ResearchGroup> ObjectHasValue(<{UB}subOrganizationOf> <{UNIVERSITY}>))"
+        spelled_out, query = self.scratch / "enumerated.ofn", self.scratch / "wanted.rq"
+        spelled_out.write_text(
+            f"{text.removesuffix(')' + chr(10))}Declaration(Class(<{_WANTED}>))\n"
+            f"SubClassOf(<{UB}ResearchGroup> ObjectOneOf({groups}))\n"
+            f"SubClassOf(ObjectSomeValuesFrom(<{UB}worksFor> {group}) <{_WANTED}>)\n)\n",
+            encoding="utf-8",
+        )
+        query.write_text(f"SELECT DISTINCT ?x WHERE {{ ?x a <{_WANTED}> }}")
+        return Workload(name, omqx, (spelled_out, query))
+
+
+def write(path: Path, axioms: Iterator[str]) -> Path:
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(generate.document(axioms))
+    return path
+
+
+def workloads(source: Path, scratch: Path, scale: float, seed: int) -> Iterator[Workload]:
+    lubm = Lubm(source, scratch)
+    real = lubm.write("lubm1", lubm.real_facts())
+    for number in range(1, 15):
+        yield lubm.open_query(f"LUBM(1) q{number:02}", real, f"q{number:02}")
+    yield lubm.closed_query("LUBM(1) closed-groups", real, with_konclude=True)
+    as_published = [source / "univ-bench.owl", "--data", source / "data", "--query", source / "queries/q06.rq"]
+    yield Workload("LUBM(1) q06, from RDF/XML", list(as_published), None)
+    large = lubm.write("large", generate.university(scale, seed))
+    for query in ("q06", "q09"):
+        yield lubm.open_query(f"{scale:g} × LUBM(1) {query}", large, query)
+    yield lubm.closed_query(f"{scale:g} × LUBM(1) closed-groups", large, with_konclude=False)
+    bright = scratch / "bright.rq"
+    bright.write_text(f"SELECT DISTINCT ?x WHERE {{ ?x a <{generate.COVERING}Bright> }}")
+    for size in (2500, 10_000, 40_000):
+        data = write(scratch / f"covering{size}.ofn", generate.covering(size, seed))
+        yield Workload(f"{size:,} case splits", [data, "--query", bright], (data, bright))
