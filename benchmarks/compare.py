@@ -54,21 +54,30 @@ class Bench:
             if workload.konclude and not failure:
                 data, query = workload.konclude
                 try:
-                    konclude.append(self.once(["Konclude", "sparqlfile", "-w", "2", "-i", data, "-s", query, "-o", theirs]))
+                    konclude.append(
+                        self.once(
+                            ["Konclude", "sparqlfile", "-w", "2", "-i", data, "-s", query, "-o", theirs]
+                        )
+                    )
                 except Failure as error:
                     failure = str(error)
         result = json.loads(ours.read_text(encoding="utf-8"))
         answers = set(map(tuple, result["answers"]))
         if failure or not konclude:
             return workload.name, summarised(omqx), failure, f"{len(answers):,}"
-        verdict = "agree" if answers == _konclude_answers(theirs, result["variables"]) else "DIFFER"
+        verdict = _verdict(answers, result["variables"], theirs)
         return workload.name, summarised(omqx), summarised(konclude), f"{len(answers):,}, {verdict}"
 
 
-def _konclude_answers(path: Path, variables: list[str]) -> set[tuple[str, ...]]:
-    results = ElementTree.parse(path).iter(f"{_RESULTS}result")
-    rows = ({binding.get("name"): binding[0].text or "" for binding in result} for result in results)
-    return {tuple(row[variable] for variable in variables) for row in rows}
+def _verdict(answers: set[tuple[str, ...]], variables: list[str], konclude: Path) -> str:
+    """Konclude leaves a column out of some results. The rows must then match on the others, one for one."""
+    results = ElementTree.parse(konclude).iter(f"{_RESULTS}result")
+    rows = [{binding.get("name"): binding[0].text or "" for binding in result} for result in results]
+    printed = [column for column, name in enumerate(variables) if all(name in row for row in rows)]
+    ours = sorted([answer[column] for column in printed] for answer in answers)
+    if not printed or ours != sorted([row[variables[column]] for column in printed] for row in rows):
+        return "DIFFER"
+    return "agree" if len(printed) == len(variables) else "agree on the columns that Konclude prints"
 
 
 def _cells(row: Row) -> list[str]:
@@ -85,9 +94,17 @@ def _plot(rows: list[Row], path: str) -> None:
 
     both = [(name, ours, theirs) for name, ours, theirs, _ in rows if isinstance(theirs, Measurement)]
     figure = Figure(figsize=(9, 1.2 + 0.3 * len(both)), layout="constrained")
-    for axes, field, unit in zip(figure.subplots(1, 2, sharey=True), (0, 1), ("seconds", "peak MB"), strict=True):
+    for axes, field, unit in zip(
+        figure.subplots(1, 2, sharey=True), (0, 1), ("seconds", "peak MB"), strict=True
+    ):
         for system, label, colour in ((1, "omqx", "#1f5fbf"), (2, "Konclude", "#c2410c")):
-            axes.plot([row[system][field] for row in both], [row[0] for row in both], "os"[system - 1], label=label, color=colour)
+            axes.plot(
+                [row[system][field] for row in both],
+                [row[0] for row in both],
+                "os"[system - 1],
+                label=label,
+                color=colour,
+            )
         axes.set(xscale="log", xlabel=f"{unit} (log scale; less is better)", ylim=(len(both) - 0.5, -0.5))
         axes.grid(alpha=0.3)
     axes.legend()
@@ -95,7 +112,9 @@ def _plot(rows: list[Row], path: str) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("public", type=Path)
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--scale", type=float, default=10, help="of the generated data, in units of LUBM(1)")
@@ -108,10 +127,15 @@ def main() -> int:
         parser.error(f"{missing[0]} is not on PATH")
     if not (arguments.public / "lubm/univ-bench.ofn").is_file():
         parser.error(f"{arguments.public} has no lubm/univ-bench.ofn")
-    alone: dict[str, list[object]] = {"courses.omq": ["answer", Path(__file__).parents[1] / "examples/courses.omq"]}
+    alone: dict[str, list[object]] = {
+        "courses.omq": ["answer", Path(__file__).parents[1] / "examples/courses.omq"]
+    }
     for file, name in _TRANSLATIONS.items():
         command = ["translate", arguments.public / "ontologies" / file, "--query", f"q(?x) :- {name}(?x)"]
-        alone |= {f"translate {file}": command, f"translate {file}, --no-optimize": [*command, "--no-optimize"]}
+        alone |= {
+            f"translate {file}": command,
+            f"translate {file}, --no-optimize": [*command, "--no-optimize"],
+        }
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments, Path(folder))
@@ -119,8 +143,19 @@ def main() -> int:
             if re.search(arguments.only, workload.name):
                 rows.append(bench.side_by_side(workload))
                 print(*_cells(rows[-1]), file=sys.stderr)
-        rows += [bench.alone(name, command) for name, command in alone.items() if re.search(arguments.only, name)]
-    header = ["Work", "omqx s", "omqx MB", "Konclude s", "Konclude MB", "Time ratio", "Memory ratio", "Answers"]
+        rows += [
+            bench.alone(name, command) for name, command in alone.items() if re.search(arguments.only, name)
+        ]
+    header = [
+        "Work",
+        "omqx s",
+        "omqx MB",
+        "Konclude s",
+        "Konclude MB",
+        "Time ratio",
+        "Memory ratio",
+        "Answers",
+    ]
     print(markdown(header, list(map(_cells, rows))), end="")
     if arguments.plot:
         _plot(rows, arguments.plot)

@@ -19,7 +19,12 @@ COVERING = "http://example.org/covering#"
 UNIVERSITY = "http://www.University0.edu"
 
 _DEPARTMENTS_PER_UNIT = 15
-_RANKS = {"FullProfessor": (7, 10), "AssociateProfessor": (10, 14), "AssistantProfessor": (8, 11), "Lecturer": (5, 7)}
+_RANKS = {
+    "FullProfessor": (7, 10),
+    "AssociateProfessor": (10, 14),
+    "AssistantProfessor": (8, 11),
+    "Lecturer": (5, 7),
+}
 
 
 def _member(name: str, individual: str) -> str:
@@ -128,7 +133,9 @@ def document(axioms: Iterator[str]) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("kind", choices=("university", "covering"))
     parser.add_argument("size", type=float)
     parser.add_argument("--seed", type=int, default=0)

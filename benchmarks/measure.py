@@ -31,7 +31,9 @@ def run_once(command: Sequence[object], timeout: float) -> Measurement:
     timer.cancel()
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
-        raise Failure(f"no result in {timeout:g} s" if seconds >= timeout else f"exit code {child.returncode}")
+        raise Failure(
+            f"no result in {timeout:g} s" if seconds >= timeout else f"exit code {child.returncode}"
+        )
     return Measurement(seconds, usage.ru_maxrss / 1024)
 
 

@@ -1,6 +1,6 @@
 """The size of the paper's program as the ontology grows, and the degree of that growth.
 
-    python benchmarks/program_size.py
+python benchmarks/program_size.py
 """
 
 from __future__ import annotations
@@ -22,7 +22,11 @@ def ontology(names: int) -> str:
     lines = ["q(?x) :- A0(?x)"]
     for number in range(0, names, 2):
         a, b, c = (f"A{random.randrange(names)}" for _ in range(3))
-        lines += [f"A{number} ⊑ A{number + 1} ⊔ {a}", f"A{number} ⊑ ∃r{number % 3}.{b}", f"A{number + 1} ⊑ ∀r{number % 3}.{c}"]
+        lines += [
+            f"A{number} ⊑ A{number + 1} ⊔ {a}",
+            f"A{number} ⊑ ∃r{number % 3}.{b}",
+            f"A{number + 1} ⊑ ∀r{number % 3}.{c}",
+        ]
     return "\n".join(lines)
 
 
@@ -38,7 +42,9 @@ def main() -> None:
                 translation = omqx.translate(path, closed=closed, rewriting="paper")
                 size, seconds = len(translation.program.encode()), time.perf_counter() - start
                 degree = f"{log(size / before[1]) / log(names / before[0]):.2f}" if before else ""
-                rows.append([variant, names, f"{translation.stats['rules']:,}", f"{size:,}", degree, f"{seconds:.2f}"])
+                rows.append(
+                    [variant, names, f"{translation.stats['rules']:,}", f"{size:,}", degree, f"{seconds:.2f}"]
+                )
                 before = (names, size)
     print(markdown(["Variant", "Concept names", "Rules", "Bytes", "Degree", "Seconds"], rows), end="")
 

@@ -47,28 +47,45 @@ class Lubm:
         return write(self.scratch / f"{name}.ofn", chain(self.axioms, facts))
 
     def open_query(self, name: str, data: Path, query: str) -> Workload:
-        """Konclude 0.7 crashes on some of the queries unless they say DISTINCT, which omqx always does."""
-        original, distinct = self.source / f"queries/{query}.rq", self.scratch / f"{query}.rq"
-        distinct.write_text(original.read_text().replace("SELECT", "SELECT DISTINCT"))
-        return Workload(name, [data, "--query", original], (data, distinct))
+        path = self.source / f"queries/{query}.rq"
+        omqx: list[object] = [data, "--query", path]
+        # Konclude 0.7 crashes on queries of this shape (q01, q03 and q10), so it gets them as a class.
+        shape = re.search(
+            r"\{\s*\?x a ub:(\w+)\s*[;.]\s*(?:\?x )?ub:(\w+) (<[^>]*>)\s*\.?\s*\}", path.read_text()
+        )
+        if shape and query in ("q01", "q03", "q10"):
+            wanted = f"ObjectIntersectionOf(<{UB}{shape[1]}> ObjectHasValue(<{UB}{shape[2]}> {shape[3]}))"
+            return Workload(name, omqx, self._as_class(data, wanted))
+        return Workload(name, omqx, (data, path))
 
     def closed_query(self, name: str, data: Path, with_konclude: bool) -> Workload:
         """For Konclude, the closed class is an enumeration and the query a class."""
-        omqx: list[object] = [data, "--query", self.source / "queries/closed-groups.rq", "--closed", "ResearchGroup"]
+        omqx: list[object] = [
+            data,
+            "--query",
+            self.source / "queries/closed-groups.rq",
+            "--closed",
+            "ResearchGroup",
+        ]
         if not with_konclude:
             return Workload(name, omqx, None)
-        text = data.read_text(encoding="utf-8")
-        groups = " ".join(sorted(set(re.findall(rf"ClassAssertion\(<{UB}ResearchGroup> (<[^>]*>)", text))))
-        group = f"ObjectIntersectionOf(<{UB}ResearchGroup> ObjectHasValue(<{UB}subOrganizationOf> <{UNIVERSITY}>))"
-        spelled_out, query = self.scratch / "enumerated.ofn", self.scratch / "wanted.rq"
-        spelled_out.write_text(
-            f"{text.removesuffix(')' + chr(10))}Declaration(Class(<{_WANTED}>))\n"
-            f"SubClassOf(<{UB}ResearchGroup> ObjectOneOf({groups}))\n"
-            f"SubClassOf(ObjectSomeValuesFrom(<{UB}worksFor> {group}) <{_WANTED}>)\n)\n",
-            encoding="utf-8",
+        groups = sorted(
+            set(re.findall(rf"ClassAssertion\(<{UB}ResearchGroup> (<[^>]*>)", data.read_text("utf-8")))
         )
-        query.write_text(f"SELECT DISTINCT ?x WHERE {{ ?x a <{_WANTED}> }}")
-        return Workload(name, omqx, (spelled_out, query))
+        group = f"ObjectIntersectionOf(<{UB}ResearchGroup> ObjectHasValue(<{UB}subOrganizationOf> <{UNIVERSITY}>))"
+        closure = f"SubClassOf(<{UB}ResearchGroup> ObjectOneOf({' '.join(groups)}))"
+        return Workload(
+            name, omqx, self._as_class(data, f"ObjectSomeValuesFrom(<{UB}worksFor> {group})", closure)
+        )
+
+    def _as_class(self, data: Path, wanted: str, extra: str = "") -> tuple[Path, Path]:
+        ontology, query = self.scratch / "with-query.ofn", self.scratch / "wanted.rq"
+        start = data.read_text("utf-8").removesuffix(")\n")
+        ontology.write_text(
+            f"{start}Declaration(Class(<{_WANTED}>))\nSubClassOf({wanted} <{_WANTED}>)\n{extra})\n", "utf-8"
+        )
+        query.write_text(f"SELECT ?x WHERE {{ ?x a <{_WANTED}> }}")
+        return ontology, query
 
 
 def write(path: Path, axioms: Iterator[str]) -> Path:
@@ -83,14 +100,20 @@ def workloads(source: Path, scratch: Path, scale: float, seed: int) -> Iterator[
     for number in range(1, 15):
         yield lubm.open_query(f"LUBM(1) q{number:02}", real, f"q{number:02}")
     yield lubm.closed_query("LUBM(1) closed-groups", real, with_konclude=True)
-    as_published = [source / "univ-bench.owl", "--data", source / "data", "--query", source / "queries/q06.rq"]
+    as_published = [
+        source / "univ-bench.owl",
+        "--data",
+        source / "data",
+        "--query",
+        source / "queries/q06.rq",
+    ]
     yield Workload("LUBM(1) q06, from RDF/XML", list(as_published), None)
     large = lubm.write("large", generate.university(scale, seed))
     for query in ("q06", "q09"):
         yield lubm.open_query(f"{scale:g} × LUBM(1) {query}", large, query)
     yield lubm.closed_query(f"{scale:g} × LUBM(1) closed-groups", large, with_konclude=False)
     bright = scratch / "bright.rq"
-    bright.write_text(f"SELECT DISTINCT ?x WHERE {{ ?x a <{generate.COVERING}Bright> }}")
+    bright.write_text(f"SELECT ?x WHERE {{ ?x a <{generate.COVERING}Bright> }}")
     for size in (2500, 10_000, 40_000):
         data = write(scratch / f"covering{size}.ofn", generate.covering(size, seed))
         yield Workload(f"{size:,} case splits", [data, "--query", bright], (data, bright))

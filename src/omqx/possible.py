@@ -103,10 +103,13 @@ def _possible(engine: Engine, tbox: Problem, data: Data, query: Query, rolled: R
     named = [Named(variable) for variable in variables if variable in rolled.named]
     candidates = DataRule(Answer(variables), (*given, *named, *(Member(TOP, x) for x in free)), _ORIGIN)
     rules = list(translate_rule(writer, candidates))
-    # The rule for the candidates, with its head made a choice.
+    # The rule for the candidates, made into a guess.
     ((_, columns),) = rules[0].head
     holds = Atom("holds", columns)
-    rules[0] = replace(rules[0], head=(holds, Atom("does_not_hold", columns)))
+    fails = Atom("does_not_hold", columns)
+    rules[:1] = [
+        replace(rules[0], head=(one,), negated=(other,)) for one, other in ((holds, fails), (fails, holds))
+    ]
     renamed: dict[Term, Term] = dict(zip(variables, columns, strict=True))
     for head in [*(writer.atom(item) for item in asserted if item not in given), Atom(ANSWER, rolled.head)]:
         arguments = tuple(renamed.get(term, term) for term in head.arguments)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from omqx.explanation.minimal import Core
     from omqx.task import Task
 
+_MOST_LISTED = 8
+
 
 def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
     from omqx.explanation.minimal import minimal_core, missing_members
@@ -118,9 +120,27 @@ def _with_reasons(explanation: Explanation, task: Task, core: Core, aliases: dic
     inputs = task.inputs
     reasons = [Reason("axiom", SHORT.statement(s), _text(s.position)) for s in core.statements]
     reasons += _fact_reasons(task, core, aliases)
-    reasons += [Reason("closed", local_name(iri), _text(inputs.closed[iri])) for iri in core.closed]
+    reasons += [Reason("closed", _closure(iri, task), _text(inputs.closed[iri])) for iri in core.closed]
     unsure = ["without some of these reasons the query is refused, so they may not be minimal"] * core.unsure
     return replace(explanation, reasons=reasons, warnings=explanation.warnings + unsure)
+
+
+def _closure(iri: str, task: Task) -> str:
+    """What closing the predicate says: that it has no members but these."""
+    facts = task.inputs.facts
+    rows: list[tuple[Constant, ...]] = [
+        *zip(facts.classes.get(iri, ())),
+        *facts.roles.get(iri, ()),
+        *facts.values.get(iri, ()),
+    ]
+    members = [
+        ", ".join(map(SHORT.term, row)).join("()" if len(row) > 1 else ("", ""))
+        for row in dict.fromkeys(rows)
+    ]
+    listed = (
+        f"its {len(members):,} listed members" if len(members) > _MOST_LISTED else f"{{{', '.join(members)}}}"
+    )
+    return f"{local_name(iri)} ⊑ {listed}"
 
 
 def _fact_reasons(task: Task, core: Core, aliases: dict[str, str]) -> Iterator[Reason]:

@@ -44,7 +44,8 @@ def counterexample(
     """The facts to show, and how many neighbours were left out."""
     progress.report("building a counterexample")
     world = _World(engine, problem, signature)
-    world.explore(list(dict.fromkeys([*focus, *sorted(individuals_in((), problem.query))])))
+    constants = sorted(individuals_in((), problem.query))
+    world.explore(list(dict.fromkeys(focus or constants)), constants)
     return world.facts(), world.omitted
 
 
@@ -79,7 +80,8 @@ class _World:
         self.unnamed_facts: list[WorldFact] = []
         self.unnamed_count = 0
 
-    def explore(self, focus: list[str]) -> None:
+    def explore(self, focus: list[str], constants: list[str]) -> None:
+        """Shows the neighbours of the focus. The query's constants are shown without theirs."""
         everyone = sorted(self.problem.facts.mentioned() | set(self.form.individuals))
         if not focus:
             members = [
@@ -87,13 +89,14 @@ class _World:
             ]
             focus = list(dict.fromkeys(members + everyone))
             self.omitted, focus = max(0, len(focus) - _MOST_NEIGHBOURS), focus[:_MOST_NEIGHBOURS]
-        self.model = self._read("auto", focus, self.depth)
+        self.model = self._read("auto", focus + constants, self.depth)
         neighbours: defaultdict[Constant, list[str]] = defaultdict(list)
         for iri in self.roles:
             for subject, target in sorted(self.model.get(self.engine.vocabulary.role(iri), ())):
                 neighbours[subject].append(str(target))
                 neighbours[target].append(str(subject))
-        self.shown, distances = list(focus), dict.fromkeys(focus, 0)
+        distances = dict.fromkeys(focus + constants, self.depth) | dict.fromkeys(focus, 0)
+        self.shown = list(distances)
         for individual in self.shown:
             if distances[individual] < self.depth:
                 new = [other for other in dict.fromkeys(neighbours[individual]) if other not in distances]
