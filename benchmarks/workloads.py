@@ -49,11 +49,11 @@ class Lubm:
     def open_query(self, name: str, data: Path, query: str) -> Workload:
         path = self.source / f"queries/{query}.rq"
         omqx: list[object] = [data, "--query", path]
-        # Konclude 0.7 crashes on queries of this shape (q01, q03 and q10), so it gets them as a class.
+        # Konclude 0.7 crashes on queries of this shape (q01, q03, q05, q10, q11), so it gets them as a class.
         shape = re.search(
             r"\{\s*\?x a ub:(\w+)\s*[;.]\s*(?:\?x )?ub:(\w+) (<[^>]*>)\s*\.?\s*\}", path.read_text()
         )
-        if shape and query in ("q01", "q03", "q10"):
+        if shape:
             wanted = f"ObjectIntersectionOf(<{UB}{shape[1]}> ObjectHasValue(<{UB}{shape[2]}> {shape[3]}))"
             return Workload(name, omqx, self._as_class(data, wanted))
         return Workload(name, omqx, (data, path))
