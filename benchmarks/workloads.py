@@ -72,7 +72,8 @@ class Lubm:
         groups = sorted(
             set(re.findall(rf"ClassAssertion\(<{UB}ResearchGroup> (<[^>]*>)", data.read_text("utf-8")))
         )
-        group = f"ObjectIntersectionOf(<{UB}ResearchGroup> ObjectHasValue(<{UB}subOrganizationOf> <{UNIVERSITY}>))"
+        part = f"ObjectHasValue(<{UB}subOrganizationOf> <{UNIVERSITY}>)"
+        group = f"ObjectIntersectionOf(<{UB}ResearchGroup> {part})"
         closure = f"SubClassOf(<{UB}ResearchGroup> ObjectOneOf({' '.join(groups)}))"
         return Workload(
             name, omqx, self._as_class(data, f"ObjectSomeValuesFrom(<{UB}worksFor> {group})", closure)

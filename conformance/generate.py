@@ -39,7 +39,8 @@ from .oracle import certain_answers
 X, Y, Z, V = Var("x"), Var("y"), Var("z"), Var("v")
 
 QUERY_FORMS = (
-    "instance", "edge", "edge", "c-safe", "tree", "tree", "constant", "union", "unanchored", "path", "named", "value",
+    "instance", "edge", "edge", "c-safe", "tree", "tree", "constant", "union", "unanchored", "path",
+    "named", "value",
 )  # fmt: skip
 _ATTEMPTS = 60
 _QUICK_BOUND = 2

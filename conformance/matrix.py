@@ -140,7 +140,8 @@ class Run:
             elif wanted is None or given[cell] == wanted:
                 outcomes.append(Outcome(self._name, cell, PASSED))
             else:
-                detail = f"gave {_shown(given[cell])}; {'expected' if stated else 'most others gave'} {_shown(wanted)}"
+                standard = "expected" if stated else "most others gave"
+                detail = f"gave {_shown(given[cell])}; {standard} {_shown(wanted)}"
                 outcomes.append(Outcome(self._name, cell, FAILED, detail))
         return outcomes
 

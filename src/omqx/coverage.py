@@ -43,8 +43,8 @@ def enforce(losses: list[Loss], closed: bool, strict: bool) -> None:
     for loss in losses if closed else ():
         if loss.effect == NOT_READ:
             raise InputError(
-                f"{loss.text} was not read: {loss.cause}. With a closed predicate that is an error, because a "
-                "missing fact can produce wrong answers",
+                f"{loss.text} was not read: {loss.cause}. With a closed predicate that is an error, "
+                "because a missing fact can produce wrong answers",
                 Position(loss.position),
                 _WHERE_IMPORTS_ARE if loss.cause == _UNRESOLVED else None,
             )
@@ -61,7 +61,8 @@ def summary(losses: list[Loss]) -> list[str]:
     for (effect, cause), group in sorted(groups.items()):
         first, several = group[0], len(group) > 1
         noun = ("item" if effect == NOT_READ else "axiom") + "s" * several
-        line = f"{len(group)} {noun} {effect} ({cause}){', such as' if several else ':'} {first.text} in {first.position}"
+        example = f"{', such as' if several else ':'} {first.text} in {first.position}"
+        line = f"{len(group)} {noun} {effect} ({cause}){example}"
         lines.append(f"{line}; {_WHERE_IMPORTS_ARE}" if cause == _UNRESOLVED else line)
     return lines
 
@@ -81,7 +82,10 @@ def doubts(inputs: Inputs, query: Query | None) -> Iterator[str]:
                 {value for _, value in facts.values.get(atom.property, ()) if value.lexical == wanted.lexical}
             )
             for value in [value for value in alike if canonical(value) != canonical(wanted)][:1]:
-                yield f"the query has {SHORT.term(wanted)} and the data {SHORT.term(value)}, which are different values"
+                yield (
+                    f"the query has {SHORT.term(wanted)} and the data {SHORT.term(value)}, "
+                    "which are different values"
+                )
 
 
 def axiom_counts(document: Document) -> Counter[str]:

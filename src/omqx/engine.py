@@ -84,9 +84,9 @@ class Engine:
         if self.rewriting == "paper" and bits > limits.TYPE_BITS and not self.force:
             atoms = max(1, len(form.existentials)) * 2 * 4**bits
             raise RefusedError(
-                f"the paper's program has {bits} type bits here, and omqx solves it up to {limits.TYPE_BITS}. Its "
-                f"grounding holds all pairs of types: 4^{bits} for each existential axiom, or about "
-                f"10^{len(str(atoms)) - 1} atoms in all",
+                f"the paper's program has {bits} type bits here, and omqx solves it up to "
+                f"{limits.TYPE_BITS}. Its grounding holds all pairs of types: 4^{bits} for each existential "
+                f"axiom, or about 10^{len(str(atoms)) - 1} atoms in all",
                 hint="use --rewriting compact, which gives the same answers, or --force to go on anyway",
             )
 

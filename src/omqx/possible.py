@@ -65,8 +65,10 @@ def _plain_branches(query: Query, closed: frozenset[str]) -> Iterator[Branch]:
         others = [atom for atom in branch.atoms if not isinstance(atom, RoleAtom)]
         for atom in others:
             if isinstance(atom, ValueAtom) and atom.property not in closed:
-                message = f"--possible cannot handle {SHORT.atom(atom)}: a data property that is not closed may have any value"
-                raise RefusedError(message, query.position)
+                message = f"--possible cannot handle {SHORT.atom(atom)}"
+                raise RefusedError(
+                    f"{message}: a data property that is not closed may have any value", query.position
+                )
         for way in spelled_out(steps, fresh, query.position):
             if not all(isinstance(step.path, Role) for step in way):
                 raise RefusedError("--possible cannot handle a property path with *, + or ?", query.position)
@@ -98,7 +100,10 @@ def _possible(engine: Engine, tbox: Problem, data: Data, query: Query, rolled: R
     bound = {getattr(item, end, None) for item in given for end in ("subject", "object")}
     free = [variable for variable in variables if variable not in bound]
     if size ** len(free) > limits.POSSIBLE_TUPLES:
-        message = f"--possible would have to try {size:,}^{len(free)} tuples, and the limit is {limits.POSSIBLE_TUPLES:,}"
+        message = (
+            f"--possible would have to try {size:,}^{len(free)} tuples, "
+            f"and the limit is {limits.POSSIBLE_TUPLES:,}"
+        )
         raise RefusedError(message, query.position, "narrow the query with a constant or a closed predicate")
     named = [Named(variable) for variable in variables if variable in rolled.named]
     candidates = DataRule(Answer(variables), (*given, *named, *(Member(TOP, x) for x in free)), _ORIGIN)

@@ -138,7 +138,10 @@ class Task:
 
     def _close_inferred(self, predicates: list[str]) -> None:
         if self.losses:
-            doubt = "some axioms are outside the logic, so --closed-inferred may miss members, which can produce wrong answers"
+            doubt = (
+                "some axioms are outside the logic, so --closed-inferred may miss members, "
+                "which can produce wrong answers"
+            )
             if not self.options.force:
                 details = "".join(f"\n  {line}" for line in coverage.summary(self.losses))
                 raise RefusedError(

@@ -119,8 +119,8 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             )
             raise RefusedError(message, Position(joining[0].path), hint)
         warnings.append(
-            "the data has owl:sameAs facts, so a query translated without it must call each such individual by the "
-            "first name in its `alias` facts; translate --data has no such limit"
+            "the data has owl:sameAs facts, so a query translated without it must call each such individual "
+            "by the first name in its `alias` facts; translate --data has no such limit"
         )
     data = tabulate(problem.facts, aliases, task.engine.vocabulary)
     return task.engine.emitter.facts(*data), warnings + _too_long(task, data, 2, ())

@@ -55,5 +55,5 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()
-    # A normal exit would free millions of objects one by one, and wait on a grounder that Ctrl-C left running.
+    # A normal exit would free millions of objects one by one, and wait on an interrupted grounder.
     os._exit(code)

@@ -37,7 +37,10 @@ def _version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False,
 ) -> None:
-    """Certain answers to ontology-mediated queries with closed predicates. The default command is translate."""
+    """Certain answers to ontology-mediated queries with closed predicates.
+
+    The default command is translate.
+    """
 
 
 @contextmanager
@@ -59,7 +62,8 @@ def _style(chosen: str | None) -> str:
 def _exit_if_inconsistent(consistent: bool) -> None:
     if not consistent:
         say(
-            "the ontology, the data and the closed predicates are inconsistent\nhint: `omqx explain`, with the same files and options, shows why"
+            "the ontology, the data and the closed predicates are inconsistent\n"
+            "hint: `omqx explain`, with the same files and options, shows why"
         )
         raise typer.Exit(INCONSISTENT)
 

@@ -99,7 +99,7 @@ def _advice(explanation: Explanation, name: Callable[[str], str]) -> Iterator[st
         subject = members if len(fact.arguments) == 1 else f"({members})"
         yield f"{subject} must be in {name(fact.predicate)}, which is closed and does not list it."
     for predicate in dict.fromkeys(name(fact.predicate) for fact in explanation.missing):
-        yield f"Add what is missing to the data, or use --closed-inferred {predicate} to add all that follows."
+        yield f"Add it to the data, or use --closed-inferred {predicate} to add all that follows."
 
 
 def _dot(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]:
@@ -123,8 +123,9 @@ def _dot(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]:
         for number, node in enumerate(dict.fromkeys([*focus, *(a for f in world for a in f.arguments)]))
     }
     legend = " &#160; ".join(label(status, status) for status in _COLOURS)
+    caption = f"{label(_claim(explanation, name))}<BR/>{legend}"
     yield "digraph counterexample {"
-    yield f'  graph [rankdir=LR, fontname="Helvetica", label=<{label(_claim(explanation, name))}<BR/>{legend}>];'
+    yield f'  graph [rankdir=LR, fontname="Helvetica", label=<{caption}>];'
     yield '  node [shape=box, style=rounded, fontname="Helvetica"];'
     yield '  edge [fontname="Helvetica", fontsize=11];'
     for node, number in nodes.items():
@@ -136,5 +137,6 @@ def _dot(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]:
     for predicate, arguments, status in world:
         if len(arguments) == 2:
             look = f'color="{_COLOURS[status]}", style={_LINES[status]}'
-            yield f"  n{nodes[arguments[0]]} -> n{nodes[arguments[1]]} [label=<{label(name(predicate), status)}>, {look}];"
+            start, end = (nodes[argument] for argument in arguments)
+            yield f"  n{start} -> n{end} [label=<{label(name(predicate), status)}>, {look}];"
     yield "}"

@@ -37,7 +37,7 @@ def warn(warnings: Iterable[str], complete: bool = True) -> None:
 
 @contextmanager
 def watched(timeout: float | None) -> Iterator[None]:
-    """Shows what takes long, on a terminal. Ends the process if a step that cannot check the time overruns."""
+    """Shows what takes long, on a terminal. Ends the process if a step overruns the time limit."""
     on_terminal, done, start = sys.stderr.isatty(), threading.Event(), time.monotonic()
 
     def watch() -> None:

@@ -87,7 +87,7 @@ def _listed(iri: str) -> str:
 
 
 def minimal_core(engine: Engine, problem: Problem, clash: bool) -> Core:
-    """The query is Boolean. With `clash` the goal is a contradiction, and the query adds only its individuals."""
+    """The query is Boolean. With `clash` the goal is a contradiction, and only its individuals count."""
     signature = engine.vocabulary.known
     engine = replace(engine, vocabulary=engine.vocabulary.extended(_listed, problem.closed))
     if clash and problem.query:

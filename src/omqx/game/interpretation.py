@@ -50,7 +50,8 @@ class KnowledgeBase:
         self.existentials = {self.text(axiom): axiom for axiom in form.existentials}
 
     def text(self, axiom: Exists) -> str:
-        return f"{self.show.concept(axiom.subject)} ⊑ ∃{self.show.path(axiom.role)}.{self.show.concept(axiom.filler)}"
+        show = self.show
+        return f"{show.concept(axiom.subject)} ⊑ ∃{show.path(axiom.role)}.{show.concept(axiom.filler)}"
 
     def type_of(self, element: Element, interpretation: Interpretation) -> Type:
         own = {f"{{{element}}}"} if isinstance(element, str) else set()

@@ -76,8 +76,8 @@ class Statement:
 
 def disjoint(concepts: list[Concept], position: Position | None) -> tuple[Axiom, ...]:
     if len(concepts) * (len(concepts) - 1) // 2 > limits.DISJOINT_PAIRS:
-        message = f"this disjointness axiom on {len(concepts):,} classes makes more than {limits.DISJOINT_PAIRS:,} pairs"
-        raise RefusedError(f"{message}, which is the limit", position)
+        message = f"this disjointness axiom on {len(concepts):,} classes makes more than"
+        raise RefusedError(f"{message} {limits.DISJOINT_PAIRS:,} pairs, which is the limit", position)
     return tuple(SubClass(And(pair), BOTTOM) for pair in combinations(concepts, 2))
 
 

@@ -111,8 +111,8 @@ def _can_be_entered(ways: list[Role], directions: dict[Exists, list[Role]], witn
 def _refusal(role: Role, axiom: Exists) -> RefusedError:
     source = axiom.origin.source
     return RefusedError(
-        f"a path of the transitive property {local_name(role.iri)} may run through unnamed elements and on to "
-        f"a member of a closed predicate, by {axiom.origin.text}; omqx cannot list the pairs that it joins",
+        f"a path of the transitive property {local_name(role.iri)} may run through unnamed elements and on "
+        f"to a member of a closed predicate, by {axiom.origin.text}; omqx cannot list the pairs it joins",
         source.position if source else None,
         "make one end of that query atom a constant, or a variable that is not selected",
     )

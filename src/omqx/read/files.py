@@ -169,7 +169,10 @@ def _checked_against(document: Document, declared: Signature) -> Document:
 
 
 def _expanded(paths: Iterable[str]) -> Iterator[tuple[str | None, str]]:
-    """A folder is the files in it, but for hidden ones, its README and the like. `NAME=FILE` is a table of the predicate NAME."""
+    """A folder is the files in it, but for hidden ones, its README and the like.
+
+    `NAME=FILE` is a table of the predicate NAME.
+    """
     for name in paths:
         predicate, _, file = name.partition("=")
         if os.path.isdir(name):

@@ -87,7 +87,7 @@ class OmqFile:
                     document.statements.append(item)
 
     def _in_ontology_names(self, is_data: bool) -> Iterator[Line]:
-        """ASP cannot write `Course(c1)`, so `course(c1)` means the same. So does the output of `omqx facts`."""
+        """ASP cannot write `Course(c1)`, so `course(c1)` means the same. So does `c_Course("c1")`."""
         from omqx.read.asp import AspNames
 
         asp = AspNames(self._names, self.document.notes, is_data)

@@ -22,7 +22,8 @@ from omqx.read.source import Source
 
 _HEADINGS = {
     "id", "ids", "iri", "uri", "url", "name", "names", "key", "code", "individual", "individuals", "instance",
-    "member", "members", "subject", "object", "value", "from", "to", "source", "target", "domain", "range", "total",
+    "member", "members", "subject", "object", "value", "from", "to", "source", "target", "domain",
+    "range", "total",
 }  # fmt: skip
 _INVISIBLE = " \t\xa0\u200b\u202f\ufeff"
 _HOW_TO_SAY = "pass --header if every table starts with one, or --no-header if none does"
@@ -202,7 +203,8 @@ def _rows(source: Source, widths: list[int], tabs_only: bool, name: str) -> list
         if len(cells) != width:
             kind = "a class, with one column" if width == 1 else "a property, with two columns"
             raise InputError(
-                f"the row {_shown(cells)} has {len(cells)} cell{'s' * (len(cells) != 1)}, but {name} is {kind}",
+                f"the row {_shown(cells)} has {len(cells)} cell{'s' * (len(cells) != 1)}, "
+                f"but {name} is {kind}",
                 position,
                 "remove titles, notes and other columns",
             )

@@ -52,7 +52,7 @@ def run(name: str, command: Sequence[str], text: str, deadline: Deadline, exits:
 
 
 def call(name: str, function: Callable[[str], T], text: str, deadline: Deadline) -> T:
-    """function(text), in a child process. For solvers that are libraries, but may crash or cannot be stopped."""
+    """function(text), in a child process. For solver libraries that may crash or cannot be stopped."""
     import multiprocessing
 
     context = (

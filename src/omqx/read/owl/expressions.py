@@ -30,7 +30,7 @@ ANY_LITERAL = RDFS + "Literal"
 
 
 class Expressions:
-    """Adds the names that it meets to `signature`. `special` collects uses of the top and bottom properties."""
+    """Adds the names that it meets to `signature`. `special` collects the top and bottom properties."""
 
     def __init__(self, signature: Signature) -> None:
         self.signature = signature

@@ -20,7 +20,8 @@ _TOKEN = re.compile(
         (?P<name>{_NAME})
       | (?P<open>[A-Za-z]*){_SPACE}\(
       | (?P<close>\))
-      | (?P<literal>"(?P<text>(?>(?:[^"\\]++|\\.)*))"(?:\s*\^\^\s*(?P<type>{_NAME})|@(?P<language>[A-Za-z0-9-]+))?)
+      | (?P<literal>"(?P<text>(?>(?:[^"\\]++|\\.)*))"
+                    (?:\s*\^\^\s*(?P<type>{_NAME})|@(?P<language>[A-Za-z0-9-]+))?)
       | (?P<number>[0-9]{{1,100}})
       | (?P<equals>=)
       | (?P<end>\Z)

@@ -43,8 +43,8 @@ _COUNTS = {"min": "MinCardinality", "max": "MaxCardinality", "exactly": "ExactCa
 _RESTRICTIONS = (*_QUANTIFIERS, *_COUNTS, "value", "Self")
 _BUILT_IN = {"Thing": OWL, "Nothing": OWL} | dict.fromkeys(("integer", "decimal", "float", "string"), XSD)
 _LISTS = (
-    "EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:", "SameIndividual:",
-    "DifferentIndividuals:", "Rule:",
+    "EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:",
+    "SameIndividual:", "DifferentIndividuals:", "Rule:",
 )  # fmt: skip
 
 

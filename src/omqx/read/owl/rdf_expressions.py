@@ -146,7 +146,7 @@ class RdfExpressions:
         return Node("DataRange", tuple(self.take_all_below(term)))
 
     def take_all_below(self, start: str) -> list[Constant]:
-        """Uses up the triples of a blank node and of those that it leads to, and gives their other objects."""
+        """Uses up the triples of a blank node and of those it leads to, and gives their other objects."""
         seen, leaves = {start}, []
         for node in (queue := [start]):
             for predicate in list(self.graph.schema.get(node, ())):

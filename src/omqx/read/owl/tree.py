@@ -49,6 +49,6 @@ def as_text(argument: Argument, notation: Notation) -> str:
 
 
 _UNORDERED = (
-    "Equivalent", "Disjoint", "InverseObjectProperties", "ObjectIntersectionOf", "ObjectUnionOf", "ObjectOneOf",
-    "Body", "Head",
+    "Equivalent", "Disjoint", "InverseObjectProperties", "ObjectIntersectionOf", "ObjectUnionOf",
+    "ObjectOneOf", "Body", "Head",
 )  # fmt: skip

@@ -167,7 +167,7 @@ class _Split:
                     f"predicate as its witness for {self.axiom.origin.text}, and can ask more than "
                     f"{limits.DEMAND_SETS} different things of it, which is the limit",
                     source.position if source else None,
-                    "close fewer predicates, or use a part of the ontology with fewer axioms on this property",
+                    "close fewer predicates, or use fewer of the axioms on this property",
                 )
 
     def _can_meet(self, literals: list[int]) -> bool:

@@ -67,7 +67,7 @@ class Theory:
         return self.number(item)
 
     def add(self, literals: Iterable[int], origin: Origin | None = None, only_unnamed: bool = False) -> None:
-        """With an origin the clause becomes a rule. Without, other rules already enforce it on individuals."""
+        """With an origin the clause becomes a rule. Without, other rules enforce it on individuals."""
         clause = frozenset(literals) - {-TRUE}
         if TRUE in clause or any(-literal in clause for literal in clause):
             return

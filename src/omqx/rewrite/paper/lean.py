@@ -88,7 +88,7 @@ def _choose_a_witness(
 
 
 def validate_lean_cores(s: Symbols) -> Iterator[Rule]:
-    """(III)   (N1), (N3) and (N4) derive. A disjunction B ⊔ C is a reason to guess B and C, and a constraint."""
+    """(III)   (N1), (N3) and (N4) derive. B ⊔ C is a reason to guess B and C, and a constraint."""
     rules = [rule for clause in s.form.clauses for rule in s.writer.clause(clause)]
     rules += [rule for axiom in s.form.universals for rule in s.writer.universal(axiom)]
     rules += [rule for axiom in s.form.inclusions for rule in s.writer.inclusion(axiom)]

@@ -53,7 +53,7 @@ class Symbols:
     def bits(
         self, has: Iterable[tuple[Basic, Vector]] = (), lacks: Iterable[tuple[Basic, Vector]] = ()
     ) -> list[Item]:
-        """The atoms for B ∈ x and B ∉ x. ⊤ and ⊥ have no bit, as every type has the one and lacks the other."""
+        """The atoms for B ∈ x and B ∉ x. ⊤ and ⊥ have no bit: all types have the one, and none the other."""
         items: list[Item] = []
         for predicate, tests, certain in (("one", has, TOP), ("zero", lacks, BOTTOM)):
             for concept, vector in tests:

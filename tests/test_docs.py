@@ -1,0 +1,29 @@
+"""Runs the examples of the manual."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_commands_print_what_the_page_shows(root, cli, tmp_path, monkeypatch, page):
+    shutil.copytree(root / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path / "examples/depots" if "tutorial" in page else tmp_path)
+    text = (root / page).read_text("utf-8").replace("\\\n", "")
+    steps = re.findall(r"(?m)^\$ omqx (.*)\n((?:(?!\$ |```).*\n)*)", text)
+    assert steps
+    for command, shown in steps:
+        done = cli(*shlex.split(command))
+        assert (done.err + done.out).split() == shown.split(), command
+
+
+@pytest.mark.parametrize("page", ["python.md", "paper.md"])
+def test_python_examples(root, monkeypatch, page):
+    monkeypatch.chdir(root)
+    text = (root / "docs" / page).read_text("utf-8").replace("```", "")
+    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page, None, 0))
+    assert results.attempted
+    assert not results.failed
