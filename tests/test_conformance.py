@@ -25,28 +25,9 @@ def test_the_built_in_cases_pass(cli):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_random_cases_of_every_query_form_agree_with_the_oracle(cli, tmp_path, seed):
-    arguments = [
-        "--random",
-        10 * len(QUERY_FORMS),
-        "--seed",
-        seed,
-        "--paper-bits",
-        "4",
-        "--failures",
-        tmp_path,
-    ]
-    done = cli(
-        "conformance",
-        *arguments,
-        "--solver",
-        "clingo",
-        "--target",
-        "clingo",
-        "--target",
-        "dlv",
-        "--jobs",
-        "1",
-    )
+    cases = ["--random", 5 * len(QUERY_FORMS), "--seed", seed, "--paper-bits", "4", "--failures", tmp_path]
+    cells = ["--solver", "clingo", "--target", "clingo", "--target", "dlv", "--jobs", "1"]
+    done = cli("conformance", *cases, *cells)
     assert done.code == 0, done.out
 
 

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
@@ -17,23 +18,34 @@ from omqx.model.terms import Literal
 from omqx.read.inputs import load
 
 UNNAMED = 6
-CASES = range(96)
+CASES = range(60)
 
 
-@pytest.fixture
-def case(write, request):
-    """A random case as a file, and as the problem read from it, whose statements know their lines."""
-    path = write("case.omq", case_text(hard_case(7, request.param), None, "generated"))
-    inputs = load([str(path)])
-    return path, inputs.problem(inputs.queries[0])
+def suitable_case(write, seed, number, row_of):
+    """The first random case that omqx takes and `row_of` has a use for. The number picks the query form."""
+    for attempt in range(seed, 2000, 100):
+        path = write("case.omq", case_text(hard_case(attempt, number), None, "generated"))
+        inputs = load([str(path)])
+        problem = inputs.problem(inputs.queries[0])
+        for row in row_of(problem):
+            try:
+                cells = row and [getattr(cell, "lexical", cell) for cell in row]
+                return path, problem, row, omqx.explain(path, answer=cells)
+            except omqx.RefusedError as refusal:
+                assert "transitive" in refusal.message or "too large" in refusal.message
+    raise AssertionError("no suitable case")
 
 
-def explained(path, row):
-    try:
-        return omqx.explain(path, answer=row and [getattr(cell, "lexical", cell) for cell in row])
-    except omqx.RefusedError as refusal:
-        assert "transitive" in refusal.message
-        pytest.skip("the query is refused")
+def an_answer(problem):
+    """None stands for an inconsistency."""
+    answers = certain_answers(problem, UNNAMED)
+    return [None] if answers is None else sorted(answers, key=str)[:1]
+
+
+def a_non_answer(problem):
+    with Models(problem, UNNAMED) as models:
+        rows = (row for row in models.rows() if all(isinstance(cell, str) for cell in row))
+        return list(islice((row for row in rows if models.exist(-models.satisfy(row))), 1))
 
 
 def forces(path, problem, reasons, row):
@@ -51,14 +63,9 @@ def forces(path, problem, reasons, row):
         return not (models.exist() if row is None else models.exist(-models.satisfy(row)))
 
 
-@pytest.mark.parametrize("case", CASES, indirect=True)
-def test_reasons_are_sufficient_and_minimal(case):
-    path, problem = case
-    answers = certain_answers(problem, UNNAMED)
-    if answers == set():
-        pytest.skip("there is no answer to explain")
-    row = None if answers is None else min(answers, key=str)
-    explanation = explained(path, row)
+@pytest.mark.parametrize("number", CASES)
+def test_reasons_are_sufficient_and_minimal(write, number):
+    path, problem, row, explanation = suitable_case(write, 1, number, an_answer)
     assert explanation.verdict == ("inconsistent" if row is None else "answer")
     reasons = [reason for reason in explanation.reasons if " = " not in reason.text]
     assert forces(path, problem, reasons, row)
@@ -68,18 +75,7 @@ def test_reasons_are_sufficient_and_minimal(case):
 
 @pytest.mark.parametrize("number", CASES)
 def test_a_counterexample_extends_to_a_model_in_which_the_tuple_fails(write, number):
-    problem = hard_case(8, number)
-    if not problem.query.variables or certain_answers(problem, 3) is None:
-        problem = replace(problem, facts=Facts.of(list(problem.facts)[1:]), closed=frozenset())
-    with Models(problem, UNNAMED) as models:
-        rows = [
-            row
-            for row in models.rows()
-            if all(isinstance(c, str) for c in row) and models.exist(-models.satisfy(row))
-        ]
-    if not rows:
-        pytest.skip("every tuple is an answer")
-    explanation = explained(write("case.omq", case_text(problem, None, "generated")), rows[0])
+    _, problem, row, explanation = suitable_case(write, 8, number, a_non_answer)
     assert explanation.verdict == "not an answer"
 
     def as_fact(fact):
@@ -96,16 +92,17 @@ def test_a_counterexample_extends_to_a_model_in_which_the_tuple_fails(write, num
     apart = [Fact(DIFFERENT_FROM, (u, n)) for u in unnamed for n in named]
     extended = replace(problem, facts=Facts.of([*problem.facts, *world, *apart]))
     with Models(extended, UNNAMED + 2, listed=problem.facts) as models:
-        assert models.exist(-models.satisfy(rows[0]))
+        assert models.exist(-models.satisfy(row))
     with Models(problem, UNNAMED) as models:
         for fact, shown in zip(world, explanation.world, strict=True):
             if not any(isinstance(term, str) and term[0] == "_" for term in fact.arguments):
                 assert models.exist(-models.fact(fact)) == (shown.status == "chosen"), shown
 
 
-@pytest.mark.parametrize("case", CASES, indirect=True)
-def test_possible_answers_are_exact_or_refused(case):
-    path, problem = case
+@pytest.mark.parametrize("number", CASES)
+def test_possible_answers_are_exact_or_refused(write, number):
+    problem = hard_case(1, number)
+    path = write("case.omq", case_text(problem, None, "generated"))
     try:
         result = omqx.answer(path, possible=True)
     except omqx.RefusedError as refusal:

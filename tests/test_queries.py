@@ -74,3 +74,12 @@ def test_other_sparql_is_refused_by_name(ask, query, feature):
 def test_a_bare_name_must_be_unambiguous(ask):
     with pytest.raises(omqx.InputError, match="<http://a/#A>, <http://b/#A>"):
         ask("<http://a/#A> ⊑ <http://b/#A>", query="q(?x) :- A(?x)")
+
+
+@pytest.mark.parametrize("limit", ["CLAUSES_PER_WITNESS", "LEARNED_CLAUSES", "DEMAND_SETS"])
+def test_a_compact_program_past_a_limit_is_refused_with_the_axiom(ask, monkeypatch, limit):
+    text = "A ⊑ ∃r.B\nB ⊑ ∃s.C\nA ⊑ ∀r.D\nD ⊑ ∀s.E\nC ⊓ E ⊑ ⊥\nclosed C\nA(a), C(c)\nq(?x) :- A(?x)"
+    assert ask(text) is None
+    monkeypatch.setattr(f"omqx.limits.{limit}", 0)
+    with pytest.raises(omqx.RefusedError, match=r"asked.omq:[12]:1.*too large.* ⊑ ∃"):
+        ask(text)

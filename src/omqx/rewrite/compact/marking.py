@@ -32,6 +32,7 @@ class _Context:
     names: set[int] = field(default_factory=set)
     problem: frozenset[Implication] | None = None
     size: int = 0
+    learned: int = 0
 
 
 def learn(theory: Theory, deadline: Deadline) -> None:
@@ -49,7 +50,7 @@ def learn(theory: Theory, deadline: Deadline) -> None:
                 deadline.check()
                 _visit(context, theory, projector)
                 if len(theory.valid) - start > limits.LEARNED_CLAUSES:
-                    raise _too_large(context.child)
+                    raise _too_large(context.child, f"{limits.LEARNED_CLAUSES:,} learned clauses")
     if not theory.form.individuals:
         _, implications = theory.unnamed.possible([], set())
         theory.if_empty = list(projector.project(_reaching_out(implications), None))
@@ -83,6 +84,9 @@ def _visit(context: _Context, theory: Theory, projector: Projector) -> None:
         for outer in projector.project(problem, [trigger, theory.number(axiom.subject)]):
             if not theory.entails(outer | {-trigger}):
                 theory.add(outer | {-trigger}, context.origin)
+                context.learned += 1
+                if context.learned > limits.CLAUSES_PER_WITNESS:
+                    raise _too_large(context.child, f"{limits.CLAUSES_PER_WITNESS:,} clauses for one witness")
 
 
 def _reaching_out(implications: list[Implication]) -> list[Implication]:
@@ -100,11 +104,10 @@ def _reaching_out(implications: list[Implication]) -> list[Implication]:
     return kept
 
 
-def _too_large(child: Child) -> RefusedError:
+def _too_large(child: Child, limit: str) -> RefusedError:
     origin = child.axiom.origin
     return RefusedError(
-        f"the compact program is too large: with {origin.text} it passes {limits.LEARNED_CLAUSES:,} learned "
-        "clauses, which is the limit",
+        f"the compact program is too large: with {origin.text} it passes {limit}, which is the limit",
         origin.source.position if origin.source else None,
-        "use a part of the ontology, or --rewriting paper, whose program is always small",
+        "close fewer predicates or use a part of the ontology; --rewriting paper always translates",
     )

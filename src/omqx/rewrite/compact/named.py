@@ -151,15 +151,17 @@ class _Split:
 
     def _demand_sets(self, always: list[int], free: list[Demand]) -> Iterator[tuple[Demand, ...]]:
         """Every set of demands that a parent can make, but none that extends one that cannot be met."""
-        sets: list[tuple[tuple[Demand, ...], int]] = [((), 0)]
-        for demands, start in sets:
+        sets: list[tuple[Demand, ...]] = [()]
+        seen = set(sets)
+        for demands in sets:
             yield demands
             if not self._can_meet(always + [demand.inner for demand in demands]):
                 continue
-            for index in range(start, len(free)):
-                larger = (*demands, free[index])
-                if not self.theory.entails(frozenset([-self.subject, *(demand.outer for demand in larger)])):
-                    sets.append((larger, index + 1))
+            for demand in free:
+                larger = None if demand in demands else self._made_with([*demands, demand], free)
+                if larger and larger not in seen:
+                    seen.add(larger)
+                    sets.append(larger)
             if len(sets) > limits.DEMAND_SETS:
                 source = self.axiom.origin.source
                 raise RefusedError(
@@ -169,6 +171,15 @@ class _Split:
                     source.position if source else None,
                     "close fewer predicates, or use fewer of the axioms on this property",
                 )
+
+    def _made_with(self, demands: list[Demand], free: list[Demand]) -> tuple[Demand, ...] | None:
+        """All that a parent demands if it demands these. None if no parent does."""
+        lacks = frozenset(demand.outer for demand in demands if demand.outer > 0)
+        has = [self.subject, *(-demand.outer for demand in demands if demand.outer < 0)]
+        derived = self.theory.anywhere.necessary(has, lacks)
+        if derived is None:
+            return None
+        return tuple(demand for demand in free if -demand.outer in derived or demand.outer in lacks)
 
     def _can_meet(self, literals: list[int]) -> bool:
         return not self.theory.entails(frozenset(-literal for literal in literals))
