@@ -50,6 +50,7 @@ def test_a_header_is_told_asked_for_or_stated(read):
         ("Course.csv", "Courses\nname\nc1\n", ":2: the row 'name' looks like a header"),
         ("Course.csv", "c1,Logic\nc2,Algebra\n", "has 2 cells"),
         ("Course.csv", "c1\nc2\n#REF!\n", ":3:"),
+        ("Course.csv", "c1\nc2&amp;\nc3\n", ":2: it is not clear whether the ';' after"),
         ("attends.csv", 'ann,"c1\nbo,c2\n', "bad quoting"),
         ("attends.csv", "ann,c1\nbo,\n", ":2: 'bo', '' was not read"),
         ("Corse.csv", "c1\nc2\n", "did you mean Course"),
@@ -59,6 +60,11 @@ def test_a_header_is_told_asked_for_or_stated(read):
 def test_doubtful_rows_are_errors(read, name, content, message):
     with pytest.raises(omqx.InputError, match=message):
         read(name, content, QUERIES["Course"], closed="Course")
+
+
+def test_an_empty_table_gets_a_warning(write):
+    report = omqx.check(write("o.ofn", ONTOLOGY), data=write("Course.csv", ""), closed="Course")
+    assert "Course.csv: the table has no rows" in report.warnings[-1]
 
 
 def test_values_take_the_declared_datatype(read):

@@ -7,7 +7,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, Position
-from omqx.explanation.results import ANSWER, CONSISTENT, INCONSISTENT, NOT_AN_ANSWER, Explanation, Reason
+from omqx.explanation.results import (
+    ANSWER,
+    CONSISTENT,
+    DERIVED,
+    INCONSISTENT,
+    NOT_AN_ANSWER,
+    Explanation,
+    Reason,
+)
 from omqx.model.equality import with_names_merged
 from omqx.model.facts import SAME_AS, Fact
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, individuals_of
@@ -49,6 +57,11 @@ def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
         )
     focus = [aliases.get(cell, cell) for cell in row if isinstance(cell, str)]
     world, omitted = counterexample(engine, problem, focus, inputs.names.signature)
+    # The program was given what --closed-inferred added as data, but the user asserted none of it.
+    added = {fact for document in inputs.inferred for fact in document.facts}
+    if added:
+        added -= {fact for document in inputs.documents for fact in document.facts}
+    world = [f._replace(status=DERIVED) if (f.predicate, f.arguments) in added else f for f in world]
     return replace(common, verdict=NOT_AN_ANSWER, world=world, omitted=omitted)
 
 

@@ -71,6 +71,8 @@ class Table:
         rows = (
             self._rows[1:] if (self._has_header(seen_elsewhere) if header is None else header) else self._rows
         )
+        if not rows:
+            document.notes.append(f"{self._file}: the table has no rows")
         headings = self._headings()
         individuals: dict[str, str] = {}
         for cells, position in rows:
@@ -97,13 +99,8 @@ class Table:
             if locate:
                 document.fact_positions.setdefault(fact, position)
         signature = document.signature
-        (
-            signature.classes
-            if self._width == 1
-            else signature.data_properties
-            if has_values
-            else signature.roles
-        ).add(iri)
+        properties = signature.data_properties if has_values else signature.roles
+        (signature.classes if self._width == 1 else properties).add(iri)
 
     def _individual(self, cell: str, position: Position) -> str:
         text = cell.strip(_INVISIBLE)
@@ -226,6 +223,12 @@ def _split(text: str, separator: str, file: str) -> list[Row]:
     filled = {column for cells, _ in rows for column, cell in enumerate(cells) if cell.strip(_INVISIBLE)}
     if all(len(cells) == len(filled) for cells, _ in rows):
         return rows
+    ragged = [row for row in rows if len(row.cells) > 1]
+    if filled == {0} and separator != "\t" and 2 * len(ragged) < len(rows):
+        message = (
+            f"it is not clear whether the {separator!r} after {_shown(ragged[0].cells[:1])} is part of it"
+        )
+        raise InputError(message, ragged[0].position, "remove it, or put the cell in quotes")
     return [
         Row([cell for column, cell in enumerate(cells) if column in filled], position)
         for cells, position in rows

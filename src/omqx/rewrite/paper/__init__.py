@@ -3,7 +3,7 @@
 cores      P_c, groups (I) to (III)
 marking    P_M, groups (IV) to (VIII), and P_T, group (IX)
 positive   what replaces (II), (III), (VII) and (IX) when nothing is closed
-    lean       what replaces (II), (III) and (IX) for a solver that visits every stable model
+lean       what replaces (II), (III) and (IX) for a solver that visits every stable model
 """
 
 from __future__ import annotations
