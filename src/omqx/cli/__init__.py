@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
 from contextlib import suppress
+from copy import copy
 from typing import NoReturn
 
 from omqx.cli.terminal import say
@@ -20,6 +22,14 @@ def run(arguments: list[str]) -> int:
 
     if arguments and arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
         arguments = ["translate", *arguments]
+    if arguments and arguments[0] in COMMANDS:
+        # Typer works out the options of every command that it knows, which takes longer than a small query.
+        app = copy(app)
+        app.registered_commands = [
+            info
+            for info in app.registered_commands
+            if info.callback and info.callback.__name__ == arguments[0]
+        ]
     try:
         app(arguments, prog_name="omqx")
     except SystemExit as stop:
@@ -39,6 +49,8 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
+    # Imports make many objects and no garbage, so the cycle collector can wait.
+    gc.set_threshold(200_000)
     # As exceptions, these pass through the code that stops child processes and removes partial files.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
