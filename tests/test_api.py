@@ -105,3 +105,10 @@ def test_a_transitive_path_on_to_a_closed_class_is_refused_unless_an_end_is_fixe
     assert ask(text + "q(?x) :- r(?x, c)") == ["a"]
     with pytest.raises(omqx.RefusedError, match="transitive property r"):
         ask(text + "q(?x, ?y) :- r(?x, ?y)")
+
+
+def test_many_demands_on_a_closed_witness_do_not_multiply_the_learned_clauses(ask, monkeypatch):
+    monkeypatch.setattr("omqx.limits.CLAUSES_PER_WITNESS", 400)
+    axioms = """E ⊑ ∃r.{a} ⊔ ∃r.¬A; ∃r.{b} ⊑ ∃r.∀r.C; C ⊑ E ⊔ {a}; A ⊑ ∃r.∃r.E; ∃r.C ⊑ ∀r.∃r.{b}
+        symmetric r; closed E; E(_:n), r(a, b), r(c, a)"""
+    assert ask(f"{axioms}\nq(?x) :- r(?x, ?y), r(?y, ?z), C(?z)") == ["a"]

@@ -12,7 +12,7 @@ the edge and the sets are few, which spares the grounder all pairs of parent and
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -35,6 +35,9 @@ class Demand(NamedTuple):
 
     outer: int
     inner: int
+
+
+Demands = tuple[Demand, ...]
 
 
 def split_existentials(theory: Theory, share_witnesses: bool) -> None:
@@ -129,15 +132,28 @@ class _Split:
             unnamed = theory.witnesses.at_unnamed
             free = [demand for demand in free if demand.outer > 0 or -demand.outer in unnamed]
         if shared or self.nested:
-            for number, demands in enumerate(self._demand_sets(always, free), 1):
-                clause = [-case, *(demand.outer for demand in demands)]
-                wanted = always + [demand.inner for demand in demands]
-                if self._can_meet(wanted):
-                    met = Atom(f"{self.prefix}_met{number}")
-                    witness = self._choose_individual(met, candidate, wanted)
-                    theory.named_witnesses.append(NamedWitness(clause, self.axiom, witness.predicate))
-                    clause = [*clause, theory.global_name(met)]
-                theory.add(clause, self.origin if shared else None, only_unnamed=not shared)
+            self._ask_for_individuals(case, candidate, always, free, shared)
+
+    def _ask_for_individuals(
+        self, case: int, candidate: Atom, always: list[int], free: list[Demand], shared: bool
+    ) -> None:
+        """met :- case(X), the parent's side of the demands.   One atom `met` for each set of demands."""
+        theory, smaller = self.theory, self._demand_sets(always, free)
+        atoms: dict[Demands, Atom] = {}
+        for number, demands in enumerate(sorted(smaller, key=len), 1):
+            clause = [-case, *(demand.outer for demand in demands)]
+            wanted = always + [demand.inner for demand in demands]
+            if self._can_meet(wanted):
+                met = atoms[demands] = Atom(f"{self.prefix}_met{number}")
+                witness = self._choose_individual(met, candidate, wanted)
+                theory.named_witnesses.append(NamedWitness(clause, self.axiom, witness.predicate))
+                clause = [*clause, theory.global_name(met)]
+                # Whoever meets a set meets its subsets. Unless the marking knows that, it learns each
+                # clause again for every choice of subsets.
+                for implied in (atoms[subset] for subset in smaller[demands] if self.nested):
+                    self._write([implied], [met])
+                    theory.valid.append(frozenset({-theory.number(met), theory.number(implied)}))
+            theory.add(clause, self.origin if shared else None, only_unnamed=not shared)
 
     def _sorted_demands(self) -> tuple[list[int], list[Demand]]:
         """What every witness must satisfy, and the demands that depend on the parent."""
@@ -149,19 +165,19 @@ class _Split:
         witness = anywhere.necessary([literal for literal in always if literal > 0]) or set()
         return always, [demand for demand in demands if demand not in fixed and demand.inner not in witness]
 
-    def _demand_sets(self, always: list[int], free: list[Demand]) -> Iterator[tuple[Demand, ...]]:
-        """Every set of demands that a parent can make, but none that extends one that cannot be met."""
-        sets: list[tuple[Demand, ...]] = [()]
-        seen = set(sets)
-        for demands in sets:
-            yield demands
+    def _demand_sets(self, always: list[int], free: list[Demand]) -> dict[Demands, list[Demands]]:
+        """Every set of demands that a parent can make, with the smaller sets that it grows from.
+
+        A set that cannot be met is not grown.
+        """
+        sets: dict[Demands, list[Demands]] = {(): []}
+        for demands in (queue := list(sets)):
             if not self._can_meet(always + [demand.inner for demand in demands]):
                 continue
-            for demand in free:
-                larger = None if demand in demands else self._made_with([*demands, demand], free)
-                if larger and larger not in seen:
-                    seen.add(larger)
-                    sets.append(larger)
+            options = (self._made_with([*demands, one], free) for one in free if one not in demands)
+            for larger in dict.fromkeys(filter(None, options)):
+                queue += [larger] * (larger not in sets)
+                sets.setdefault(larger, []).append(demands)
             if len(sets) > limits.DEMAND_SETS:
                 source = self.axiom.origin.source
                 raise RefusedError(
@@ -171,8 +187,9 @@ class _Split:
                     source.position if source else None,
                     "close fewer predicates, or use fewer of the axioms on this property",
                 )
+        return sets
 
-    def _made_with(self, demands: list[Demand], free: list[Demand]) -> tuple[Demand, ...] | None:
+    def _made_with(self, demands: list[Demand], free: list[Demand]) -> Demands | None:
         """All that a parent demands if it demands these. None if no parent does."""
         lacks = frozenset(demand.outer for demand in demands if demand.outer > 0)
         has = [self.subject, *(-demand.outer for demand in demands if demand.outer < 0)]

@@ -73,7 +73,10 @@ class SatProjector:
 
     def project(self, problem: list[Implication], parent: list[int]) -> Iterator[Literals]:
         proposer, child = self._parent, _ChildSolver(problem, self._deadline)
-        asks = {selector: self._asking(outer) for selector, outer in child.demands.items()}
+        # A core leans on the first assumptions, and later names stand for larger sets of demands on a
+        # listed witness. With those first, one learned clause stands for all its variants with subsets.
+        latest_first = sorted(child.demands.items(), key=lambda item: -max(map(abs, item[1])))
+        asks = {selector: self._asking(outer) for selector, outer in latest_first}
         this_visit = proposer.fresh()
         assumptions = [this_visit, *map(proposer.literal, parent)]
         while self._propose(assumptions, list(asks.values())):
