@@ -170,7 +170,7 @@ class _Split:
 
         A set that cannot be met is not grown.
         """
-        sets: dict[Demands, list[Demands]] = {(): []}
+        sets: dict[Demands, list[Demands]] = {least: [] for least in self._least_sets(always, free)}
         for demands in (queue := list(sets)):
             if not self._can_meet(always + [demand.inner for demand in demands]):
                 continue
@@ -178,16 +178,34 @@ class _Split:
             for larger in dict.fromkeys(filter(None, options)):
                 queue += [larger] * (larger not in sets)
                 sets.setdefault(larger, []).append(demands)
-            if len(sets) > limits.DEMAND_SETS:
-                source = self.axiom.origin.source
-                raise RefusedError(
-                    f"the compact program is too large: an unnamed element may need a member of a closed "
-                    f"predicate as its witness for {self.axiom.origin.text}, and can ask more than "
-                    f"{limits.DEMAND_SETS} different things of it, which is the limit",
-                    source.position if source else None,
-                    "close fewer predicates, or use fewer of the axioms on this property",
-                )
+            self._check_count(len(sets))
         return sets
+
+    def _least_sets(self, always: list[int], free: list[Demand]) -> list[Demands]:
+        """Where a parent makes one demand if it has a name and another if not, it makes one of the two."""
+        by_outer = {demand.outer: demand for demand in free}
+        sets: list[Demands] = [()]
+        for pair in ((one, by_outer[-n]) for n, one in by_outer.items() if n > 0 and -n in by_outer):
+            decided: list[Demands | None] = []
+            for demands in sets:
+                if self._can_meet(always + [demand.inner for demand in demands]):
+                    decided += [self._made_with([*demands, one], free) for one in pair]
+                else:
+                    decided.append(demands)
+            sets = [demands for demands in dict.fromkeys(decided) if demands is not None]
+            self._check_count(len(sets))
+        return sets
+
+    def _check_count(self, sets: int) -> None:
+        if sets > limits.DEMAND_SETS:
+            source = self.axiom.origin.source
+            raise RefusedError(
+                f"the compact program is too large: an unnamed element may need a member of a closed "
+                f"predicate as its witness for {self.axiom.origin.text}, and can ask more than "
+                f"{limits.DEMAND_SETS} different things of it, which is the limit",
+                source.position if source else None,
+                "close fewer predicates, or use fewer of the axioms on this property",
+            )
 
     def _made_with(self, demands: list[Demand], free: list[Demand]) -> Demands | None:
         """All that a parent demands if it demands these. None if no parent does."""
