@@ -130,3 +130,9 @@ def test_progress_shows_on_a_terminal(pigeons):
         [sys.executable, "-m", "omqx", "answer", pigeons, "--timeout", "3"], stderr=theirs, check=False
     )
     assert b"omqx: solving with clingo (2 s)" in os.read(ours, 10_000)
+
+
+def test_long_tables_reach_the_solver_whole(ask, solver):
+    facts = "".join(f"r(a{n}, b{n})\nB(b{n + n % 2})\n" for n in range(300))
+    answers = ask(f"{facts}q(?x, ?y) :- r(?x, ?y), B(?y)", solver=solver)
+    assert answers == sorted(f"a{n} b{n}" for n in range(0, 300, 2))

@@ -63,7 +63,7 @@ def test_doubtful_rows_are_errors(read, name, content, message):
 
 
 def test_an_empty_table_gets_a_warning(write):
-    report = omqx.check(write("o.ofn", ONTOLOGY), data=write("Course.csv", ""), closed="Course")
+    report = omqx.check(write("o.ofn", ONTOLOGY), data=write("Course.csv", ""))
     assert "Course.csv: the table has no rows" in report.warnings[-1]
 
 

@@ -5,9 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import sys
-from bisect import bisect_right
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from omqx import limits
@@ -36,14 +34,16 @@ class Source:
     name: str
     text: str
     path: Path | None = None
-
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+    _last: list[int] = field(default_factory=lambda: [0, 1, -1], init=False, repr=False, compare=False)
 
     def position(self, offset: int) -> Position:
-        line = bisect_right(self._line_starts, offset)
-        return Position(self.name, line, offset - self._line_starts[line - 1] + 1)
+        """Counts on from the last position asked for, so that a reader passes over the text only once."""
+        before, line, line_end = self._last
+        crossed = self.text.count("\n", before, offset) - self.text.count("\n", offset, before)
+        if crossed:
+            line, line_end = line + crossed, self.text.rfind("\n", 0, offset)
+        self._last[:] = offset, line, line_end
+        return Position(self.name, line, offset - line_end)
 
     @property
     def base(self) -> str:

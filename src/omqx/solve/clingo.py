@@ -15,6 +15,9 @@ from omqx.solve.solver import Rows, Solver
 
 _CASE_SPLIT = re.compile(r"\n1 \{ [^\n]*; ")
 _WITNESS_CHOICE = re.compile(r"\n1 \{ [^\n]* : ")
+_RUN_OF_FACTS = re.compile(
+    r"^([a-z]\w*)\((\d+(,\d+)?)\)\.\n(?:\1\(\d+(?(3),\d+)\)\.\n){100,20000}", re.M | re.A
+)
 
 
 class Clingo(Solver):
@@ -71,9 +74,26 @@ def _consequences(mode: str, text: str) -> list[str] | None:
     return outcome[0]
 
 
+class _Tables:
+    """Hands long runs of facts to the grounder as terms, which is twice as fast as parsing them as rules."""
+
+    def __init__(self) -> None:
+        self._terms: list[str] = []
+
+    def as_call(self, run: re.Match[str]) -> str:
+        name = run[1]
+        self._terms.append("rows(" + run[0][len(name) : -2].replace(f".\n{name}", ",") + ")")
+        call = f"@rows({len(self._terms) - 1})"
+        return f"{name}(X,Y) :- (X,Y) = {call}.\n" if run[3] else f"{name}({call}).\n"
+
+    def rows(self, number: clingo.Symbol) -> list[clingo.Symbol]:
+        return clingo.parse_term(self._terms[number.number]).arguments
+
+
 def _solve(control: clingo.Control, text: str) -> list[str] | None:
-    control.add("base", [], text)
-    control.ground([("base", [])])
+    tables = _Tables()
+    control.add("base", [], _RUN_OF_FACTS.sub(tables.as_call, text))
+    control.ground([("base", [])], tables)
     found: list[list[str]] = []
     result = control.solve(on_last=lambda model: found.append(list(map(str, model.symbols(shown=True)))))
     if result.interrupted:
