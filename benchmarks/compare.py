@@ -65,18 +65,27 @@ class Bench:
         answers = set(map(tuple, result["answers"]))
         if failure or not konclude:
             return workload.name, summarised(omqx), failure, f"{len(answers):,}"
-        verdict = _verdict(answers, result["variables"], theirs)
+        verdict = _verdict(answers, result["variables"], theirs, workload.published)
         return workload.name, summarised(omqx), summarised(konclude), f"{len(answers):,}, {verdict}"
 
 
-def _verdict(answers: set[tuple[str, ...]], variables: list[str], konclude: Path) -> str:
-    """Konclude leaves a column out of some results. The rows must then match on the others, one for one."""
+def _verdict(
+    answers: set[tuple[str, ...]], variables: list[str], konclude: Path, published: Path | None
+) -> str:
+    """Konclude leaves a column out of some results. The rows must then match on the others, one for one.
+
+    Where LUBM has published answers, they settle a disagreement.
+    """
+    if published and answers != {
+        tuple(line.split("\t")) for line in published.read_text("utf-8").splitlines()
+    }:
+        return "DIFFER from the published answers"
     results = ElementTree.parse(konclude).iter(f"{_RESULTS}result")
     rows = [{binding.get("name"): binding[0].text or "" for binding in result} for result in results]
     printed = [column for column, name in enumerate(variables) if all(name in row for row in rows)]
     ours = sorted([answer[column] for column in printed] for answer in answers)
     if not printed or ours != sorted([row[variables[column]] for column in printed] for row in rows):
-        return "DIFFER"
+        return f"as published; Konclude gives {len(rows):,}" if published else "DIFFER"
     return "agree" if len(printed) == len(variables) else "agree on the columns that Konclude prints"
 
 

@@ -17,11 +17,15 @@ _WANTED = "http://example.org/benchmark#Wanted"
 
 
 class Workload(NamedTuple):
-    """`omqx` are the arguments of `omqx answer`, and `konclude` its input and query."""
+    """`omqx` are the arguments of `omqx answer`, and `konclude` its input and query.
+
+    `published` is a file of the right answers.
+    """
 
     name: str
     omqx: list[object]
     konclude: tuple[Path, Path] | None
+    published: Path | None = None
 
 
 class Lubm:
@@ -99,7 +103,8 @@ def workloads(source: Path, scratch: Path, scale: float, seed: int) -> Iterator[
     lubm = Lubm(source, scratch)
     real = lubm.write("lubm1", lubm.real_facts())
     for number in range(1, 15):
-        yield lubm.open_query(f"LUBM(1) q{number:02}", real, f"q{number:02}")
+        workload = lubm.open_query(f"LUBM(1) q{number:02}", real, f"q{number:02}")
+        yield workload._replace(published=source / f"answers/q{number:02}.tsv")
     yield lubm.closed_query("LUBM(1) closed-groups", real, with_konclude=True)
     as_published = [
         source / "univ-bench.owl",
