@@ -58,6 +58,18 @@ def hard_case(seed: int, number: int) -> Problem:
             certain_answers(easier, _QUICK_BOUND) != result for easier in _easier(problem)
         ):
             break
+    if not (problem.query and problem.query.variables) and random.random() < 0.5:
+        return _near_miss(problem, random)
+    return problem
+
+
+def _near_miss(problem: Problem, random: Random) -> Problem:
+    """The hard Boolean queries are all true. This drops an axiom that makes one so, if it can."""
+    statements = problem.statements
+    for index in random.sample(range(len(statements)), len(statements)):
+        weaker = replace(problem, statements=statements[:index] + statements[index + 1 :])
+        if certain_answers(weaker, _QUICK_BOUND) == set():
+            return weaker
     return problem
 
 
