@@ -6,6 +6,7 @@ On individuals, (N1), (N3) and (N4) become rules that derive. Existential axioms
     named         gives rules for the witnesses that have to be individuals
     marking       learns what the unnamed witnesses imply for their parents
     projection    is one step of that: Horn saturation, or else a SAT solver
+    cases         adds what holds in every case of a disjunction
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from __future__ import annotations
 from omqx.deadline import Deadline
 from omqx.ir import Rule
 from omqx.normal.form import NormalForm
+from omqx.rewrite.compact.cases import settle_cases
 from omqx.rewrite.compact.marking import learn
 from omqx.rewrite.compact.named import split_existentials
 from omqx.rewrite.compact.relevance import relevant_part
@@ -25,6 +27,8 @@ def saturate(form: NormalForm, vocabulary: Vocabulary, deadline: Deadline, optim
     theory = Theory(RuleWriter(relevant_part(form) if optimize else form, vocabulary))
     split_existentials(theory, share_witnesses=optimize)
     learn(theory, deadline)
+    if optimize:
+        settle_cases(theory, deadline)
     return theory
 
 
