@@ -26,6 +26,22 @@ _RANKS = {
     "Lecturer": (5, 7),
 }
 
+_NEXT_TO_LIT = "ObjectSomeValuesFrom(:next :Lit)"
+# What makes an item bright. Whether its neighbour is lit is in the data, so no translation can settle it.
+SPLITS = {
+    "one": [
+        "SubClassOf(ObjectUnionOf(:Red :Green) :Bright)",
+        f"SubClassOf(ObjectIntersectionOf(:Blue {_NEXT_TO_LIT}) :Bright)",
+    ],
+    "two": [
+        "SubClassOf(:Item ObjectUnionOf(:Small :Large))",
+        "SubClassOf(ObjectIntersectionOf(ObjectUnionOf(:Red :Green) :Small) :Bright)",
+        "SubClassOf(ObjectIntersectionOf(ObjectUnionOf(:Red :Blue) :Large) :Bright)",
+        "SubClassOf(ObjectIntersectionOf(:Green :Large) :Bright)",
+        f"SubClassOf(ObjectIntersectionOf(:Blue :Small {_NEXT_TO_LIT}) :Bright)",
+    ],
+}
+
 
 def _member(name: str, individual: str) -> str:
     return f"ClassAssertion(<{UB}{name}> <{individual}>)"
@@ -110,15 +126,15 @@ class _Department:
         return self.lines
 
 
-def covering(individuals: float, seed: int) -> Iterator[str]:
-    """Every item is red, green or blue. Which ones are bright depends on their neighbour's case too."""
+def covering(individuals: float, seed: int, bright: str = "one") -> Iterator[str]:
+    """Every item is red, green or blue, and small or large. `bright` is a key of SPLITS."""
     random = Random(seed)
-    yield from (f"Declaration(Class(:{name}))" for name in ("Item", "Red", "Green", "Blue", "Lit", "Bright"))
+    classes = ("Item", "Red", "Green", "Blue", "Small", "Large", "Lit", "Bright")
+    yield from (f"Declaration(Class(:{name}))" for name in classes)
     yield "Declaration(ObjectProperty(:next))"
     yield "DisjointUnion(:Item :Red :Green :Blue)"
-    yield "SubClassOf(ObjectUnionOf(:Red :Green) :Bright)"
-    yield "SubClassOf(ObjectIntersectionOf(:Blue ObjectSomeValuesFrom(:next :Lit)) :Bright)"
     yield "SubClassOf(:Red ObjectAllValuesFrom(:next ObjectComplementOf(:Red)))"
+    yield from SPLITS[bright]
     for number in range(int(individuals)):
         yield f"ClassAssertion(:Item :i{number})"
         yield f"ObjectPropertyAssertion(:next :i{number} :i{random.randrange(int(individuals))})"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -120,6 +120,7 @@ def workloads(source: Path, scratch: Path, scale: float, seed: int) -> Iterator[
     yield lubm.closed_query(f"{scale:g} × LUBM(1) closed-groups", large, with_konclude=False)
     bright = scratch / "bright.rq"
     bright.write_text(f"SELECT ?x WHERE {{ ?x a <{generate.COVERING}Bright> }}")
-    for size in (2500, 10_000, 40_000):
-        data = write(scratch / f"covering{size}.ofn", generate.covering(size, seed))
-        yield Workload(f"{size:,} case splits", [data, "--query", bright], (data, bright))
+    for splits, size in product(generate.SPLITS, (2500, 10_000, 40_000)):
+        data = write(scratch / "covering.ofn", generate.covering(size, seed, splits))
+        name = f"{size:,} individuals, {splits} split{'s' * (splits != 'one')} each"
+        yield Workload(name, [data, "--query", bright], (data, bright))

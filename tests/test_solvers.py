@@ -136,3 +136,22 @@ def test_long_tables_reach_the_solver_whole(ask, solver):
     facts = "".join(f"r(a{n}, b{n})\nB(b{n + n % 2})\n" for n in range(300))
     answers = ask(f"{facts}q(?x, ?y) :- r(?x, ?y), B(?y)", solver=solver)
     assert answers == sorted(f"a{n} b{n}" for n in range(0, 300, 2))
+
+
+TWO_SPLITS = """Item ⊑ Red ⊔ Blue; Item ⊑ Small ⊔ Large
+Red ⊓ Small ⊑ Bright; Red ⊓ Large ⊑ Bright; Blue ⊓ Large ⊑ Bright; Blue ⊓ Small ⊓ Lit ⊑ Bright
+q(?x) :- Bright(?x)
+"""
+
+
+@pytest.mark.parametrize("timeout", [None, 600])
+def test_answers_that_each_need_two_case_splits(ask, timeout):
+    facts = "".join(f"Item(i{n})\nLit(i{n - n % 3})\n" for n in range(450))
+    assert ask(TWO_SPLITS + facts, timeout=timeout) == sorted(f"i{n}" for n in range(0, 450, 3))
+    assert ask(f"{TWO_SPLITS}{facts}(¬Bright)(i3)", timeout=timeout) is None
+
+
+def test_what_holds_in_every_case_becomes_a_rule(write):
+    path = write("o.omq", TWO_SPLITS + "Item ⊑ Lit")
+    assert "c_Bright(X) :- c_Item(X)." in omqx.translate(path).program
+    assert "c_Bright(X) :- c_Item(X)." not in omqx.translate(path, optimize=False).program

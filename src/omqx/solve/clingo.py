@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import threading
 from functools import partial
+from itertools import islice
 
 import clingo
 
@@ -12,9 +13,11 @@ from omqx.deadline import Deadline
 from omqx.errors import SolverError
 from omqx.ir import ANSWER
 from omqx.solve.solver import Rows, Solver
+from omqx.solve.sweep import Sweep, split_predicates
 
-_CASE_SPLIT = re.compile(r"\n1 \{ [^\n]*; ")
 _WITNESS_CHOICE = re.compile(r"\n1 \{ [^\n]* : ")
+_MANY_ANSWERS = 200
+_CONFLICTS_BEFORE_SWEEP = 10
 _RUN_OF_FACTS = re.compile(
     r"^([a-z]\w*)\((\d+(,\d+)?)\)\.\n(?:\1\(\d+(?(3),\d+)\)\.\n){100,20000}", re.M | re.A
 )
@@ -35,30 +38,31 @@ class Clingo(Solver):
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         text = f"{program}{facts}#show {ANSWER}/{arity}.\n"
         if deadline.seconds is None:
-            atoms = _consequences(self._mode, text)
+            atoms = _consequences(self._mode, arity, text)
         else:
             from omqx.solve.process import call
 
-            atoms = call(self.name, partial(_consequences, self._mode), text, deadline)
+            atoms = call(self.name, partial(_consequences, self._mode, arity), text, deadline)
         return None if atoms is None else self.rows(" ".join(atoms), arity)
 
 
-def _consequences(mode: str, text: str) -> list[str] | None:
+def _consequences(mode: str, arity: int, text: str) -> list[str] | None:
     """Solves in a thread, so that this one can receive Ctrl-C."""
     messages: list[str] = []
     outcome: list[list[str] | Exception | None] = []
     # Deciding the answers first makes each model rule out, or add, as many of them as it can.
     options = ["--heuristic=Domain", f"--dom-mod={'true' if mode == 'brave' else 'false'},show"]
-    if mode == "cautious" and _CASE_SPLIT.search(text) and not _WITNESS_CHOICE.search(text):
-        # One round of failed-literal tests proves the answers that hold in every case, with no restart
-        # for each. Among many candidates for a witness it would take quadratic time.
+    splits = split_predicates(text) if mode == "cautious" else []
+    if splits and not _WITNESS_CHOICE.search(text):
+        # One round of failed-literal tests proves the answers that need only one case split.
+        # Among many candidates for a witness it would take quadratic time.
         options.append("--lookahead=atom,1")
     options += [f"--models={int(mode == 'auto')}", f"--enum-mode={mode}", "--warn=none"]
     control = clingo.Control(options, logger=lambda _, message: messages.append(message))
 
     def work() -> None:
         try:
-            outcome.append(_solve(control, text))
+            outcome.append(_solve(control, text, splits, arity))
         except (RuntimeError, MemoryError) as error:
             outcome.append(error)
 
@@ -90,12 +94,24 @@ class _Tables:
         return clingo.parse_term(self._terms[number.number]).arguments
 
 
-def _solve(control: clingo.Control, text: str) -> list[str] | None:
+def _solve(control: clingo.Control, text: str, splits: list[str], arity: int) -> list[str] | None:
     tables = _Tables()
     control.add("base", [], _RUN_OF_FACTS.sub(tables.as_call, text))
     control.ground([("base", [])], tables)
     found: list[list[str]] = []
-    result = control.solve(on_last=lambda model: found.append(list(map(str, model.symbols(shown=True)))))
-    if result.interrupted:
-        raise RuntimeError("the search was cut short")
-    return found[0] if result.satisfiable else None
+
+    def search(conflicts: int | str) -> clingo.SolveResult:
+        control.configuration.solve.solve_limit = conflicts  # type: ignore[union-attr]
+        result = control.solve(on_last=lambda model: found.append(list(map(str, model.symbols(shown=True)))))
+        if result.interrupted:
+            raise RuntimeError("the search was cut short")
+        return result
+
+    undecided = (atom for atom in control.symbolic_atoms.by_signature(ANSWER, arity) if not atom.is_fact)
+    if splits and next(islice(undecided, _MANY_ANSWERS, None), None) is not None:
+        # The sweep is slow to set up, so it waits until the plain search has shown that it is needed.
+        control.register_propagator(sweep := Sweep(arity))
+        if (result := search(_CONFLICTS_BEFORE_SWEEP)).exhausted:
+            return found[-1] if result.satisfiable else None
+        sweep.predicates = splits
+    return found[-1] if search("umax").satisfiable else None
