@@ -37,7 +37,7 @@ class Settings:
     solvers: tuple[str, ...] = ()
     required: tuple[str, ...] = ()
     paper_bits: int | None = None
-    timeout: float = 120
+    timeout: float | None = None
     template_dir: str | None = None
 
     def validate(self) -> None:
@@ -78,11 +78,11 @@ def cells(settings: Settings) -> list[Cell]:
 class Run:
     """One case file. `results` holds each cell's answers, or its outcome if it gave none.
 
-    A refusal is a failure, but for a generated case, which `may_refuse` marks.
+    A refusal or a time-out is a failure, unless the case is `generated`: nobody chose it to be in reach.
     """
 
-    def __init__(self, path: Path, name: str, settings: Settings, may_refuse: bool = False) -> None:
-        self._may_refuse = may_refuse
+    def __init__(self, path: Path, name: str, settings: Settings, generated: bool = False) -> None:
+        self._generated = generated
         self._name = name
         self._settings = settings
         self._task = task = Task(Options(path))
@@ -99,18 +99,23 @@ class Run:
         settings = self._settings
         if why := why_missing(cell.solver):
             return Outcome(self._name, cell, FAILED if cell.solver in settings.required else SKIPPED, why)
+        deadline = Deadline(settings.timeout)
         try:
             emitter, solver = _emitter(cell.target, settings.template_dir), self._solvers[cell.solver]
             if self._problem.closed and not emitter.backend.negation:
                 return Outcome(self._name, cell, SKIPPED, f"{cell.target} cannot express closed predicates")
-            vocabulary, deadline = self._task.engine.vocabulary, Deadline(settings.timeout)
+            vocabulary = self._task.engine.vocabulary
             engine = Engine(vocabulary, emitter, solver, cell.rewriting, cell.optimize, deadline=deadline)
             return engine.solve(self._program(engine), self._data)
         except RefusedError as refusal:
-            if isinstance(refusal, _TooManyBits) or self._may_refuse:
+            if isinstance(refusal, _TooManyBits) or self._generated:
                 return Outcome(self._name, cell, SKIPPED, _gist(refusal))
             return Outcome(self._name, cell, FAILED, f"refused: {refusal.message}")
         except OmqxError as error:
+            if self._generated and error.message == deadline.error().message:
+                return Outcome(
+                    self._name, cell, SKIPPED, f"{cell.rewriting} on {cell.solver}, {error.message}"
+                )
             return Outcome(self._name, cell, FAILED, error.message)
         except Exception as error:
             return Outcome(self._name, cell, FAILED, f"a bug in omqx: {error!r}")
@@ -185,7 +190,7 @@ class _Remembering(Solver):
 
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
-        self._seen: dict[str, Rows] = {}
+        self._seen: dict[str, Rows | SolverError] = {}
         self.name, self.choice, self.passes = solver.name, solver.choice, solver.passes
 
     def version(self) -> str:
@@ -194,5 +199,10 @@ class _Remembering(Solver):
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         key = re.sub(r"(?m)^(% .*)?\n", "", program) + facts
         if key not in self._seen:
-            self._seen[key] = self._solver.cautious(program, facts, arity, deadline)
-        return self._seen[key]
+            try:
+                self._seen[key] = self._solver.cautious(program, facts, arity, deadline)
+            except SolverError as error:
+                self._seen[key] = error
+        if isinstance(result := self._seen[key], SolverError):
+            raise result
+        return result

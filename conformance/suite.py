@@ -26,8 +26,8 @@ __all__ = ["Settings", "run_suite"]
 
 BUILT_IN_CASES = Path(__file__).parent / "cases"
 
-# The paper's program grows fourfold with each bit, and the slowest solver sets the pace.
-_PAPER_BITS_FOR_FILES, _PAPER_BITS_FOR_RANDOM = 6, 3
+# Type bits and seconds. Each bit quadruples the paper's program, and the slowest solver sets the pace.
+_FOR_FILES, _FOR_RANDOM = (6, 120), (3, 5)
 # How many unnamed elements the oracle tries. It goes on to the next only where omqx differs.
 _BOUNDS = (3, 6, 10)
 _MOST_SHRUNK = 5
@@ -38,14 +38,15 @@ def run_suite(
 ) -> Summary:
     settings.validate()
 
-    def limited(bits: int) -> Settings:
-        return settings if settings.paper_bits is not None else replace(settings, paper_bits=bits)
+    def limited(bits: int, seconds: float) -> Settings:
+        bits = bits if settings.paper_bits is None else settings.paper_bits
+        return replace(settings, paper_bits=bits, timeout=settings.timeout or seconds)
 
     files = list(_case_files(paths or ([] if random else [str(BUILT_IN_CASES)])))
     work: list[Callable[[], list[Outcome]]] = [
-        partial(_run_file, *file, limited(_PAPER_BITS_FOR_FILES)) for file in files
+        partial(_run_file, *file, limited(*_FOR_FILES)) for file in files
     ]
-    work += [partial(_run_random, seed, number, limited(_PAPER_BITS_FOR_RANDOM)) for number in range(random)]
+    work += [partial(_run_random, seed, number, limited(*_FOR_RANDOM)) for number in range(random)]
     summary = Summary(cells(settings))
     for index, outcomes in enumerate(_results(work, jobs or os.cpu_count() or 1)):
         progress.report(f"case {index + 1} of {len(work)}")
@@ -58,7 +59,7 @@ def run_suite(
         if wrong and index >= len(files) and len(summary.saved) < _MOST_SHRUNK:
             number = index - len(files)
             summary.saved.append(
-                _save_shrunk(seed, number, wrong[0].cell, limited(_PAPER_BITS_FOR_RANDOM), Path(failures))
+                _save_shrunk(seed, number, wrong[0].cell, limited(*_FOR_RANDOM), Path(failures))
             )
     return summary
 
@@ -99,7 +100,7 @@ def check_against_oracle(problem: Problem, name: str, settings: Settings) -> lis
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"{name}.omq")
         path.write_text(case_text(problem, None, name), encoding="utf-8")
-        run = Run(path, name, settings, may_refuse=True)
+        run = Run(path, name, settings, generated=True)
     for bound in _BOUNDS:
         outcomes = run.outcomes(as_expectation(certain_answers(problem, bound)))
         if not any(

@@ -75,3 +75,10 @@ def test_require_turns_a_skip_into_a_failure(root):
         ).returncode
         == 1
     )
+
+
+def test_a_time_out_fails_a_case_file_but_only_skips_a_random_case(cli, courses):
+    assert "FAILED" in cli("conformance", courses, *ONE_CELL, "--timeout", "0.001").out
+    done = cli("conformance", "--random", "2", *ONE_CELL, "--timeout", "0.001")
+    assert "0 passed, 0 failed, 4 skipped" in done.out
+    assert done.code == 1

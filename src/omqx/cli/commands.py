@@ -296,7 +296,9 @@ def conformance(
     jobs: Annotated[
         int | None, Option(min=1, metavar="N", help="Processes to use. By default one for each core.")
     ] = None,
-    timeout: Annotated[float, Option(min=0.001, metavar="SECONDS", help="For one run of a solver.")] = 120,
+    timeout: Annotated[
+        float | None, Option(min=0.001, metavar="SECONDS", help="For one run of a solver.")
+    ] = None,
     template_dir: o.TemplateDir = None,
 ) -> None:
     """Hold every rewriting, target and solver to the same answers."""
