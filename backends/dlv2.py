@@ -1,12 +1,12 @@
 """DLV2."""
 
 from omqx import Backend
-from omqx.emit.lower import tie_disjunctions
+from omqx.emit.lower import project_bodies, tie_disjunctions
 
 BACKEND = Backend(
     description="DLV2",
     template="dlv2.j2",
     solver="dlv2",
-    passes=(tie_disjunctions,),
+    passes=(project_bodies, tie_disjunctions),
     longest_atom=1024,
 )

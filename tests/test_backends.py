@@ -113,3 +113,9 @@ def test_an_outside_package_adds_a_target(root, tmp_path, write):
     assert "target\tsemicolon\tyes" in run("backends")
     assert "c_B(X) ; c_C(X) :- c_A(X)." in run(path, "--target", "semicolon")
     assert run("answer", path, "--target", "semicolon") == "x\na\n"
+
+
+def test_dlv2_is_left_nothing_to_project(write):
+    program = omqx.translate(write("o.omq", "A ⊑ ∃r.A\nclosed r\nq(?x) :- A(?x)"), target="dlv2").program
+    assert "blank(X), r_r(" not in program
+    assert "(Y) :- r_r(Y,Z)." in program

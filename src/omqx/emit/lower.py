@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from omqx.ir import Atom, Origin, Program, Rule, Var
+from omqx.ir import Atom, Origin, Program, Rule, Term, Var
 
 _OTHER = Var("Other")
 
@@ -66,3 +67,27 @@ def tie_disjunctions(program: Program) -> Program:
                 head = Atom(first, (Var("X"),) * first_arity)
                 ties[Rule((head,), (source, Atom("never", (Var("X"),))), origin=origin)] = None
     return replace(program, rules=tuple(dict.fromkeys([*program.rules, *ties])))
+
+
+def project_bodies(program: Program) -> Program:
+    """Works around DLV2, which can crash when it projects variables away. This leaves it none to project:
+
+    a(X) :- b(X), r(Y,Z), c(Y).      a(X) :- b(X), part1(Y), c(Y).      part1(Y) :- r(Y,Z).
+    """
+    parts: dict[tuple[Atom, tuple[Term, ...]], Atom] = {}
+    rules = []
+    for rule in program.rules:
+        uses = Counter(term for atom in rule.atoms for term in set(atom.arguments))
+        uses.update(term for pair in rule.unequal for term in pair)
+        body = []
+        for atom in rule.body:
+            variables = tuple(dict.fromkeys(term for term in atom.arguments if isinstance(term, Var)))
+            shared = tuple(variable for variable in variables if uses[variable] > 1)
+            if shared != variables and len(rule.body) + len(rule.negated) + len(rule.unequal) > 1:
+                if (atom, shared) not in parts:
+                    parts[atom, shared] = Atom(f"part{len(parts) + 1}", shared)
+                    rules.append(Rule((parts[atom, shared],), (atom,), origin=rule.origin))
+                atom = parts[atom, shared]
+            body.append(atom)
+        rules.append(replace(rule, body=tuple(body)))
+    return replace(program, rules=tuple(rules))
