@@ -304,8 +304,8 @@ def conformance(
     """Hold every rewriting, target and solver to the same answers."""
     from omqx.conformance.suite import Settings, run_suite
 
-    chosen = (tuple(names or ()) for names in (target, rewriting, solver, require))
-    settings = Settings(*chosen, paper_bits=paper_bits, timeout=timeout, template_dir=template_dir)
+    targets, rewritings, solvers, required = (tuple(n or ()) for n in (target, rewriting, solver, require))
+    settings = Settings(targets, rewritings, solvers, required, paper_bits, timeout, template_dir)
     with watched(None):
         summary = run_suite(cases or [], random, seed, settings, jobs, failures)
     if junit:
