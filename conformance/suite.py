@@ -26,8 +26,6 @@ __all__ = ["Settings", "run_suite"]
 
 BUILT_IN_CASES = Path(__file__).parent / "cases"
 
-# Type bits and seconds. Each bit quadruples the paper's program, and the slowest solver sets the pace.
-_FOR_FILES, _FOR_RANDOM = (6, 120), (3, 5)
 # How many unnamed elements the oracle tries. It goes on to the next only where omqx differs.
 _BOUNDS = (3, 6, 10)
 _MOST_SHRUNK = 5
@@ -38,15 +36,12 @@ def run_suite(
 ) -> Summary:
     settings.validate()
 
-    def limited(bits: int, seconds: float) -> Settings:
-        bits = bits if settings.paper_bits is None else settings.paper_bits
-        return replace(settings, paper_bits=bits, timeout=settings.timeout or seconds)
-
+    # Each bit quadruples the paper's program, and the slowest solver sets the pace.
+    for_files = _with_defaults(settings, paper_bits=6, timeout=120)
+    for_random = _with_defaults(settings, paper_bits=3, timeout=5)
     files = list(_case_files(paths or ([] if random else [str(BUILT_IN_CASES)])))
-    work: list[Callable[[], list[Outcome]]] = [
-        partial(_run_file, *file, limited(*_FOR_FILES)) for file in files
-    ]
-    work += [partial(_run_random, seed, number, limited(*_FOR_RANDOM)) for number in range(random)]
+    work: list[Callable[[], list[Outcome]]] = [partial(_run_file, *file, for_files) for file in files]
+    work += [partial(_run_random, seed, number, for_random) for number in range(random)]
     summary = Summary(cells(settings))
     for index, outcomes in enumerate(_results(work, jobs or os.cpu_count() or 1)):
         progress.report(f"case {index + 1} of {len(work)}")
@@ -58,10 +53,13 @@ def run_suite(
         ]
         if wrong and index >= len(files) and len(summary.saved) < _MOST_SHRUNK:
             number = index - len(files)
-            summary.saved.append(
-                _save_shrunk(seed, number, wrong[0].cell, limited(*_FOR_RANDOM), Path(failures))
-            )
+            summary.saved.append(_save_shrunk(seed, number, wrong[0].cell, for_random, Path(failures)))
     return summary
+
+
+def _with_defaults(settings: Settings, paper_bits: int, timeout: float) -> Settings:
+    bits = paper_bits if settings.paper_bits is None else settings.paper_bits
+    return replace(settings, paper_bits=bits, timeout=settings.timeout or timeout)
 
 
 def _results(work: list[Callable[[], list[Outcome]]], jobs: int) -> Iterator[list[Outcome]]:

@@ -176,8 +176,10 @@ class _Split:
                 continue
             options = (self._made_with([*demands, one], free) for one in free if one not in demands)
             for larger in dict.fromkeys(filter(None, options)):
-                queue += [larger] * (larger not in sets)
-                sets.setdefault(larger, []).append(demands)
+                if larger not in sets:
+                    sets[larger] = []
+                    queue.append(larger)
+                sets[larger].append(demands)
             self._check_count(len(sets))
         return sets
 
