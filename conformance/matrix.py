@@ -10,20 +10,20 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from omqx.deadline import Deadline
 from omqx.emit.backend import target_names
 from omqx.emit.emitter import Emitter
-from omqx.engine import Answers, Engine
 from omqx.errors import InputError, OmqxError, RefusedError, SolverError
 from omqx.ir import Program
 from omqx.model.document import Expectation
 from omqx.model.equality import with_names_merged
 from omqx.model.show import SHORT
+from omqx.pipeline.reasoner import Answers, Engine
+from omqx.pipeline.task import Options, Task
 from omqx.rewrite import REWRITINGS
 from omqx.rewrite.tables import tabulate
+from omqx.runtime.deadline import Deadline
 from omqx.solve import SOLVERS, load_solver
 from omqx.solve.solver import Rows, Solver
-from omqx.task import Options, Task
 
 PASSED, FAILED, SKIPPED = "passed", "failed", "skipped"
 

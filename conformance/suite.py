@@ -10,9 +10,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from omqx import limits, progress
+from omqx import limits
 from omqx.errors import InputError, Position
 from omqx.model.problem import Problem
+from omqx.runtime import progress
 from omqx.solve.process import die_with_parent
 
 from .casefile import case_text

@@ -9,9 +9,9 @@ from random import Random
 import pytest
 
 import omqx
-from omqx.deadline import Deadline
 from omqx.emit.encoding import decode, encode
 from omqx.ir import Literal
+from omqx.runtime.deadline import Deadline
 from omqx.solve import load_solver
 from omqx.solve.solver import without_directives
 

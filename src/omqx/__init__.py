@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from omqx.api import answer, check, explain, facts, translate
     from omqx.emit.backend import Backend
     from omqx.explanation.results import Explanation
+    from omqx.pipeline.translation import Translation
     from omqx.results import Report, Result
-    from omqx.translation import Translation
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,7 +41,7 @@ _HOMES = {
     "Explanation": "explanation.results",
     "Report": "results",
     "Result": "results",
-    "Translation": "translation",
+    "Translation": "pipeline.translation",
 }
 
 if not TYPE_CHECKING:

@@ -9,15 +9,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from omqx import coverage
 from omqx.model.equality import with_names_merged
+from omqx.pipeline import coverage
+from omqx.pipeline.task import Options, Task, Text, Texts, working
 from omqx.results import LoadedFile, Report, Result
 from omqx.rewrite.tables import tabulate
-from omqx.task import Options, Task, Text, Texts, working
 
 if TYPE_CHECKING:
     from omqx.explanation.results import Explanation
-    from omqx.translation import Translation
+    from omqx.pipeline.translation import Translation
 
 
 class _Reading(TypedDict, total=False):
@@ -45,7 +45,7 @@ class _Solving(_Translating, total=False):
 
 def translate(ontology: Texts, *, query: Text | None = None, **options: Unpack[_Translating]) -> Translation:
     """Rewrites the ontology, the closed predicates and the query into a program."""
-    from omqx.translation import Translation
+    from omqx.pipeline.translation import Translation
 
     with working():
         return Translation(Task(Options(ontology, query, **options)))
@@ -55,7 +55,7 @@ def facts(ontology: Texts, **options: Unpack[_Reading]) -> str:
     """The facts that go with any program translated from the same ontology. Warnings are Python's."""
     import warnings
 
-    from omqx.translation import facts_text
+    from omqx.pipeline.translation import facts_text
 
     with working():
         text, notes = facts_text(Task(Options(ontology, **options)))
@@ -99,7 +99,7 @@ def answer_each(task: Task, possible: bool) -> Iterator[Result]:
     data = None
     for query in task.queries():
         if possible:
-            from omqx.possible import possible_answers
+            from omqx.pipeline.possible import possible_answers
 
             yield task.result(query, possible_answers(task, query))
         else:

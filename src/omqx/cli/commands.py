@@ -13,7 +13,7 @@ from omqx.cli import options as o
 from omqx.cli.terminal import printable, say, warn, watched, write
 
 if TYPE_CHECKING:
-    from omqx.task import Task
+    from omqx.pipeline.task import Task
 
 COMMANDS = ("translate", "facts", "answer", "check", "explain", "normalize", "backends", "conformance")
 INCONSISTENT = 4
@@ -46,7 +46,7 @@ def _root(
 @contextmanager
 def _task(context: Context, locate: bool = False) -> Iterator["Task"]:
     """The task that the command's parameters describe."""
-    from omqx.task import Options, Task, working
+    from omqx.pipeline.task import Options, Task, working
 
     options = Options(
         **{name: value for name, value in context.params.items() if name in Options.__annotations__}
@@ -88,7 +88,7 @@ def translate(
     encoding: o.Encoding = None,
 ) -> None:
     """Write the program for an ontology, its closed predicates and a query."""
-    from omqx.translation import Translation
+    from omqx.pipeline.translation import Translation
 
     with _task(context) as task:
         translation = Translation(task)
@@ -113,7 +113,7 @@ def facts(
     encoding: o.Encoding = None,
 ) -> None:
     """Write the facts that go with any program translated from the same ontology."""
-    from omqx.translation import facts_text
+    from omqx.pipeline.translation import facts_text
 
     with _task(context) as task:
         text, warnings = facts_text(task)

@@ -10,9 +10,9 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from omqx import progress
-from omqx.deadline import Deadline
 from omqx.errors import InputError, Position
+from omqx.runtime import progress
+from omqx.runtime.deadline import Deadline
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _QUIET_SECONDS = 2

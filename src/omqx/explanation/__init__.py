@@ -24,7 +24,7 @@ from omqx.model.terms import Constant, Literal, Term, Var, local_name
 
 if TYPE_CHECKING:
     from omqx.explanation.minimal import Core
-    from omqx.task import Task
+    from omqx.pipeline.task import Task
 
 _MOST_LISTED = 8
 

@@ -11,8 +11,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from omqx import progress
-from omqx.engine import Engine
 from omqx.errors import RefusedError
 from omqx.explanation.results import DERIVED, WorldFact
 from omqx.model.axioms import Statement, SubClass, SubDataProperty, SubRole
@@ -24,8 +22,10 @@ from omqx.model.problem import Problem
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom
 from omqx.model.show import SHORT
 from omqx.model.terms import Literal
+from omqx.pipeline.reasoner import Engine
+from omqx.pipeline.task import instance_queries
 from omqx.rewrite.tables import tabulate
-from omqx.task import instance_queries
+from omqx.runtime import progress
 
 T = TypeVar("T")
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from omqx.deadline import Deadline
 from omqx.normal.form import Exists
 from omqx.normal.propositional import TRUE
 from omqx.rewrite.compact.sat import Sat
 from omqx.rewrite.compact.theory import NamedWitness, Theory
+from omqx.runtime.deadline import Deadline
 
 
 class Type(NamedTuple):

@@ -6,8 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from omqx import passes, progress
-from omqx.engine import Engine
 from omqx.explanation.results import ASSERTED, CHOSEN, DERIVED, WorldFact
 from omqx.explanation.unnamed import Type, Unraveller
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Term
@@ -22,11 +20,13 @@ from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Exists
 from omqx.normal.normalize import normalize
 from omqx.normal.propositional import TRUE
-from omqx.rewrite import assemble
+from omqx.pipeline.reasoner import Engine
+from omqx.rewrite import assemble, passes
 from omqx.rewrite.compact import saturate
 from omqx.rewrite.compact.relevance import relevant_part
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import X, Y, element
+from omqx.runtime import progress
 from omqx.solve.clingo import Clingo
 
 _MOST_ELEMENTS = 24

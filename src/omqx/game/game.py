@@ -12,7 +12,7 @@ from omqx.model.concepts import Nominal
 from omqx.model.terms import is_blank
 from omqx.normal.form import Basic
 from omqx.normal.normalize import normalize
-from omqx.task import Options, Task, Texts, working
+from omqx.pipeline.task import Options, Task, Texts, working
 
 _MOST_BITS = 12
 

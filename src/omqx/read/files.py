@@ -9,8 +9,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from omqx import progress
-from omqx.deadline import Deadline
 from omqx.errors import InputError, OmqxError, Position
 from omqx.model.document import Document, Import, Signature, Unread
 from omqx.model.facts import Fact
@@ -20,9 +18,11 @@ from omqx.read import sniff
 from omqx.read.names import Names
 from omqx.read.owl import Draft, read_owl
 from omqx.read.source import STDIN, Source, read_source
+from omqx.runtime import progress
+from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
-    from omqx.read.omq import OmqFile
+    from omqx.read.omq.file import OmqFile
 
 _NOT_DATA = re.compile(
     r"(^|/)(\.|~\$)|(^|/)((readme|licen[cs]e)(\.(md|txt|rst))?|catalog-v001\.xml)$", re.IGNORECASE
@@ -73,7 +73,7 @@ class FileSet:
             self._tables.append((source, predicate, scope))
             return
         if syntax == sniff.OMQ:
-            from omqx.read.omq import OmqFile
+            from omqx.read.omq.file import OmqFile
 
             self.omq_files.append(OmqFile(source, scope, self.names))
             document = self.omq_files[-1].document
@@ -131,7 +131,7 @@ class FileSet:
             self._finish_tables()
 
     def _finish_tables(self) -> None:
-        from omqx.read.table import Table
+        from omqx.read.table.table import Table
 
         tables = [Table(source, scope, predicate, self.names) for source, predicate, scope in self._tables]
         cells = set().union(*(table.later_cells() for table in tables))

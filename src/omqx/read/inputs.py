@@ -17,7 +17,7 @@ from omqx.model.query import Query
 from omqx.normal.weaken import weakened
 from omqx.read.files import FileSet, ReadOptions
 from omqx.read.names import Names
-from omqx.read.patterns import resolve
+from omqx.read.query.patterns import resolve
 from omqx.read.source import STDIN, Source, read_source
 
 _SPARQL = re.compile(
@@ -119,9 +119,9 @@ def _query(text: str, names: Names, named_variables: bool, options: ReadOptions)
     else:
         source = Source("--query", text.replace("\r\n", "\n"))
     if _SPARQL.match(source.text):
-        from omqx.read.sparql import parse_sparql
+        from omqx.read.query.sparql import parse_sparql
 
         return resolve(parse_sparql(source, names), names, named_variables)
-    from omqx.read.rules import parse_rules
+    from omqx.read.query.rules import parse_rules
 
     return resolve(parse_rules(source, names), names, named_variables)

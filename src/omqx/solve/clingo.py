@@ -9,9 +9,9 @@ from itertools import islice
 
 import clingo
 
-from omqx.deadline import Deadline
 from omqx.errors import SolverError
 from omqx.ir import ANSWER
+from omqx.runtime.deadline import Deadline
 from omqx.solve.solver import Rows, Solver
 from omqx.solve.sweep import Sweep, split_predicates
 

@@ -7,10 +7,10 @@ import re
 import shutil
 from functools import cache
 
-from omqx.deadline import Deadline
 from omqx.emit.lower import tie_disjunctions
 from omqx.errors import SolverError
 from omqx.ir import ANSWER
+from omqx.runtime.deadline import Deadline
 from omqx.solve import process
 from omqx.solve.solver import TERM, Rows, Solver, query_line
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from omqx.deadline import Deadline
 from omqx.errors import SolverError
+from omqx.runtime.deadline import Deadline
 from omqx.solve import process
 from omqx.solve.solver import Rows, Solver, query_line
 

@@ -11,8 +11,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
-from omqx.deadline import Deadline
 from omqx.errors import SolverError
+from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

@@ -6,9 +6,9 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from omqx.deadline import Deadline
 from omqx.errors import SolverError
 from omqx.ir import ANSWER, Program
+from omqx.runtime.deadline import Deadline
 
 # The arguments of each answer as the solver printed them, or None if there is no stable model.
 Rows = list[tuple[str, ...]] | None

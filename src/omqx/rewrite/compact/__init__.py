@@ -11,7 +11,6 @@ On individuals, (N1), (N3) and (N4) become rules that derive. Existential axioms
 
 from __future__ import annotations
 
-from omqx.deadline import Deadline
 from omqx.ir import Rule
 from omqx.normal.form import NormalForm
 from omqx.rewrite.compact.cases import settle_cases
@@ -21,6 +20,7 @@ from omqx.rewrite.compact.relevance import relevant_part
 from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import RuleWriter
+from omqx.runtime.deadline import Deadline
 
 
 def saturate(form: NormalForm, vocabulary: Vocabulary, deadline: Deadline, optimize: bool) -> Theory:

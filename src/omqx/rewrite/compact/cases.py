@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from omqx.deadline import Deadline
 from omqx.model.concepts import Aux, Name
 from omqx.rewrite.compact.theory import Theory
+from omqx.runtime.deadline import Deadline
 
 
 def settle_cases(theory: Theory, deadline: Deadline) -> None:

@@ -11,13 +11,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from omqx import limits
-from omqx.deadline import Deadline
 from omqx.errors import RefusedError
 from omqx.ir import Origin
 from omqx.normal.propositional import TRUE, Implication
 from omqx.normal.witnesses import FALSE
 from omqx.rewrite.compact.projection import Projector
 from omqx.rewrite.compact.theory import Child, Theory
+from omqx.runtime.deadline import Deadline
 
 _NONE: frozenset[int] = frozenset()
 _ALWAYS = frozenset({TRUE})

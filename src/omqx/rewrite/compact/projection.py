@@ -10,8 +10,8 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from omqx.deadline import Deadline
 from omqx.normal.propositional import TRUE, Implication
+from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from omqx.rewrite.compact.sat import SatProjector

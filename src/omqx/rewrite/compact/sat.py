@@ -13,8 +13,8 @@ from itertools import count
 import pysolvers
 from pysat.solvers import Minisat22
 
-from omqx.deadline import Deadline
 from omqx.normal.propositional import TRUE, Implication
+from omqx.runtime.deadline import Deadline
 
 Literals = frozenset[int]
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from omqx.errors import InputError, Position
 from omqx.model.terms import Literal
 from omqx.read.names import Ref
-from omqx.read.patterns import WrittenAtom, WrittenTerm
-from omqx.read.rules import AND, EQUIVALENT, IF, INCLUDED, OR, RuleParser
+from omqx.read.query.patterns import WrittenAtom, WrittenTerm
+from omqx.read.query.rules import AND, EQUIVALENT, IF, INCLUDED, OR, RuleParser
 
 FORMAT_VERSION = 1
 

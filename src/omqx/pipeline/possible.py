@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import count, starmap
 
 from omqx import limits
-from omqx.engine import Answers, Engine
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Rule, Term
 from omqx.model.axioms import Assertion, Axiom, Statement, SubClass
@@ -26,11 +25,12 @@ from omqx.model.terms import Var
 from omqx.normal.clausify import Clausifier
 from omqx.normal.form import Answer, DataRule, Edge, Member, Named, Value
 from omqx.normal.rollup import Rolled, Roller
+from omqx.pipeline.reasoner import Answers, Engine
+from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
 from omqx.rewrite.tables import Data, tabulate
 from omqx.rewrite.writer import RuleWriter, edge
 from omqx.solve.clingo import Clingo
-from omqx.task import Task
 
 _ORIGIN = Origin("the query may be asserted of any tuple")
 

@@ -9,21 +9,22 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from omqx import coverage, limits
-from omqx.deadline import Deadline
+from omqx import limits
 from omqx.emit.emitter import Emitter
-from omqx.engine import Answers, Engine
 from omqx.errors import InputError, RefusedError
 from omqx.model.concepts import Name, Role
 from omqx.model.document import Document, Signature
 from omqx.model.facts import Fact, Facts
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, terms_of
 from omqx.model.terms import Literal, Var, local_name
+from omqx.pipeline import coverage
+from omqx.pipeline.reasoner import Answers, Engine
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs, load
 from omqx.results import Result
 from omqx.rewrite import REWRITINGS
 from omqx.rewrite.vocabulary import Vocabulary
+from omqx.runtime.deadline import Deadline
 from omqx.solve import load_solver
 
 Text = str | os.PathLike[str]

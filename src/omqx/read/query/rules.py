@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from omqx.errors import InputError
 from omqx.model.terms import Var
-from omqx.read.grammar import Parser
 from omqx.read.names import Names, Ref
-from omqx.read.patterns import WrittenAtom, WrittenBranch, WrittenQuery
+from omqx.read.query.grammar import Parser
+from omqx.read.query.patterns import WrittenAtom, WrittenBranch, WrittenQuery
 from omqx.read.source import Source
 from omqx.read.tokens import Token
 

@@ -7,9 +7,9 @@ from itertools import count
 from omqx import limits
 from omqx.errors import InputError, RefusedError
 from omqx.model.terms import RDF, Var
-from omqx.read.grammar import Parser
 from omqx.read.names import IRI, Names, Ref
-from omqx.read.patterns import WrittenAtom, WrittenBranch, WrittenQuery, WrittenTerm
+from omqx.read.query.grammar import Parser
+from omqx.read.query.patterns import WrittenAtom, WrittenBranch, WrittenQuery, WrittenTerm
 from omqx.read.source import Source
 
 _AFTERWARDS = "apply it to the result, which is sorted and has no duplicates"

@@ -38,10 +38,10 @@ from omqx.model.query import QueryAtom, RoleAtom, ValueAtom, terms_of
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Constant, Literal, Var, is_blank, local_name
 from omqx.read.names import BARE, Names, Ref
-from omqx.read.omq_kinds import infer_kinds
-from omqx.read.omq_syntax import Expression, Line, OmqParser
-from omqx.read.patterns import AtomResolver, WrittenAtom, WrittenQuery, WrittenTerm
-from omqx.read.rules import as_query
+from omqx.read.omq.kinds import infer_kinds
+from omqx.read.omq.syntax import Expression, Line, OmqParser
+from omqx.read.query.patterns import AtomResolver, WrittenAtom, WrittenQuery, WrittenTerm
+from omqx.read.query.rules import as_query
 from omqx.read.source import Source
 
 
@@ -88,7 +88,7 @@ class OmqFile:
 
     def _in_ontology_names(self, is_data: bool) -> Iterator[Line]:
         """ASP cannot write `Course(c1)`, so `course(c1)` means the same. So does `c_Course("c1")`."""
-        from omqx.read.asp import AspNames
+        from omqx.read.omq.asp import AspNames
 
         asp = AspNames(self._names, self.document.notes, is_data)
         return (asp.fact(line) for line in self._lines)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 
-from omqx import __version__, progress
+from omqx import __version__
 from omqx.emit.emitter import term
 from omqx.errors import Position, RefusedError
 from omqx.ir import Program
@@ -15,9 +15,10 @@ from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
+from omqx.pipeline.task import Task, Texts, working
 from omqx.results import Result
 from omqx.rewrite.tables import Data, tabulate
-from omqx.task import Task, Texts, working
+from omqx.runtime import progress
 
 
 class Translation:

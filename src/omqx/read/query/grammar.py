@@ -8,7 +8,7 @@ from functools import cache
 from omqx.errors import RefusedError
 from omqx.model.terms import Var
 from omqx.read.names import BARE, IRI, PREFIXED, Names, Ref
-from omqx.read.patterns import WrittenPath, WrittenTerm
+from omqx.read.query.patterns import WrittenPath, WrittenTerm
 from omqx.read.source import Source
 from omqx.read.tokens import Tokens
 

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
-from omqx import limits, passes, progress
-from omqx.deadline import Deadline
+from omqx import limits
 from omqx.emit.emitter import Emitter, Numbered, term
 from omqx.errors import RefusedError
 from omqx.ir import Program, Rule, Tables, Term
@@ -17,9 +16,11 @@ from omqx.model.query import Query
 from omqx.model.terms import Constant, Literal
 from omqx.normal.form import NormalForm
 from omqx.normal.normalize import normalize
-from omqx.rewrite import assemble
+from omqx.rewrite import assemble, passes
 from omqx.rewrite.tables import Data, tabulate
 from omqx.rewrite.vocabulary import Vocabulary
+from omqx.runtime import progress
+from omqx.runtime.deadline import Deadline
 from omqx.solve.solver import Solver, without_directives
 
 # None if the input is inconsistent.

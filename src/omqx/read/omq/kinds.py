@@ -7,8 +7,8 @@ from collections.abc import Callable
 from omqx.model.document import Signature
 from omqx.model.terms import OWL, Literal, local_name
 from omqx.read.names import Ref
-from omqx.read.omq_syntax import Expression, Line
-from omqx.read.patterns import WrittenAtom, WrittenPath
+from omqx.read.omq.syntax import Expression, Line
+from omqx.read.query.patterns import WrittenAtom, WrittenPath
 
 
 def infer_kinds(lines: list[Line], iri_of: Callable[[Ref], str], known: Signature) -> Signature:

@@ -7,8 +7,8 @@ from omqx.errors import InputError
 from omqx.model.facts import THING
 from omqx.model.terms import Literal
 from omqx.read.names import BARE, CLASS, IRI, PROPERTY, Names, Ref
-from omqx.read.omq_syntax import Line
-from omqx.read.patterns import WrittenTerm
+from omqx.read.omq.syntax import Line
+from omqx.read.query.patterns import WrittenTerm
 from omqx.rewrite.vocabulary import ALIAS, CANONICAL, NAMED
 
 

@@ -1,0 +1,1 @@
+"""`.omq` files, and facts in ASP syntax."""

@@ -1,0 +1,1 @@
+"""Queries, in SPARQL and in rule style."""
