@@ -17,7 +17,7 @@ from omqx.ir import Program
 from omqx.model.document import Expectation
 from omqx.model.equality import with_names_merged
 from omqx.model.show import SHORT
-from omqx.pipeline.reasoner import Answers, Engine
+from omqx.pipeline.reasoner import Answers, Reasoner
 from omqx.pipeline.task import Options, Task
 from omqx.rewrite import REWRITINGS
 from omqx.rewrite.tables import tabulate
@@ -90,7 +90,7 @@ class Run:
         self.expected = next(filter(None, stated), None)
         query = task.only_query() if task.inputs.queries else None
         self._problem, aliases = with_names_merged(task.inputs.problem(query))
-        self._data = tabulate(self._problem.facts, aliases, task.engine.vocabulary)
+        self._data = tabulate(self._problem.facts, aliases, task.reasoner.vocabulary)
         self._solvers = {name: _Remembering(load_solver(name)) for name in SOLVERS}
         self._programs: dict[tuple[str, bool, bool], Program] = {}
         self.results = {cell: self._attempt(cell) for cell in cells(settings)}
@@ -104,9 +104,9 @@ class Run:
             emitter, solver = _emitter(cell.target, settings.template_dir), self._solvers[cell.solver]
             if self._problem.closed and not emitter.backend.negation:
                 return Outcome(self._name, cell, SKIPPED, f"{cell.target} cannot express closed predicates")
-            vocabulary = self._task.engine.vocabulary
-            engine = Engine(vocabulary, emitter, solver, cell.rewriting, cell.optimize, deadline=deadline)
-            return engine.solve(self._program(engine), self._data)
+            vocabulary = self._task.reasoner.vocabulary
+            reasoner = Reasoner(vocabulary, emitter, solver, cell.rewriting, cell.optimize, deadline=deadline)
+            return reasoner.solve(self._program(reasoner), self._data)
         except RefusedError as refusal:
             if isinstance(refusal, _TooManyBits) or self._generated:
                 return Outcome(self._name, cell, SKIPPED, _gist(refusal))
@@ -120,13 +120,13 @@ class Run:
         except Exception as error:
             return Outcome(self._name, cell, FAILED, f"a bug in omqx: {error!r}")
 
-    def _program(self, engine: Engine) -> Program:
-        key = (engine.rewriting, engine.optimize, engine.rewriting == "paper" and engine.few_models)
+    def _program(self, reasoner: Reasoner) -> Program:
+        key = (reasoner.rewriting, reasoner.optimize, reasoner.rewriting == "paper" and reasoner.few_models)
         if key not in self._programs:
-            form, most = engine.normal_form(self._problem), self._settings.paper_bits
-            if engine.rewriting == "paper" and most is not None and len(form.concepts) > most:
+            form, most = reasoner.normal_form(self._problem), self._settings.paper_bits
+            if reasoner.rewriting == "paper" and most is not None and len(form.concepts) > most:
                 raise _TooManyBits(f"more than {most} type bits (--paper-bits)")
-            self._programs[key] = engine.program(form, self._problem.query)
+            self._programs[key] = reasoner.program(form, self._problem.query)
         return self._programs[key]
 
     def outcomes(self, expected: Expectation | None = None) -> list[Outcome]:

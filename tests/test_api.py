@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import omqx
-from omqx import engine
+from omqx import reasoner
 
 
 def test_the_public_names_stay():
@@ -27,7 +27,7 @@ def test_courses_has_one_answer_only_while_course_is_closed_and_small(courses, a
 def test_a_translation_answers_over_many_data_sets_without_translating_again(write, monkeypatch):
     ontology = write("o.omq", "A ⊑ ∃r.B\nclosed B\nq(?x, ?y) :- r(?x, ?y)")
     translation = omqx.translate(ontology)
-    monkeypatch.setattr(engine.Engine, "program", None)
+    monkeypatch.setattr(reasoner.Reasoner, "program", None)
     assert translation.answer(write("1.omq", "A(a), B(b)")).answers == [("a", "b")]
     assert translation.answer(write("2.omq", "A(a), B(b), B(c)")).answers == []
     assert not translation.answer(write("3.omq", "A(a)")).consistent

@@ -104,13 +104,13 @@ def answer_each(task: Task, possible: bool) -> Iterator[Result]:
             yield task.result(query, possible_answers(task, query))
         else:
             problem, aliases = with_names_merged(task.inputs.problem(query))
-            data = data or tabulate(problem.facts, aliases, task.engine.vocabulary)
-            yield task.result(query, task.engine.answers_from(problem, data))
+            data = data or tabulate(problem.facts, aliases, task.reasoner.vocabulary)
+            yield task.result(query, task.reasoner.answers_from(problem, data))
 
 
 def report(task: Task) -> Report:
     inputs = task.inputs
-    consistent = task.engine.answers(inputs.problem(None)) is not None
+    consistent = task.reasoner.answers(inputs.problem(None)) is not None
     counts = [coverage.axiom_counts(document) for document in inputs.documents]
     files = [
         LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(inputs.documents, counts, strict=True)

@@ -257,7 +257,7 @@ def normalize(
         problem, _ = with_names_merged(
             task.inputs.problem(task.only_query() if task.inputs.queries else None)
         )
-        lines = list(describe(task.engine.normal_form(problem), problem.query))
+        lines = list(describe(task.reasoner.normal_form(problem), problem.query))
     warn(task.warnings, task.complete)
     write("".join(printable(line) + "\n" for line in lines), output)
 

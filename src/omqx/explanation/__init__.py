@@ -33,7 +33,7 @@ def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
     from omqx.explanation.minimal import minimal_core, missing_members
     from omqx.explanation.world import counterexample
 
-    inputs, engine = task.inputs, task.engine
+    inputs, reasoner = task.inputs, task.reasoner
     query = task.only_query() if cells is not None or inputs.queries else None
     common = Explanation(CONSISTENT, complete=task.complete, warnings=list(task.warnings))
     if query and not query.variables and cells is None:
@@ -41,10 +41,10 @@ def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
     row = None if cells is None or query is None else _resolved(task, query, cells)
     about_row = None if row is None or query is None else _instantiated(query, row)
     problem, aliases = with_names_merged(inputs.problem(about_row))
-    answers = engine.answers(problem)
+    answers = reasoner.answers(problem)
     if answers is None:
-        core = minimal_core(engine, problem, clash=True)
-        missing = missing_members(engine, core, inputs.names.signature)
+        core = minimal_core(reasoner, problem, clash=True)
+        missing = missing_members(reasoner, core, inputs.names.signature)
         return _with_reasons(replace(common, verdict=INCONSISTENT, missing=missing), task, core, aliases)
     if row is None:
         return common
@@ -53,10 +53,10 @@ def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
     )
     if answers:
         return _with_reasons(
-            replace(common, verdict=ANSWER), task, minimal_core(engine, problem, False), aliases
+            replace(common, verdict=ANSWER), task, minimal_core(reasoner, problem, False), aliases
         )
     focus = [aliases.get(cell, cell) for cell in row if isinstance(cell, str)]
-    world, omitted = counterexample(engine, problem, focus, inputs.names.signature)
+    world, omitted = counterexample(reasoner, problem, focus, inputs.names.signature)
     # The program was given what --closed-inferred added as data, but the user asserted none of it.
     added = {fact for document in inputs.inferred for fact in document.facts}
     if added:

@@ -22,7 +22,7 @@ from omqx.model.problem import Problem
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom
 from omqx.model.show import SHORT
 from omqx.model.terms import Literal
-from omqx.pipeline.reasoner import Engine
+from omqx.pipeline.reasoner import Reasoner
 from omqx.pipeline.task import instance_queries
 from omqx.rewrite.tables import tabulate
 from omqx.runtime import progress
@@ -86,10 +86,10 @@ def _listed(iri: str) -> str:
     return f"urn:omqx:listed:{iri}"
 
 
-def minimal_core(engine: Engine, problem: Problem, clash: bool) -> Core:
+def minimal_core(reasoner: Reasoner, problem: Problem, clash: bool) -> Core:
     """The query is Boolean. With `clash` the goal is a contradiction, and only its individuals count."""
-    signature = engine.vocabulary.known
-    engine = replace(engine, vocabulary=engine.vocabulary.extended(_listed, problem.closed))
+    signature = reasoner.vocabulary.known
+    reasoner = replace(reasoner, vocabulary=reasoner.vocabulary.extended(_listed, problem.closed))
     if clash and problem.query:
         named = Facts(individuals=sorted(individuals_in((), problem.query)))
         problem = replace(problem, facts=Facts.union([problem.facts, named]), query=None)
@@ -99,20 +99,20 @@ def minimal_core(engine: Engine, problem: Problem, clash: bool) -> Core:
 
     def forces(part: Core) -> bool:
         try:
-            return engine.answers(part.problem(signature)) != set()
+            return reasoner.answers(part.problem(signature)) != set()
         except RefusedError as refusal:
             refusals.append(refusal)
             return False
 
     # The facts go first: there may be many, and one program serves for all of their tests.
     everything = replace(core, facts=[]).problem(signature)
-    form = engine.normal_form(everything)
-    engine.check_size(form)
-    program = engine.program(form, everything.query)
+    form = reasoner.normal_form(everything)
+    reasoner.check_size(form)
+    program = reasoner.program(form, everything.query)
 
     def facts_force(facts: list[Fact]) -> bool:
-        data = tabulate(replace(core, facts=facts).problem(signature).facts, {}, engine.vocabulary)
-        return engine.solve(program, data) != set()
+        data = tabulate(replace(core, facts=facts).problem(signature).facts, {}, reasoner.vocabulary)
+        return reasoner.solve(program, data) != set()
 
     core = replace(core, facts=_minimal(core.facts, facts_force))
     core = replace(core, closed=_minimal(core.closed, lambda closed: forces(replace(core, closed=closed))))
@@ -138,16 +138,16 @@ def _minimal(items: Sequence[T], enough: Callable[[list[T]], bool]) -> list[T]:
     return needed([], bool(items), items)
 
 
-def missing_members(engine: Engine, core: Core, signature: Signature) -> list[WorldFact]:
+def missing_members(reasoner: Reasoner, core: Core, signature: Signature) -> list[WorldFact]:
     """The facts that the rest of the core implies for a closed predicate, and that the data lacks."""
-    engine = replace(engine, vocabulary=engine.vocabulary.extended(_listed, core.closed))
+    reasoner = replace(reasoner, vocabulary=reasoner.vocabulary.extended(_listed, core.closed))
     missing = []
     for iri in core.closed:
         rest = replace(core, closed=[other for other in core.closed if other != iri]).problem(signature)
         listed = {fact.arguments for fact in core.whole.facts if fact.predicate == iri}
         for query in instance_queries(iri, signature):
             try:
-                implied = engine.answers(replace(rest, query=query)) or set()
+                implied = reasoner.answers(replace(rest, query=query)) or set()
             except RefusedError:
                 continue  # The reasons stand without this advice.
             for row in sorted(implied - listed):

@@ -20,7 +20,7 @@ from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Exists
 from omqx.normal.normalize import normalize
 from omqx.normal.propositional import TRUE
-from omqx.pipeline.reasoner import Engine
+from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite import assemble, passes
 from omqx.rewrite.compact import saturate
 from omqx.rewrite.compact.relevance import relevant_part
@@ -39,28 +39,28 @@ Model = dict[str, set[tuple[Constant, ...]]]
 
 
 def counterexample(
-    engine: Engine, problem: Problem, focus: list[str], signature: Signature
+    reasoner: Reasoner, problem: Problem, focus: list[str], signature: Signature
 ) -> tuple[list[WorldFact], int]:
     """The facts to show, and how many neighbours were left out."""
     progress.report("building a counterexample")
-    world = _World(engine, problem, signature)
+    world = _World(reasoner, problem, signature)
     constants = sorted(individuals_in((), problem.query))
     world.explore(list(dict.fromkeys(focus or constants)), constants)
     return world.facts(), world.omitted
 
 
 class _World:
-    def __init__(self, engine: Engine, problem: Problem, signature: Signature) -> None:
+    def __init__(self, reasoner: Reasoner, problem: Problem, signature: Signature) -> None:
         assert problem.query
-        self.engine = replace(engine, optimize=True)
+        self.reasoner = replace(reasoner, optimize=True)
         self.problem = problem
         self.signature = signature
         self.form = form = normalize(problem.statements, problem.closed, problem.query, eager=True)
-        self.theory = saturate(form, engine.vocabulary, engine.deadline, optimize=False)
+        self.theory = saturate(form, reasoner.vocabulary, reasoner.deadline, optimize=False)
         self.program = passes.skip_known_witnesses(
-            assemble(list(self.theory.rules()), form, 0, engine.vocabulary)
+            assemble(list(self.theory.rules()), form, 0, reasoner.vocabulary)
         )
-        self.data = tabulate(problem.facts, {}, engine.vocabulary)
+        self.data = tabulate(problem.facts, {}, reasoner.vocabulary)
         self.asked, self.depth = _asked(problem.query)
         relevant = relevant_part(form)
         self.relevant = {c.iri for c in relevant.concepts if isinstance(c, Name)} | self.asked
@@ -92,7 +92,7 @@ class _World:
         self.model = self._read("auto", focus + constants, self.depth)
         neighbours: defaultdict[Constant, list[str]] = defaultdict(list)
         for iri in self.roles:
-            for subject, target in sorted(self.model.get(self.engine.vocabulary.role(iri), ())):
+            for subject, target in sorted(self.model.get(self.reasoner.vocabulary.role(iri), ())):
                 neighbours[subject].append(str(target))
                 neighbours[target].append(str(subject))
         distances = dict.fromkeys(focus + constants, self.depth) | dict.fromkeys(focus, 0)
@@ -106,7 +106,7 @@ class _World:
                 distances |= dict.fromkeys(new, distances[individual] + 1)
         self.certain = self._read("cautious", self.shown, 0)
         true_globals = {name for name in self.theory.globals if self._holds(self.model, name, "")}
-        self.unraveller = Unraveller(self.theory, true_globals, self.engine.deadline)
+        self.unraveller = Unraveller(self.theory, true_globals, self.reasoner.deadline)
         for individual in list(self.shown):
             if distances[individual] < self.depth:
                 self._add_children(individual, self._type_of(individual), self.depth - distances[individual])
@@ -124,14 +124,14 @@ class _World:
             rules += [replace(rule, head=()) for rule in self.program.rules if Atom(ANSWER) in rule.head]
         program = replace(self.program, rules=(*rules, *self._probes(self.program, focus, depth)), arity=3)
         for predicate, *arguments in (
-            replace(self.engine, solver=Clingo(mode)).solve(program, self.data) or ()
+            replace(self.reasoner, solver=Clingo(mode)).solve(program, self.data) or ()
         ):
             model[str(predicate)].add(tuple(argument for argument in arguments if argument != ""))
         return model
 
     def _probes(self, program: Program, focus: list[str], depth: int) -> Iterator[Rule]:
         """answer(predicate, x, y) for the facts near the focus, and for all that unnamed elements can see."""
-        vocabulary, theory = self.engine.vocabulary, self.theory
+        vocabulary, theory = self.reasoner.vocabulary, self.theory
         split = {atom.predicate for rule in program.rules for atom in rule.head}
 
         def probe(atom: Atom, *conditions: Atom) -> Rule:
@@ -233,13 +233,13 @@ class _World:
                 self.unnamed_facts.append(WorldFact(role.iri, ends, DERIVED if certain else CHOSEN))
 
     def _has_named_witness(self, parent: str, axiom: Exists) -> bool:
-        rows = self.model.get(self.engine.vocabulary.role(axiom.role.iri), ())
+        rows = self.model.get(self.reasoner.vocabulary.role(axiom.role.iri), ())
         ends = (row[::-1] if axiom.role.inverse else row for row in rows)
         filler = self.theory.number(axiom.filler)
         return any(start == parent and self._holds(self.model, filler, str(end)) for start, end in ends)
 
     def facts(self) -> list[WorldFact]:
-        vocabulary, signature, shown = self.engine.vocabulary, self.signature, set(self.shown)
+        vocabulary, signature, shown = self.reasoner.vocabulary, self.signature, set(self.shown)
         asserted = {fact for fact in self.problem.facts if fact.arguments[0] in shown}
         predicates = [(iri, vocabulary.concept(Name(iri))) for iri in signature.classes]
         predicates += [(iri, vocabulary.role(iri)) for iri in self.roles]

@@ -25,7 +25,7 @@ from omqx.model.terms import Var
 from omqx.normal.clausify import Clausifier
 from omqx.normal.form import Answer, DataRule, Edge, Member, Named, Value
 from omqx.normal.rollup import Rolled, Roller
-from omqx.pipeline.reasoner import Answers, Engine
+from omqx.pipeline.reasoner import Answers, Reasoner
 from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
 from omqx.rewrite.tables import Data, tabulate
@@ -41,19 +41,19 @@ def possible_answers(task: Task, query: Query) -> Answers:
             "some of the input is outside the logic, and it might rule out a tuple that looks possible",
             hint="omqx check lists what that is",
         )
-    if task.engine.solver.name != "clingo":
+    if task.reasoner.solver.name != "clingo":
         raise RefusedError("--possible needs clingo", hint="add --solver clingo")
     problem, aliases = with_names_merged(task.inputs.problem(query))
     assert problem.query
     facts = Facts.union([problem.facts, Facts(individuals=sorted(individuals_in((), problem.query)))])
-    tbox, data = replace(problem, query=None), tabulate(facts, aliases, task.engine.vocabulary)
-    if task.engine.answers_from(tbox, data) is None:
+    tbox, data = replace(problem, query=None), tabulate(facts, aliases, task.reasoner.vocabulary)
+    if task.reasoner.answers_from(tbox, data) is None:
         return None
-    engine = replace(task.engine, solver=Clingo("brave"))
+    reasoner = replace(task.reasoner, solver=Clingo("brave"))
     plain = replace(problem.query, branches=tuple(_plain_branches(problem.query, problem.closed)))
-    branches = Roller(plain, engine.normal_form(tbox), [], Clausifier(), keep_values=True).roll(eager=False)
+    branches = Roller(plain, reasoner.normal_form(tbox), [], Clausifier(), keep_values=True).roll(eager=False)
     size = len(facts.mentioned())
-    return {row for rolled in branches for row in _possible(engine, tbox, data, plain, rolled, size) or ()}
+    return {row for rolled in branches for row in _possible(reasoner, tbox, data, plain, rolled, size) or ()}
 
 
 def _plain_branches(query: Query, closed: frozenset[str]) -> Iterator[Branch]:
@@ -75,7 +75,9 @@ def _plain_branches(query: Query, closed: frozenset[str]) -> Iterator[Branch]:
             yield Branch(branch.head, (*others, *starmap(RoleAtom, way)))
 
 
-def _possible(engine: Engine, tbox: Problem, data: Data, query: Query, rolled: Rolled, size: int) -> Answers:
+def _possible(
+    reasoner: Reasoner, tbox: Problem, data: Data, query: Query, rolled: Rolled, size: int
+) -> Answers:
     axioms: list[Axiom] = [
         Assertion(concept, f"_:somewhere{n}") for n, concept in enumerate(rolled.somewhere)
     ]
@@ -92,9 +94,11 @@ def _possible(engine: Engine, tbox: Problem, data: Data, query: Query, rolled: R
             name = Name(f"urn:omqx:possible{number}")
             axioms.append(SubClass(name, atom.concept))
             asserted.append(Member(name, atom.subject))
-    form = engine.normal_form(replace(tbox, statements=(*tbox.statements, Statement("query", tuple(axioms)))))
-    engine.check_size(form)
-    writer = RuleWriter(form, engine.vocabulary)
+    form = reasoner.normal_form(
+        replace(tbox, statements=(*tbox.statements, Statement("query", tuple(axioms))))
+    )
+    reasoner.check_size(form)
+    writer = RuleWriter(form, reasoner.vocabulary)
     variables = tuple(dict.fromkeys(t for atom in rolled.atoms for t in terms_of(atom) if isinstance(t, Var)))
     given = [item for item in asserted if writer.is_closed(item)]
     bound = {getattr(item, end, None) for item in given for end in ("subject", "object")}
@@ -119,4 +123,4 @@ def _possible(engine: Engine, tbox: Problem, data: Data, query: Query, rolled: R
     for head in [*(writer.atom(item) for item in asserted if item not in given), Atom(ANSWER, rolled.head)]:
         arguments = tuple(renamed.get(term, term) for term in head.arguments)
         rules.append(Rule((Atom(head.predicate, arguments),), (holds,), origin=_ORIGIN))
-    return engine.solve(engine.program(form, query, rules), data)
+    return reasoner.solve(reasoner.program(form, query, rules), data)

@@ -30,7 +30,7 @@ _LONG_NAME = 64
 
 
 @dataclass(frozen=True)
-class Engine:
+class Reasoner:
     """The choices that hold for a whole run. Statements that it is given must be weakened already."""
 
     vocabulary: Vocabulary

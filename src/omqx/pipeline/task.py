@@ -1,4 +1,4 @@
-"""One call of omqx: its options, the inputs that they load, and the engine that they choose."""
+"""One call of omqx: its options, the inputs that they load, and the reasoner that they choose."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from omqx.model.facts import Fact, Facts
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, terms_of
 from omqx.model.terms import Literal, Var, local_name
 from omqx.pipeline import coverage
-from omqx.pipeline.reasoner import Answers, Engine
+from omqx.pipeline.reasoner import Answers, Reasoner
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs, load
 from omqx.results import Result
@@ -96,7 +96,7 @@ class Task:
         inferred = inputs.predicates(as_list(options.closed_inferred), "--closed-inferred")
         emitter.check_closed([local_name(iri) for iri in (*inputs.closed, *inferred)])
         vocabulary = Vocabulary(inputs.ontology.names.signature, inputs.names.signature)
-        self.engine = Engine(
+        self.reasoner = Reasoner(
             vocabulary, emitter, solver, options.rewriting, options.optimize, options.force, deadline
         )
         self.losses = coverage.losses_of(inputs)
@@ -152,7 +152,7 @@ class Task:
         inputs, found = self.inputs, Facts()
         for iri in predicates:
             for query in instance_queries(iri, inputs.names.signature):
-                answers = self.engine.answers(replace(inputs.problem(query), closed=frozenset()))
+                answers = self.reasoner.answers(replace(inputs.problem(query), closed=frozenset()))
                 for row in sorted(answers or ()):
                     found.add(Fact(iri, row))
         closed = inputs.closed | dict.fromkeys(predicates)

@@ -27,12 +27,12 @@ class Translation:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._query = query = task.only_query()
-        engine, inputs = task.engine, task.inputs
+        reasoner, inputs = task.reasoner, task.inputs
         problem, aliases = _merged(task, inputs.problem(query))
-        form = engine.normal_form(problem)
+        form = reasoner.normal_form(problem)
         self._form = form
         header = [
-            f"Written by omqx {__version__}, with the {engine.rewriting} rewriting.",
+            f"Written by omqx {__version__}, with the {reasoner.rewriting} rewriting.",
             *(f"Query: {SHORT.branch(branch)}" for branch in query.branches),
             f"Closed: {', '.join(sorted(map(local_name, form.closed))) or 'nothing'}",
             *(
@@ -41,21 +41,21 @@ class Translation:
                 else []
             ),
         ]
-        self._rules = replace(engine.program(form, query), header=tuple(header))
-        self._data = tabulate(problem.facts, aliases, engine.vocabulary)
+        self._rules = replace(reasoner.program(form, query), header=tuple(header))
+        self._data = tabulate(problem.facts, aliases, reasoner.vocabulary)
         self.variables = list(query.variables)
         self.complete = task.complete
         self.warnings = task.warnings + _too_long(task, self._data, len(query.variables), form.individuals)
 
     @cached_property
     def _lowered(self) -> Program:
-        return self._task.engine.emitter.lowered(self._rules)
+        return self._task.reasoner.emitter.lowered(self._rules)
 
     @cached_property
     def program(self) -> str:
         progress.report("writing the program")
         with working():
-            emitter = self._task.engine.emitter
+            emitter = self._task.reasoner.emitter
             facts = emitter.facts(*self._data)
             return emitter.program(self._lowered) + (f"\n{facts}" if facts else "")
 
@@ -89,7 +89,7 @@ class Translation:
             task = Task(
                 replace(before.options, data=data, solver=solver, timeout=timeout), inputs=before.inputs
             )
-            inputs, engine = task.inputs, task.engine
+            inputs, reasoner = task.inputs, task.reasoner
             aliases = aliases_of(inputs.facts.same, self._form.individuals)
             shaped_by_data = any(d.statements or d.facts.same for d in before.inputs.data.documents)
             if (
@@ -98,10 +98,10 @@ class Translation:
                 or inputs.closed.keys() != before.inputs.closed.keys()
                 or not aliases.keys().isdisjoint(self._form.individuals)
             ):
-                return task.result(self._query, engine.answers(inputs.problem(self._query)))
-            engine.check_size(self._form)
-            tables = tabulate(merged_facts(inputs.facts, aliases), aliases, engine.vocabulary)
-            return task.result(self._query, engine.solve(self._rules, tables))
+                return task.result(self._query, reasoner.answers(inputs.problem(self._query)))
+            reasoner.check_size(self._form)
+            tables = tabulate(merged_facts(inputs.facts, aliases), aliases, reasoner.vocabulary)
+            return task.result(self._query, reasoner.solve(self._rules, tables))
 
 
 def facts_text(task: Task) -> tuple[str, list[str]]:
@@ -123,8 +123,8 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             "the data has owl:sameAs facts, so a query translated without it must call each such individual "
             "by the first name in its `alias` facts; translate --data has no such limit"
         )
-    data = tabulate(problem.facts, aliases, task.engine.vocabulary)
-    return task.engine.emitter.facts(*data), warnings + _too_long(task, data, 2, ())
+    data = tabulate(problem.facts, aliases, task.reasoner.vocabulary)
+    return task.reasoner.emitter.facts(*data), warnings + _too_long(task, data, 2, ())
 
 
 def _merged(task: Task, problem: Problem) -> tuple[Problem, dict[str, str]]:
@@ -142,7 +142,7 @@ def _ontology_individuals(task: Task) -> set[str]:
 
 
 def _too_long(task: Task, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:
-    limit = task.engine.emitter.backend.longest_atom
+    limit = task.reasoner.emitter.backend.longest_atom
     if limit is None:
         return []
     constants = {cell for rows in data.tables.values() for row in rows for cell in row}.union(individuals)
