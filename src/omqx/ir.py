@@ -11,7 +11,7 @@ from omqx.model.terms import Literal, Var
 if TYPE_CHECKING:
     from omqx.model.axioms import Statement
 
-__all__ = ["ANSWER", "Atom", "Literal", "Origin", "Program", "Rule", "Term", "Var"]
+__all__ = ["ANSWER", "Atom", "Count", "Literal", "Origin", "Program", "Rule", "Term", "Var"]
 
 ANSWER = "answer"
 
@@ -24,6 +24,17 @@ class Atom(NamedTuple):
 
     predicate: str
     arguments: tuple[Term, ...] = ()
+
+
+class Count(NamedTuple):
+    """At least `least` different values of `variable`, which occurs nowhere else, satisfy all `atoms`.
+
+    Their other variables occur in the body of the rule.
+    """
+
+    least: int
+    variable: Var
+    atoms: tuple[Atom, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +55,9 @@ class Rule:
     is set, letting it hold for several changes no answer.
 
     `unless` is advice that can be ignored: where these atoms hold anyway, the choice is not needed.
+
+    Two things reach only a backend that declares `counting`, and are spelled out for the others. `count` is
+    one more condition of the body. With `how_many`, the head holds for that many ways to satisfy `among`.
     """
 
     head: tuple[Atom, ...]
@@ -55,16 +69,27 @@ class Rule:
     unless: tuple[Atom, ...] = ()
     only_one: bool = False
     origin: Origin = field(default=Origin(""), compare=False)
+    count: Count | None = None
+    how_many: int = 1
+
+    @property
+    def needs(self) -> tuple[Atom, ...]:
+        """The atoms without which the rule does not apply."""
+        return self.body + self.count.atoms if self.count else self.body
 
     @property
     def atoms(self) -> tuple[Atom, ...]:
-        return self.head + self.body + self.negated + self.among + self.unless
+        return self.head + self.needs + self.negated + self.among + self.unless
 
     def with_atoms(self, change: Callable[[Atom], Atom]) -> Rule:
         """The same rule with `change` applied to every atom."""
         parts = (self.head, self.body, self.negated, self.among, self.unless)
         head, body, negated, among, unless = (tuple(map(change, part)) for part in parts)
-        return Rule(head, body, negated, self.unequal, self.choice, among, unless, self.only_one, self.origin)
+        count = self.count and self.count._replace(atoms=tuple(map(change, self.count.atoms)))
+        return Rule(
+            head, body, negated, self.unequal, self.choice, among, unless, self.only_one, self.origin,
+            count, self.how_many,
+        )  # fmt: skip
 
     def with_terms(self, change: Callable[[Term], Term]) -> Rule:
         """The same rule with `change` applied to every term."""

@@ -9,7 +9,8 @@ from omqx import limits
 from omqx.errors import Position, RefusedError
 from omqx.model.concepts import BOTTOM, All, And, Concept, Nominal, Not, Role
 from omqx.model.query import QueryAtom, RoleAtom, ValueAtom
-from omqx.model.terms import is_blank
+from omqx.model.ranges import Range
+from omqx.model.terms import Literal, Var, is_blank
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,39 @@ class Transitive:
 
 
 @dataclass(frozen=True, slots=True)
+class Chain:
+    """Two or more `steps` in a row imply `sup`. The chain r ∘ r ⊑ r is `Transitive` instead."""
+
+    steps: tuple[Role, ...]
+    sup: Role
+
+
+@dataclass(frozen=True, slots=True)
+class DisjointRoles:
+    """No pair has both. A role is asymmetric if it is disjoint from its inverse."""
+
+    first: Role
+    second: Role
+
+
+@dataclass(frozen=True, slots=True)
+class DisjointDataProperties:
+    first: str
+    second: str
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """Named members of `concept` are the same if they share a named individual for each of `roles`, and a
+    value for each of `properties`.
+    """
+
+    concept: Concept
+    roles: tuple[Role, ...]
+    properties: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class SubDataProperty:
     sub: str
     sup: str
@@ -44,18 +78,59 @@ class Assertion:
 
 
 @dataclass(frozen=True, slots=True)
+class InRange:
+    values: Range
+    term: Var | Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """A SWRL built-in on values. `operator` is one of = != < <= > >="""
+
+    operator: str
+    left: Var | Literal
+    right: Var | Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """SWRL's sameAs, or else its differentFrom."""
+
+    same: bool
+    left: Var | str
+    right: Var | str
+
+
+Test = InRange | Comparison | Identity
+
+
+@dataclass(frozen=True, slots=True)
 class SafeRule:
     """A DL-safe rule: its variables range over named individuals and literals.
 
     The head is a conjunction, and an empty one is false. Every head variable occurs in the body, and
-    every path is a single role.
+    every path is a single role. The rule applies where all `tests` hold; their variables occur in the
+    body too. A test in a SWRL head makes a rule of its own, with no head and the opposite test.
     """
 
     head: tuple[QueryAtom, ...]
     body: tuple[QueryAtom, ...]
+    tests: tuple[Test, ...] = ()
 
 
-Axiom = SubClass | SubRole | Transitive | SubDataProperty | Assertion | SafeRule
+# Functional, reflexive and irreflexive properties, and data ranges, are inclusions of ⊤ in a concept.
+Axiom = (
+    SubClass
+    | SubRole
+    | Transitive
+    | Chain
+    | DisjointRoles
+    | SubDataProperty
+    | DisjointDataProperties
+    | Key
+    | Assertion
+    | SafeRule
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,11 @@
-"""Roles and concepts of ALCHOI, and bounds for the concepts that OWL has beyond it."""
+"""The roles and concepts of OWL 2 DL."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from omqx.model.ranges import ANY_VALUE, Range
 from omqx.model.terms import OWL
 
 
@@ -64,20 +65,36 @@ class All:
 
 
 @dataclass(frozen=True, slots=True)
-class HasValue:
-    """Whatever has some value for a data property.
+class AtLeast:
+    """≥count role.filler, for a count of two or more. `at_least` and `at_most` make these."""
 
-    Exact where it is a condition, as in a domain axiom; an axiom that concludes it counts as weakened.
+    count: int
+    role: Role
+    filler: Concept
+
+
+@dataclass(frozen=True, slots=True)
+class HasSelf:
+    role: Role
+
+
+@dataclass(frozen=True, slots=True)
+class HasValue:
+    """Whatever has `count` or more different values among `values` for a data property.
+
+    "Only values in R" is the complement of "some value outside R", and "at most n" that of "n + 1".
     """
 
     property: str
+    values: Range = ANY_VALUE
+    count: int = 1
 
 
 @dataclass(frozen=True, slots=True)
 class Inexact:
     """A concept outside the logic, known only by bounds: `lower` ⊑ it ⊑ `upper` in every model.
 
-    For example, "at least 3 r.C" lies between ⊥ and ∃r.C. `kind` is its OWL name.
+    For example, ∃owl:topObjectProperty.C lies between C and ⊤. `kind` is its OWL name.
     """
 
     kind: str
@@ -85,10 +102,20 @@ class Inexact:
     upper: Concept
 
 
-Concept = Name | Aux | Nominal | Not | And | Or | Some | All | HasValue | Inexact
+Concept = Name | Aux | Nominal | Not | And | Or | Some | All | AtLeast | HasSelf | HasValue | Inexact
 
 TOP = And(())
 BOTTOM = Or(())
+
+
+def at_least(count: int, role: Role, filler: Concept) -> Concept:
+    return TOP if count == 0 else Some(role, filler) if count == 1 else AtLeast(count, role, filler)
+
+
+def at_most(count: int, role: Role, filler: Concept) -> Concept:
+    if count == 0:
+        return All(role, BOTTOM if filler == TOP else Not(filler))
+    return Not(AtLeast(count + 1, role, filler))
 
 
 def class_named(iri: str) -> Concept:

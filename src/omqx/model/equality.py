@@ -57,4 +57,6 @@ def with_names_merged(problem: Problem, preferred: Container[str] = ()) -> tuple
     renamer = Renamer(lambda name: aliases.get(name, name))
     statements = tuple(replace(s, axioms=tuple(map(renamer.axiom, s.axioms))) for s in problem.statements)
     query = problem.query and renamer.query(problem.query)
-    return Problem(statements, merged_facts(problem.facts, aliases), problem.closed, query), aliases
+    return replace(
+        problem, statements=statements, facts=merged_facts(problem.facts, aliases), query=query
+    ), aliases

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from omqx.model.axioms import Assertion, Axiom, SafeRule, SubClass
-from omqx.model.concepts import All, And, Concept, Inexact, Nominal, Not, Or, Some
+from omqx.model.axioms import Assertion, Axiom, Identity, Key, SafeRule, SubClass, Test
+from omqx.model.concepts import All, And, AtLeast, Concept, Inexact, Nominal, Not, Or, Some
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom
 
 T = TypeVar("T")
@@ -32,6 +32,8 @@ class Renamer:
                 return type(concept)(tuple(map(self.concept, operands)))
             case Some(role, filler) | All(role, filler):
                 return type(concept)(role, self.concept(filler))
+            case AtLeast(count, role, filler):
+                return AtLeast(count, role, self.concept(filler))
             case Inexact(kind, lower, upper):
                 return Inexact(kind, self.concept(lower), self.concept(upper))
         return concept
@@ -51,9 +53,18 @@ class Renamer:
                 return SubClass(self.concept(sub), self.concept(sup))
             case Assertion(concept, individual):
                 return Assertion(self.concept(concept), self._rename(individual))
-            case SafeRule(head, body):
-                return SafeRule(tuple(map(self.atom, head)), tuple(map(self.atom, body)))
+            case Key(concept, roles, properties):
+                return Key(self.concept(concept), roles, properties)
+            case SafeRule(head, body, tests):
+                return SafeRule(
+                    tuple(map(self.atom, head)), tuple(map(self.atom, body)), tuple(map(self._test, tests))
+                )
         return axiom
+
+    def _test(self, test: Test) -> Test:
+        if isinstance(test, Identity):
+            return Identity(test.same, self._term(test.left), self._term(test.right))
+        return test
 
     def query(self, query: Query) -> Query:
         branches = (Branch(branch.head, tuple(map(self.atom, branch.atoms))) for branch in query.branches)

@@ -17,3 +17,4 @@ class Problem:
     facts: Facts
     closed: frozenset[str] = frozenset()
     query: Query | None = None
+    unique_names: bool = True

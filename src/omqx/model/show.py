@@ -8,16 +8,40 @@ from collections.abc import Callable
 from omqx.model.axioms import (
     Assertion,
     Axiom,
+    Chain,
+    Comparison,
+    DisjointDataProperties,
+    DisjointRoles,
+    Identity,
+    InRange,
+    Key,
     SafeRule,
     Statement,
     SubClass,
     SubDataProperty,
     SubRole,
+    Test,
     Transitive,
 )
-from omqx.model.concepts import All, And, Aux, Concept, HasValue, Inexact, Name, Nominal, Not, Or, Role, Some
+from omqx.model.concepts import (
+    All,
+    And,
+    AtLeast,
+    Aux,
+    Concept,
+    HasSelf,
+    HasValue,
+    Inexact,
+    Name,
+    Nominal,
+    Not,
+    Or,
+    Role,
+    Some,
+)
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
 from omqx.model.query import Alternative, Branch, ClassAtom, Path, QueryAtom, Repeat, RoleAtom, Sequence
+from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr
 from omqx.model.terms import XSD, Literal, Term, Var, is_blank, local_name
 
 
@@ -59,6 +83,12 @@ class Notation:
                 return f"aux{number}"
             case Nominal(individual):
                 return f"{{{self.name(individual)}}}"
+            case Not(AtLeast(count, role, filler)):
+                return f"≤{count - 1} {self.path(role)}.{self._operand(filler)}"
+            case Not(HasValue(iri, RangeNot(values), 1)):
+                return f"∀{self.name(iri)}.{self.values(values)}"
+            case Not(HasValue(iri, values, count)) if count > 1:
+                return f"≤{count - 1} {self.name(iri)}.{self.values(values)}"
             case Not(operand):
                 return f"¬{self._operand(operand)}"
             case And(operands):
@@ -69,10 +99,38 @@ class Notation:
                 return f"∃{self.path(role)}.{self._operand(filler)}"
             case All(role, filler):
                 return f"∀{self.path(role)}.{self._operand(filler)}"
-            case HasValue(iri):
-                return f"∃{self.name(iri)}.⊤"
+            case AtLeast(count, role, filler):
+                return f"≥{count} {self.path(role)}.{self._operand(filler)}"
+            case HasSelf(role):
+                return f"∃{self.path(role)}.Self"
+            case HasValue(iri, values, count):
+                return f"{'∃' if count == 1 else f'≥{count} '}{self.name(iri)}.{self.values(values)}"
             case Inexact(kind):
                 return f"{kind}(…)"
+
+    def values(self, values: Range) -> str:
+        match values:
+            case Datatype(iri, facets):
+                name = f"xsd:{iri.removeprefix(XSD)}" if iri.startswith(XSD) else f"<{iri}>"
+                bounds = ", ".join(f"{local_name(facet)} {self.term(bound)}" for facet, bound in facets)
+                return "⊤" if values == ANY_VALUE else f"{name}[{bounds}]" if facets else name
+            case OneValue(value):
+                return f"{{{self.term(value)}}}"
+            case RangeNot(operand):
+                return f"¬{self.values(operand)}"
+            case RangeAnd(operands):
+                return f"({' ⊓ '.join(map(self.values, operands)) or '⊤'})"
+            case RangeOr(operands):
+                return f"({' ⊔ '.join(map(self.values, operands)) or '⊥'})"
+
+    def test(self, test: Test) -> str:
+        match test:
+            case InRange(values, term):
+                return f"{self.term(term)} in {self.values(values)}"
+            case Comparison(operator, left, right):
+                return f"{self.term(left)} {operator} {self.term(right)}"
+            case Identity(same, first, second):
+                return f"{self.term(first)} {'=' if same else '≠'} {self.term(second)}"
 
     def _operand(self, concept: Concept) -> str:
         text = self.concept(concept)
@@ -104,8 +162,18 @@ class Notation:
                 return f"transitive {self.name(role)}"
             case Assertion(concept, individual):
                 return self._applied(concept, individual)
-            case SafeRule(head, body):
-                return f"rule {', '.join(map(self.atom, head)) or '⊥'} :- {', '.join(map(self.atom, body))}"
+            case Chain(steps, sup):
+                return f"{' ∘ '.join(map(self.path, steps))} ⊑ {self.path(sup)}"
+            case DisjointRoles(first, second):
+                return f"disjoint {self.path(first)}, {self.path(second)}"
+            case DisjointDataProperties(first, second):
+                return f"disjoint {self.name(first)}, {self.name(second)}"
+            case Key(concept, roles, properties):
+                parts = [*map(self.path, roles), *map(self.name, properties)]
+                return f"key {', '.join(parts)} for {self.concept(concept)}"
+            case SafeRule(head, body, tests):
+                conditions = ", ".join([*map(self.atom, body), *map(self.test, tests)])
+                return f"rule {', '.join(map(self.atom, head)) or '⊥'} :- {conditions}"
 
     def statement(self, statement: Statement) -> str:
         if statement.text is not None:

@@ -5,9 +5,33 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from omqx.model.axioms import Assertion, Axiom, SafeRule, Statement, SubClass
-from omqx.model.concepts import BOTTOM, TOP, All, And, Concept, HasValue, Inexact, Not, Or, Some
+from omqx.model.axioms import (
+    Assertion,
+    Axiom,
+    Chain,
+    DisjointDataProperties,
+    DisjointRoles,
+    Key,
+    SafeRule,
+    Statement,
+    SubClass,
+)
+from omqx.model.concepts import (
+    BOTTOM,
+    TOP,
+    All,
+    And,
+    AtLeast,
+    Concept,
+    HasSelf,
+    HasValue,
+    Inexact,
+    Not,
+    Or,
+    Some,
+)
 from omqx.model.query import ClassAtom, QueryAtom
+from omqx.model.ranges import ANY_VALUE
 from omqx.model.show import SHORT
 
 
@@ -41,6 +65,9 @@ class _Weakener:
                 return SubClass(self.bound(sub, upper=False), self.bound(sup, upper=True))
             case Assertion(concept, individual):
                 return Assertion(self.bound(concept, upper=True), individual)
+            case Chain() | DisjointRoles() | DisjointDataProperties() | Key() | SafeRule(tests=(_, *_)):
+                self.lost.append(type(axiom).__name__)
+                return SubClass(TOP, TOP)
             case SafeRule(head, body):
                 return SafeRule(self.atoms(head, upper=True), self.atoms(body, upper=False))
         return axiom
@@ -56,9 +83,15 @@ class _Weakener:
             case Inexact(kind, lower_bound, upper_bound):
                 self.lost.append(kind)
                 return self.bound(upper_bound if upper else lower_bound, upper)
-            case HasValue() if upper:
+            case AtLeast(_, role, filler):
+                return self.bound(Inexact("counting", BOTTOM, Some(role, filler)), upper)
+            case HasSelf(role):
+                both_ways = And((Some(role, TOP), Some(role.inverted(), TOP)))
+                return self.bound(Inexact("Self", BOTTOM, both_ways), upper)
+            case HasValue(iri, values, count) if upper or values != ANY_VALUE or count > 1:
                 # The program cannot invent the value, so it knows only that there is one.
-                self.lost.append("DataSomeValuesFrom")
+                self.lost.append("data values")
+                return HasValue(iri) if upper else BOTTOM
             case Not(operand):
                 return Not(self.bound(operand, not upper))
             case And(operands) | Or(operands):
