@@ -12,15 +12,16 @@ from typing import NamedTuple
 
 from omqx.emit.backend import target_names
 from omqx.emit.emitter import Emitter
+from omqx.engine.store import Answers
 from omqx.errors import InputError, OmqxError, RefusedError, SolverError
 from omqx.ir import Program
 from omqx.model.document import Expectation
 from omqx.model.equality import with_names_merged
 from omqx.model.show import SHORT
-from omqx.pipeline.reasoner import Answers, Reasoner
+from omqx.pipeline.reasoner import Reasoner
 from omqx.pipeline.task import Options, Task
 from omqx.rewrite import REWRITINGS
-from omqx.rewrite.tables import tabulate
+from omqx.rewrite.tables import as_emitted, tabulate
 from omqx.runtime.deadline import Deadline
 from omqx.solve import SOLVERS, load_solver
 from omqx.solve.solver import Rows, Solver
@@ -90,7 +91,7 @@ class Run:
         self.expected = next(filter(None, stated), None)
         query = task.only_query() if task.inputs.queries else None
         self._problem, aliases = with_names_merged(task.inputs.problem(query))
-        self._data = tabulate(self._problem.facts, aliases, task.reasoner.vocabulary)
+        self._data = as_emitted(tabulate(self._problem.facts, aliases, task.reasoner.vocabulary))
         self._solvers = {name: _Remembering(load_solver(name)) for name in SOLVERS}
         self._programs: dict[tuple[str, bool, bool], Program] = {}
         self.results = {cell: self._attempt(cell) for cell in cells(settings)}

@@ -13,7 +13,7 @@ from omqx.model.equality import with_names_merged
 from omqx.pipeline import coverage
 from omqx.pipeline.task import Options, Task, Text, Texts, working
 from omqx.results import LoadedFile, Report, Result
-from omqx.rewrite.tables import tabulate
+from omqx.rewrite.tables import as_emitted, tabulate
 
 if TYPE_CHECKING:
     from omqx.explanation.results import Explanation
@@ -104,7 +104,7 @@ def answer_each(task: Task, possible: bool) -> Iterator[Result]:
             yield task.result(query, possible_answers(task, query))
         else:
             problem, aliases = with_names_merged(task.inputs.problem(query))
-            data = data or tabulate(problem.facts, aliases, task.reasoner.vocabulary)
+            data = data or as_emitted(tabulate(problem.facts, aliases, task.reasoner.vocabulary))
             yield task.result(query, task.reasoner.answers_from(problem, data))
 
 

@@ -24,7 +24,7 @@ from omqx.model.show import SHORT
 from omqx.model.terms import Literal
 from omqx.pipeline.reasoner import Reasoner
 from omqx.pipeline.task import instance_queries
-from omqx.rewrite.tables import tabulate
+from omqx.rewrite.tables import as_emitted, tabulate
 from omqx.runtime import progress
 
 T = TypeVar("T")
@@ -111,7 +111,9 @@ def minimal_core(reasoner: Reasoner, problem: Problem, clash: bool) -> Core:
     program = reasoner.program(form, everything.query)
 
     def facts_force(facts: list[Fact]) -> bool:
-        data = tabulate(replace(core, facts=facts).problem(signature).facts, {}, reasoner.vocabulary)
+        data = as_emitted(
+            tabulate(replace(core, facts=facts).problem(signature).facts, {}, reasoner.vocabulary)
+        )
         return reasoner.solve(program, data) != set()
 
     core = replace(core, facts=_minimal(core.facts, facts_force))

@@ -24,7 +24,7 @@ from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite import assemble, passes
 from omqx.rewrite.compact import saturate
 from omqx.rewrite.compact.relevance import relevant_part
-from omqx.rewrite.tables import tabulate
+from omqx.rewrite.tables import as_emitted, tabulate
 from omqx.rewrite.vocabulary import X, Y, element
 from omqx.runtime import progress
 from omqx.solve.clingo import Clingo
@@ -60,7 +60,7 @@ class _World:
         self.program = passes.skip_known_witnesses(
             assemble(list(self.theory.rules()), form, 0, reasoner.vocabulary)
         )
-        self.data = tabulate(problem.facts, {}, reasoner.vocabulary)
+        self.data = as_emitted(tabulate(problem.facts, {}, reasoner.vocabulary))
         self.asked, self.depth = _asked(problem.query)
         relevant = relevant_part(form)
         self.relevant = {c.iri for c in relevant.concepts if isinstance(c, Name)} | self.asked

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from omqx.model.concepts import All, And, Aux, Concept, HasValue, Inexact, Name, Nominal, Not, Or, Role, Some
+from omqx.model.concepts import All, And, Aux, Concept, HasValue, Name, Nominal, Not, Or, Role, Some
 
 ATOMS = ("name", "nominal", "value", "aux")
 _DUAL = {"and": "or", "or": "and", "some": "all", "all": "some"}
@@ -47,7 +47,7 @@ def nnf(concept: Concept) -> Nnf:
         case All(role, filler):
             inner = nnf(filler)
             return TRUE if inner == TRUE else Nnf("all", *role, (inner,))
-        case Inexact():
+        case _:
             raise AssertionError("statements are weakened before they are normalised")
 
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import count, starmap
 
 from omqx import limits
+from omqx.engine.store import Answers
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Rule, Term
 from omqx.model.axioms import Assertion, Axiom, Statement, SubClass
@@ -25,10 +26,10 @@ from omqx.model.terms import Var
 from omqx.normal.clausify import Clausifier
 from omqx.normal.form import Answer, DataRule, Edge, Member, Named, Value
 from omqx.normal.rollup import Rolled, Roller
-from omqx.pipeline.reasoner import Answers, Reasoner
+from omqx.pipeline.reasoner import Reasoner
 from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
-from omqx.rewrite.tables import Data, tabulate
+from omqx.rewrite.tables import Data, as_emitted, tabulate
 from omqx.rewrite.writer import RuleWriter, edge
 from omqx.solve.clingo import Clingo
 
@@ -46,7 +47,7 @@ def possible_answers(task: Task, query: Query) -> Answers:
     problem, aliases = with_names_merged(task.inputs.problem(query))
     assert problem.query
     facts = Facts.union([problem.facts, Facts(individuals=sorted(individuals_in((), problem.query)))])
-    tbox, data = replace(problem, query=None), tabulate(facts, aliases, task.reasoner.vocabulary)
+    tbox, data = replace(problem, query=None), as_emitted(tabulate(facts, aliases, task.reasoner.vocabulary))
     if task.reasoner.answers_from(tbox, data) is None:
         return None
     reasoner = replace(task.reasoner, solver=Clingo("brave"))

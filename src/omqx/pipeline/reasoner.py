@@ -4,29 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import chain, count
 
 from omqx import limits
-from omqx.emit.emitter import Emitter, Numbered, term
+from omqx.decide.verdict import Gap, Rewriting, Verdict
+from omqx.emit.emitter import Emitter
+from omqx.engine.memory import MemoryStore
+from omqx.engine.store import Answers, Run, Store
 from omqx.errors import RefusedError
-from omqx.ir import Program, Rule, Tables, Term
+from omqx.ir import Program, Rule
 from omqx.model.equality import with_names_merged
 from omqx.model.problem import Problem
 from omqx.model.query import Query
-from omqx.model.terms import Constant, Literal
 from omqx.normal.form import NormalForm
 from omqx.normal.normalize import normalize
+from omqx.normal.weaken import weakened
 from omqx.rewrite import assemble, passes
-from omqx.rewrite.tables import Data, tabulate
-from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rewrite.tables import Data, as_emitted, tabulate
+from omqx.rewrite.vocabulary import BLANK, Vocabulary
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
-from omqx.solve.solver import Solver, without_directives
-
-# None if the input is inconsistent.
-Answers = set[tuple[Constant, ...]] | None
-
-_LONG_NAME = 64
+from omqx.solve.solver import Solver
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Reasoner:
 
     def answers(self, problem: Problem) -> Answers:
         problem, aliases = with_names_merged(problem)
-        return self.answers_from(problem, tabulate(problem.facts, aliases, self.vocabulary))
+        return self.answers_from(problem, as_emitted(tabulate(problem.facts, aliases, self.vocabulary)))
 
     def answers_from(self, problem: Problem, data: Data) -> Answers:
         """`data` are the problem's facts, tabulated once for several queries."""
@@ -92,65 +89,26 @@ class Reasoner:
             )
 
     def solve(self, program: Program, data: Data) -> Answers:
-        progress.report(f"solving with {self.solver.name}")
-        tables = data.tables
-        program = replace(program, rules=program.rules + data.rules)
-        if self.optimize:
-            program = passes.specialize(program, tables)
-            used = {atom.predicate for rule in program.rules for atom in rule.atoms}
-            tables = {predicate: rows for predicate, rows in tables.items() if predicate in used}
-        symbols = _Symbols(number_all=self.optimize)
-        program = replace(program, rules=tuple(rule.with_terms(symbols.of) for rule in program.rules))
-        program = self.emitter.lowered(program, self.solver.choice)
-        for apply in self.solver.passes:
-            program = apply(program)
-        text = without_directives(self.emitter.program(program))
-        rows = self.solver.cautious(
-            text, self.emitter.facts(symbols.tables(tables)), program.arity, self.deadline
-        )
-        if rows is None:
-            return None
-        constants = symbols.by_spelling()
-        try:
-            return {tuple(map(constants.__getitem__, row)) for row in rows}
-        except KeyError as error:
-            raise self.solver.unreadable(f"the unknown constant {error}") from None
+        return self._run(program, MemoryStore(data.tables), data.rules)
 
+    def _run(self, program: Program, store: Store, rules: tuple[Rule, ...]) -> Answers:
+        program = replace(program, rules=program.rules + rules)
+        return store.answers(Run(program, self.emitter, self.solver, self.deadline, self.optimize))
 
-class _Symbols:
-    """Gives the solver numbers for constants, which it reads faster and cannot garble.
+    def translate(self, problem: Problem) -> Rewriting:
+        """The program for any data. Names are merged already, and the facts are not looked at."""
+        statements = tuple(map(weakened, problem.statements))
+        form = self.normal_form(replace(problem, statements=statements))
+        gaps = [Gap(statement.lost, statement) for statement in statements if statement.lost]
+        return Rewriting(self.program(form, problem.query), form, gaps)
 
-    Without `number_all`, short names go in as an emitted program has them. 0 and 1 are left for bits.
-    """
-
-    def __init__(self, number_all: bool) -> None:
-        self._number_all = number_all
-        self._terms: dict[Term, Term] = {}
-
-    def of(self, value: Term) -> Term:
-        if not isinstance(value, str | Literal):
-            return value
-        if value not in self._terms:
-            as_is = not self._number_all and len(term(value).encode()) <= _LONG_NAME
-            self._terms[value] = value if as_is else len(self._terms) + 2
-        return self._terms[value]
-
-    def tables(self, tables: Tables) -> Tables:
-        if not self._number_all:
-            return {
-                predicate: [tuple(map(self.of, row)) for row in rows] for predicate, rows in tables.items()
-            }
-        result: Tables = {}
-        for predicate, rows in tables.items():
-            cells = list(chain.from_iterable(rows))
-            new = [cell for cell in dict.fromkeys(cells) if cell not in self._terms]
-            self._terms.update(zip(new, count(len(self._terms) + 2)))
-            numbers = map(self._terms.__getitem__, cells)
-            result[predicate] = Numbered(dict.fromkeys(zip(*[numbers] * len(rows[0]), strict=True)))
-        return result
-
-    def by_spelling(self) -> dict[str, Constant]:
-        spell = str if self._number_all else term
-        return {
-            spell(symbol): value for value, symbol in self._terms.items() if isinstance(value, str | Literal)
-        }
+    def decide(self, problem: Problem, store: Store, translated: Rewriting | None = None) -> Verdict:
+        """The facts are those of `store`. `translated` is what `translate` gave for the same problem."""
+        rewriting = translated or self.translate(problem)
+        self.check_size(rewriting.form)
+        if BLANK in store.sizes:
+            answers = self.solve(rewriting.program, as_emitted({p: store.rows(p) for p in store.sizes}))
+        else:
+            answers = self._run(rewriting.program, store, ())
+        gaps = rewriting.gaps if answers is not None else []
+        return Verdict(answers, None if gaps else frozenset(), gaps)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from omqx import limits
 from omqx.emit.emitter import Emitter
+from omqx.engine.store import Answers
 from omqx.errors import InputError, RefusedError
 from omqx.model.concepts import Name, Role
 from omqx.model.document import Document, Signature
@@ -18,7 +19,7 @@ from omqx.model.facts import Fact, Facts
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, terms_of
 from omqx.model.terms import Literal, Var, local_name
 from omqx.pipeline import coverage
-from omqx.pipeline.reasoner import Answers, Reasoner
+from omqx.pipeline.reasoner import Reasoner
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs, load
 from omqx.results import Result

@@ -17,7 +17,7 @@ from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
 from omqx.pipeline.task import Task, Texts, working
 from omqx.results import Result
-from omqx.rewrite.tables import Data, tabulate
+from omqx.rewrite.tables import Data, as_emitted, tabulate
 from omqx.runtime import progress
 
 
@@ -42,7 +42,7 @@ class Translation:
             ),
         ]
         self._rules = replace(reasoner.program(form, query), header=tuple(header))
-        self._data = tabulate(problem.facts, aliases, reasoner.vocabulary)
+        self._data = as_emitted(tabulate(problem.facts, aliases, reasoner.vocabulary))
         self.variables = list(query.variables)
         self.complete = task.complete
         self.warnings = task.warnings + _too_long(task, self._data, len(query.variables), form.individuals)
@@ -100,7 +100,7 @@ class Translation:
             ):
                 return task.result(self._query, reasoner.answers(inputs.problem(self._query)))
             reasoner.check_size(self._form)
-            tables = tabulate(merged_facts(inputs.facts, aliases), aliases, reasoner.vocabulary)
+            tables = as_emitted(tabulate(merged_facts(inputs.facts, aliases), aliases, reasoner.vocabulary))
             return task.result(self._query, reasoner.solve(self._rules, tables))
 
 
@@ -123,7 +123,7 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             "the data has owl:sameAs facts, so a query translated without it must call each such individual "
             "by the first name in its `alias` facts; translate --data has no such limit"
         )
-    data = tabulate(problem.facts, aliases, task.reasoner.vocabulary)
+    data = as_emitted(tabulate(problem.facts, aliases, task.reasoner.vocabulary))
     return task.reasoner.emitter.facts(*data), warnings + _too_long(task, data, 2, ())
 
 

@@ -31,21 +31,19 @@ class Data(NamedTuple):
     rules: tuple[Rule, ...] = ()
 
 
-def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -> Data:
-    """`facts` use representative names only, and `aliases` maps each other name to its representative."""
+def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -> Tables:
+    """A table for each predicate, and those that `vocabulary` lists.
+
+    `facts` use representative names only, and `aliases` maps each other name to its representative.
+    """
     everyone = facts.mentioned()
     blanks = {individual for individual in everyone if individual.startswith("_:")}
     tables: Tables = {}
-    rules: list[Rule] = []
     occurrences: list[tuple[Term, ...]] = []
 
-    def add(predicate: str, iri: str | None, rows: Sequence[tuple[Term, ...]]) -> None:
-        if blanks and (with_blanks := [row for row in rows if not blanks.isdisjoint(row)]):
-            rules.extend(_rule_for(predicate, row, blanks) for row in dict.fromkeys(with_blanks))
-            occurrences.extend((term, iri) for row in with_blanks for term in row if iri and term in blanks)
-            rows = [row for row in rows if blanks.isdisjoint(row)]
-        if rows:
-            tables[predicate] = rows
+    def add(predicate: str, iri: str, rows: Sequence[tuple[Term, ...]]) -> None:
+        tables[predicate] = rows
+        occurrences.extend((term, iri) for row in (rows if blanks else ()) for term in row if term in blanks)
 
     for iri, members in facts.classes.items():
         add(vocabulary.concept(Name(iri)), iri, list(zip(members, strict=True)))
@@ -53,16 +51,31 @@ def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -
         add(vocabulary.role(iri), iri, edges)
     for iri, values in facts.values.items():
         add(vocabulary.data_property(iri), iri, values)
-    add(DIFFERENT, None, list(_doubtful_differences(facts, blanks)))
-    typed = {value for rows in facts.values.values() for _, value in rows if value.datatype}
-    special: dict[str, Sequence[tuple[Term, ...]]] = {
+    special: Tables = {
+        DIFFERENT: list(_doubtful_differences(facts, blanks)),
         NAMED: list(zip(sorted(everyone - blanks), strict=True)),
         BLANK: list(zip(sorted(blanks), strict=True)),
         OCCURS_IN: occurrences,
         ALIAS: [(first, name) for name, first in sorted(aliases.items()) if not is_blank(name)],
-        CANONICAL: [(value, standard) for value in sorted(typed) if (standard := canonical(value)) != value],
     }
-    return Data(tables | {predicate: rows for predicate, rows in special.items() if rows}, tuple(rules))
+    return {predicate: rows for predicate, rows in (tables | special).items() if rows}
+
+
+def as_emitted(tables: Tables) -> Data:
+    """The facts as an emitted program takes them."""
+    blanks = {row[0] for row in tables.get(BLANK, ())}
+    plain: Tables = {}
+    rules: list[Rule] = []
+    for predicate, rows in tables.items():
+        if blanks and predicate not in (BLANK, OCCURS_IN):
+            with_blanks = dict.fromkeys(row for row in rows if not blanks.isdisjoint(row))
+            rules += [_rule_for(predicate, row, blanks) for row in with_blanks]
+            rows = [row for row in rows if blanks.isdisjoint(row)]
+        plain[predicate] = rows
+    values = {row[-1] for predicate, rows in tables.items() if predicate.startswith("d_") for row in rows}
+    typed = sorted(value for value in values if isinstance(value, Literal) and value.datatype)
+    plain[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
+    return Data({predicate: rows for predicate, rows in plain.items() if rows}, tuple(rules))
 
 
 def _rule_for(predicate: str, row: tuple[Term, ...], blanks: Container[Term]) -> Rule:

@@ -1,0 +1,1 @@
+"""From a problem and its facts to a verdict: prove, refute, or say undecided."""

@@ -1,0 +1,1 @@
+"""Where facts are held, and how a program is run over them."""
