@@ -63,6 +63,7 @@ class Document:
 
     `iris` are the names that an import may call it by. `prefixes[""]` is its default prefix.
     `fact_positions` is filled only when the reader is asked to locate facts, and the format can.
+    `annotations` has, for each annotation property, its subjects with their values.
     `notes` are warnings about how the file was read that do not make a result incomplete.
     """
 
@@ -75,6 +76,7 @@ class Document:
     statements: list[Statement] = field(default_factory=list)
     facts: Facts = field(default_factory=Facts)
     fact_positions: dict[Fact, Position] = field(default_factory=dict)
+    annotations: dict[str, list[tuple[str, Constant]]] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

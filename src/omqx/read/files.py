@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,11 +13,12 @@ from typing import TYPE_CHECKING
 from omqx.errors import InputError, OmqxError, Position
 from omqx.model.document import Document, Import, Signature, Unread
 from omqx.model.facts import Fact
-from omqx.model.show import SHORT
+from omqx.model.show import SHORT, Notation
 from omqx.model.terms import local_name
 from omqx.read import sniff
 from omqx.read.names import Names
 from omqx.read.owl import Draft, read_owl
+from omqx.read.owl.tree import Argument, as_text
 from omqx.read.source import STDIN, Source, read_source
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
@@ -24,6 +26,7 @@ from omqx.runtime.deadline import Deadline
 if TYPE_CHECKING:
     from omqx.read.omq.file import OmqFile
 
+_FULL = Notation(str)
 _NOT_DATA = re.compile(
     r"(^|/)(\.|~\$)|(^|/)((readme|licen[cs]e)(\.(md|txt|rst))?|catalog-v001\.xml)$", re.IGNORECASE
 )
@@ -50,6 +53,7 @@ class FileSet:
         self.omq_files: list[OmqFile] = []
         self.unresolved: list[Import] = []
         self._drafts: list[Draft] = []
+        self._definitions: dict[str, list[Argument]] = deepcopy(earlier._definitions) if earlier else {}
         self._tables: list[tuple[Source, str | None, str]] = []
         self._loaded: dict[Path | None, Document | None] = dict(earlier._loaded) if earlier else {}
         for predicate, name in _expanded(paths):
@@ -122,6 +126,12 @@ class FileSet:
         known = Signature() if self._earlier is None else self._earlier.names.signature
         for draft in self._drafts:
             draft.finish(declared)
+            for iri, values in draft.builder.definitions:
+                others = self._definitions.setdefault(iri, [])
+                others += [values] * all(as_text(values, _FULL) != as_text(other, _FULL) for other in others)
+        for draft in self._drafts:
+            draft.builder.finish(self._definitions)
+            draft.add_facts(declared)
             self.names.add(_checked_against(draft.document, declared if self._earlier is None else known))
         self._drafts.clear()
         for file in self.omq_files:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from omqx.model.document import Document, Signature
 from omqx.read import sniff
+from omqx.read.owl.structure import Builder
 from omqx.read.source import Source
 
 
@@ -17,8 +18,13 @@ class Draft(NamedTuple):
     and another file may say that. `finish` takes what all files declare, and fills in the rest.
     """
 
-    document: Document
+    builder: Builder
     finish: Callable[[Signature], None] = lambda declared: None
+    add_facts: Callable[[Signature], None] = lambda declared: None
+
+    @property
+    def document(self) -> Document:
+        return self.builder.document
 
 
 def read_owl(source: Source, syntax: str, scope: str, locate: bool) -> Draft:
@@ -31,7 +37,7 @@ def read_owl(source: Source, syntax: str, scope: str, locate: bool) -> Draft:
         from omqx.read.owl.manchester import ManchesterReader
 
         reader = ManchesterReader(source, scope, locate)
-        return Draft(reader.document, reader.finish)
+        return Draft(reader.builder, reader.finish)
     xml = None
     if syntax == sniff.XML:
         from omqx.read.owl.xmltext import plain_xml
@@ -47,4 +53,4 @@ def read_owl(source: Source, syntax: str, scope: str, locate: bool) -> Draft:
     from omqx.read.owl.rdf_graph import read_graph
 
     mapper = RdfMapper(*read_graph(source, xml, scope))
-    return Draft(mapper.document, mapper.finish)
+    return Draft(mapper.builder, mapper.finish, mapper.add_facts)

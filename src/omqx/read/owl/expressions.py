@@ -9,6 +9,7 @@ from omqx.model.concepts import (
     All,
     And,
     Concept,
+    HasSelf,
     HasValue,
     Inexact,
     Name,
@@ -16,26 +17,29 @@ from omqx.model.concepts import (
     Not,
     Or,
     Role,
-    Some,
+    at_least,
+    at_most,
     class_named,
 )
 from omqx.model.document import Signature
+from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeNot
 from omqx.model.show import SHORT, shortened
-from omqx.model.terms import OWL, RDFS, is_blank
-from omqx.read.owl.tree import Argument, Node, as_text
+from omqx.model.terms import OWL, Literal, is_blank
+from omqx.read.owl.data_ranges import DataRanges, Definitions
+from omqx.read.owl.tree import Argument, Lost, Node, as_text
 
 TOP_ROLE, BOTTOM_ROLE = OWL + "topObjectProperty", OWL + "bottomObjectProperty"
 TOP_DATA, BOTTOM_DATA = OWL + "topDataProperty", OWL + "bottomDataProperty"
-ANY_LITERAL = RDFS + "Literal"
 
 
 class Expressions:
     """Adds the names that it meets to `signature`. `special` collects the top and bottom properties."""
 
-    def __init__(self, signature: Signature) -> None:
+    def __init__(self, signature: Signature, definitions: Definitions) -> None:
         self.signature = signature
         self.position: Position | None = None
         self.special: set[str] = set()
+        self.data_range = DataRanges(definitions, self.malformed).read
 
     def malformed(self, argument: Argument, expected: str) -> InputError:
         position = argument.position if isinstance(argument, Node) else None
@@ -81,66 +85,77 @@ class Expressions:
                 nominals = tuple(map(self._nominal, individuals))
                 return nominals[0] if len(nominals) == 1 else Or(nominals)
             case Node("ObjectSomeValuesFrom", (role, filler)):
-                return self._some(role, self.concept(filler))
+                return self.at_least(1, role, self.concept(filler))
             case Node("ObjectAllValuesFrom", (role, filler)):
-                return self._all(role, self.concept(filler))
+                return self.only(role, self.concept(filler))
             case Node("ObjectHasValue", (role, individual)):
-                return self._some(role, self._nominal(individual))
+                return self.at_least(1, role, self._nominal(individual))
             case Node("ObjectHasSelf", (role,)):
-                return Inexact(
-                    "ObjectHasSelf", BOTTOM, And((self._some(role, TOP), self._some(_inverse(role), TOP)))
-                )
+                return TOP if is_top(role) else HasSelf(self.role(role))
             case Node(name, (int(count), predicate, *rest)) if name.endswith("Cardinality") and len(rest) < 2:
                 return self._counting(argument, count, predicate, rest[0] if rest else None)
-            case Node("DataSomeValuesFrom" | "DataHasValue" as name, (predicate, *_, values)):
-                return self._some_value(name, predicate, values)
-            case Node("DataAllValuesFrom", (predicate, *_, values)):
-                has_value = HasValue(self.data_property(predicate))
-                return TOP if values == ANY_LITERAL else Inexact("DataAllValuesFrom", Not(has_value), TOP)
+            case Node("DataSomeValuesFrom", (predicate, values)):
+                return self.values(1, predicate, self.data_range(values))
+            case Node("DataHasValue", (predicate, Literal() as value)):
+                return self.values(1, predicate, OneValue(value))
+            case Node("DataAllValuesFrom", (predicate, values)):
+                return self.only_values(predicate, self.data_range(values))
+            case Node("DataSomeValuesFrom" | "DataAllValuesFrom", (_, _, _, *_)):
+                raise Lost("a data range of several arguments")
         raise self.malformed(argument, "a class expression")
 
     def _nominal(self, argument: Argument) -> Concept:
         individual = self.individual(argument)
         return Inexact("AnonymousIndividual", BOTTOM, TOP) if is_blank(individual) else Nominal(individual)
 
-    def _some(self, role: Argument, filler: Concept) -> Concept:
-        if role in (TOP_ROLE, BOTTOM_ROLE):
-            return BOTTOM if role == BOTTOM_ROLE else Inexact("topObjectProperty", filler, TOP)
-        return Some(self.role(role), filler)
+    def at_least(self, count: int, role: Argument, filler: Concept) -> Concept:
+        if not is_top(role):
+            return at_least(count, self.role(role), filler)
+        if count == 0 or (count == 1 and (filler == TOP or isinstance(filler, Nominal))):
+            return TOP
+        return Inexact("topObjectProperty", filler if count == 1 else BOTTOM, TOP)
 
-    def _all(self, role: Argument, filler: Concept) -> Concept:
-        if role in (TOP_ROLE, BOTTOM_ROLE):
-            return TOP if role == BOTTOM_ROLE else Inexact("topObjectProperty", BOTTOM, filler)
-        return All(self.role(role), filler)
+    def only(self, role: Argument, filler: Concept) -> Concept:
+        if not is_top(role):
+            return All(self.role(role), filler)
+        return filler if filler in (TOP, BOTTOM) else Inexact("topObjectProperty", BOTTOM, filler)
 
-    def _some_value(self, kind: str, predicate: Argument, values: Argument | None) -> Concept:
-        has_value = HasValue(self.data_property(predicate))
-        exact = values in (None, ANY_LITERAL)
-        return has_value if exact else Inexact(kind, BOTTOM, has_value)
+    def values(self, count: int, predicate: Argument, values: Range = ANY_VALUE) -> Concept:
+        if predicate == TOP_DATA:
+            return TOP if count == 0 or values == ANY_VALUE else Inexact("topDataProperty", BOTTOM, TOP)
+        iri = self.data_property(predicate)
+        return HasValue(iri, values, count) if count else TOP
+
+    def only_values(self, predicate: Argument, values: Range) -> Concept:
+        if values == ANY_VALUE:
+            return self.values(0, predicate)
+        return Not(self.values(1, predicate, RangeNot(values)))
 
     def _counting(self, node: Node, count: int, predicate: Argument, filler: Argument | None) -> Concept:
         if node.name.startswith("Object"):
             inner = TOP if filler is None else self.concept(filler)
-            some, none = (
-                self._some(predicate, inner),
-                self._all(predicate, BOTTOM if inner == TOP else Not(inner)),
-            )
+            least = self.at_least(count, predicate, inner)
+            if is_top(predicate):
+                most: Concept = Not(self.at_least(count + 1, predicate, inner))
+            else:
+                most = at_most(count, self.role(predicate), inner)
         else:
-            some = self._some_value(node.name, predicate, filler)
-            none = Not(some)
-        match node.name.removeprefix("Object").removeprefix("Data").removesuffix("Cardinality"), count:
-            case "Min", 0:
-                return TOP
-            case "Min", 1:
-                return some
-            case "Max" | "Exact", 0:
-                return none
-            case "Min" | "Exact", _:
-                return Inexact(node.name, BOTTOM, some)
-            case "Max", _:
-                return Inexact(node.name, none, TOP)
+            values = ANY_VALUE if filler is None else self.data_range(filler)
+            least, most = (
+                self.values(count, predicate, values),
+                Not(self.values(count + 1, predicate, values)),
+            )
+        match node.name.removeprefix("Object").removeprefix("Data").removesuffix("Cardinality"):
+            case "Min":
+                return least
+            case "Max":
+                return most
+            case "Exact":
+                return And((least, most)) if count else most
         raise self.malformed(node, "a class expression")
 
 
-def _inverse(role: Argument) -> Argument:
-    return role if role in (TOP_ROLE, BOTTOM_ROLE) else Node("ObjectInverseOf", (role,))
+def is_top(role: Argument) -> bool:
+    if isinstance(role, Node) and role.name == "ObjectInverseOf":
+        return role.arguments == (TOP_ROLE,)
+    return role in (TOP_ROLE, TOP_DATA)

@@ -37,10 +37,8 @@ _FACT = re.compile(
 )
 
 
-def read_functional(source: Source, scope: str, locate: bool) -> Document:
-    document = Document(source.name, "functional")
-    _Parser(source, document, scope, locate).run()
-    return document
+def read_functional(source: Source, scope: str, locate: bool) -> Builder:
+    return _Parser(source, Document(source.name, "functional"), scope, locate).run()
 
 
 class _Names(dict[str, str]):
@@ -69,7 +67,7 @@ class _Parser:
         self.names = _Names(source, document.prefixes, scope)
         self.offset = 0
 
-    def run(self) -> None:
+    def run(self) -> Builder:
         while (token := self.next())["open"] == "Prefix":
             name, _, iri, _ = (self.expect(kind) for kind in ("name", "equals", "name", "close"))
             if not (name["name"].endswith(":") and iri["name"].startswith("<")):
@@ -89,6 +87,7 @@ class _Parser:
             token = self.next()
         self.expect("end")
         self.document.declare_facts()
+        return builder
 
     def plain_facts(self) -> None:
         """Reads facts up to the first thing that needs care, and leaves that to the general parser."""

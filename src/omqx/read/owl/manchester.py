@@ -10,6 +10,7 @@ from omqx.errors import InputError
 from omqx.model.document import Document, Import, Signature
 from omqx.model.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, XSD, Literal
 from omqx.read.owl.structure import Builder
+from omqx.read.owl.swrl import COMPARISONS, SWRLB
 from omqx.read.owl.tree import Argument, Node, absolute
 from omqx.read.source import Source
 from omqx.read.tokens import Token, Tokens
@@ -42,6 +43,17 @@ _QUANTIFIERS = {"some": "SomeValuesFrom", "only": "AllValuesFrom"}
 _COUNTS = {"min": "MinCardinality", "max": "MaxCardinality", "exactly": "ExactCardinality"}
 _RESTRICTIONS = (*_QUANTIFIERS, *_COUNTS, "value", "Self")
 _BUILT_IN = {"Thing": OWL, "Nothing": OWL} | dict.fromkeys(("integer", "decimal", "float", "string"), XSD)
+_FACETS = {
+    "<": XSD + "maxExclusive",
+    "<=": XSD + "maxInclusive",
+    ">": XSD + "minExclusive",
+    ">=": XSD + "minInclusive",
+    "langRange": RDF + "langRange",
+    **{
+        name: XSD + name
+        for name in ("length", "minLength", "maxLength", "pattern", "totalDigits", "fractionDigits")
+    },
+}
 _LISTS = (
     "EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:",
     "SameIndividual:", "DifferentIndividuals:", "Rule:",
@@ -105,8 +117,12 @@ class ManchesterReader:
         tokens, sort = self.tokens, kind.removesuffix("Property")
         match kind, section.text[:-1]:
             case _, "Annotations":
-                self.annotation()
-                return None
+                predicate, value = self.annotation()
+                return (
+                    Node("AnnotationAssertion", (predicate, subject, value))
+                    if isinstance(subject, str)
+                    else None
+                )
             case "AnnotationProperty", "Domain" | "Range" | "SubPropertyOf":
                 self.name()
                 return None
@@ -124,7 +140,9 @@ class ManchesterReader:
                 keys = self.listed(self.property)
                 while tokens.peek().kind in ("word", "iri"):
                     keys.append(self.property())
-                return Node("HasKey", (subject, *keys))
+                data = tuple(key for key in keys if key in self.declared.data_properties)
+                roles = tuple(key for key in keys if key not in data)
+                return Node("HasKey", (subject, Node("", roles), Node("", data)))
             case "Datatype", "EquivalentTo":
                 return Node("DatatypeDefinition", (subject, self.concept()))
             case "ObjectProperty" | "DataProperty", "Domain" | "Range" as name:
@@ -169,6 +187,7 @@ class ManchesterReader:
 
     def atom(self) -> Argument:
         tokens = self.tokens
+        word = tokens.peek().text
         special = tokens.accept("SameAs", "DifferentFrom", "sameAs", "differentFrom")
         predicate = (
             None if special else self.property() if tokens.peek().text == "inverse" else self.primary()
@@ -176,8 +195,15 @@ class ManchesterReader:
         tokens.expect("(")
         terms = self.listed(lambda: Node("Variable", (self.name(),)) if tokens.accept("?") else self.value())
         tokens.expect(")")
-        if predicate is None or len(terms) > 2 or _is_data_range(predicate) or "/swrlb#" in str(predicate):
-            return Node("BuiltInAtom", tuple(terms))
+        if predicate is None:
+            same = special and special.text.lower() == "sameas"
+            return Node("SameIndividualAtom" if same else "DifferentIndividualsAtom", tuple(terms))
+        if word in COMPARISONS and predicate not in self.declared.predicates:
+            predicate = SWRLB + word
+        if len(terms) > 2 or "/swrlb#" in str(predicate):
+            return Node("BuiltInAtom", (predicate, *terms))
+        if _is_data_range(predicate):
+            return Node("DataRangeAtom", (predicate, *terms))
         is_data = predicate in self.declared.data_properties or isinstance(terms[-1], Literal)
         kind = "Class" if len(terms) == 1 else "DataProperty" if is_data else "ObjectProperty"
         return Node(f"{kind}Atom", (predicate, *terms))
@@ -209,9 +235,12 @@ class ManchesterReader:
         name = self.name()
         if not tokens.accept("["):
             return name
-        facets = self.listed(lambda: tokens.next() and self.value())
+        facets = [part for pair in self.listed(lambda: (self.facet(), self.value())) for part in pair]
         tokens.expect("]")
         return Node("DatatypeRestriction", (name, *facets))
+
+    def facet(self) -> str:
+        return _FACETS[self.tokens.next().text] if self.tokens.peek().text in _FACETS else self.name()
 
     def restriction(self) -> Node:
         tokens, predicate = self.tokens, self.property()
@@ -248,10 +277,9 @@ class ManchesterReader:
             with self.tokens.nested():
                 self.listed(self.annotation)
 
-    def annotation(self) -> None:
+    def annotation(self) -> tuple[str, Argument]:
         self.annotations()
-        self.name()
-        self.value()
+        return self.name(), self.value()
 
     def listed(self, parse: Callable[[], T]) -> list[T]:
         return self.tokens.separated(parse, ",")

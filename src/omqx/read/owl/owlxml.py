@@ -28,10 +28,10 @@ class _Element:
     text: str = ""
 
 
-def read_owlxml(source: Source, xml: Xml, scope: str, locate: bool) -> Document:
+def read_owlxml(source: Source, xml: Xml, scope: str, locate: bool) -> Builder:
     reader = _Reader(source, scope, locate)
     parse(reader.parser, xml.text, source)
-    return reader.document
+    return reader.builder
 
 
 class _Reader:
@@ -58,7 +58,7 @@ class _Reader:
         self.open.append(_Element(name.rpartition(":")[2], attributes, position, base))
 
     def characters(self, text: str) -> None:
-        if self.open[-1].name in ("Literal", "Import"):
+        if self.open[-1].name in ("Literal", "Import", "IRI", "AbbreviatedIRI"):
             self.open[-1].text += text
 
     def end(self, _: str) -> None:
@@ -79,7 +79,11 @@ class _Reader:
     def argument(self, element: _Element) -> Argument:
         name, attributes = element.name, element.attributes
         arguments = element.children
-        if name in _ENTITIES and self.open[-1].name != "Declaration":
+        if name in ("IRI", "AbbreviatedIRI"):
+            attributes["IRI" if name == "IRI" else "abbreviatedIRI"] = element.text.strip()
+            return self.iri(element)
+        parent = self.open[-1].name
+        if name in _ENTITIES and parent != "Declaration" and (parent, name) != ("HasKey", "DataProperty"):
             return self.iri(element)
         if name == "AnonymousIndividual":
             return f"_:{self.scope}{self.attribute(element, 'nodeID').removeprefix('_:')}"
@@ -89,6 +93,19 @@ class _Reader:
             return literal(element.text, datatype, attributes.get("xml:lang", ""))
         if name in _ENTITIES or name == "Variable":
             arguments = [self.iri(element)]
+        elif name == "BuiltInAtom":
+            arguments = [self.iri(element), *arguments]
+        elif name == "FacetRestriction":
+            arguments = [absolute(self.attribute(element, "facet"), element.base), *arguments]
+        elif name == "DatatypeRestriction":
+            arguments = [*arguments[:1], *_inside(arguments, "FacetRestriction")]
+        elif name == "HasKey":
+            others = [a for a in arguments if getattr(a, "name", "") not in ("DataProperty", "Annotation")]
+            arguments = [
+                *others[:1],
+                Node("", tuple(others[1:])),
+                Node("", _inside(arguments, "DataProperty")),
+            ]
         elif name == "Import":
             arguments = [absolute(element.text.strip(), element.base)]
         elif name.endswith("Cardinality"):
@@ -111,3 +128,7 @@ class _Reader:
         if name not in element.attributes:
             raise InputError(f"{element.name} lacks the attribute {name}", element.position)
         return element.attributes[name]
+
+
+def _inside(arguments: list[Argument], name: str) -> tuple[Argument, ...]:
+    return tuple(inner for a in arguments if isinstance(a, Node) and a.name == name for inner in a.arguments)

@@ -10,13 +10,13 @@ from omqx.errors import InputError, Position
 from omqx.model.document import Document, Import, Signature, Unread
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import OWL, RDF, RDFS, XSD, Constant, is_blank
-from omqx.read.owl.rdf_expressions import BOOLEANS, RESTRICTIONS, Malformed, RdfExpressions
+from omqx.read.owl.rdf_expressions import BOOLEANS, DATA_RANGES, RESTRICTIONS, Malformed, RdfExpressions
 from omqx.read.owl.rdf_graph import SWRL, TYPE, Graph, Triple
 from omqx.read.owl.rdf_kinds import BUILT_IN_ANNOTATIONS, CHARACTERISTICS, DATA, OBJECT, Kinds, declare
 from omqx.read.owl.structure import Builder
 from omqx.read.owl.tree import Argument, Node
 
-T = TypeVar("T")
+T = TypeVar("T", bound=Constant)
 
 _CLASS_AXIOMS = {
     RDFS + "subClassOf": "SubClassOf",
@@ -31,7 +31,7 @@ _PROPERTY_AXIOMS = {
 # Types that only say what the node's other triples show anyway.
 _MARKERS = {
     *(OWL + name for name in ("Restriction", "DataRange", "Datatype", "DeprecatedProperty", "Ontology")),
-    *(RDF + "List", RDFS + "Datatype", SWRL + "AtomList", SWRL + "Variable"),
+    *(RDF + "List", RDFS + "Datatype", SWRL + "AtomList", SWRL + "Variable", SWRL + "Builtin"),
 }
 _REIFICATIONS = (OWL + "Axiom", OWL + "Annotation")
 _INDIVIDUALS = (OWL + "NamedIndividual", OWL + "Thing")
@@ -63,7 +63,7 @@ class RdfMapper:
             try:
                 nodes = self._axioms(*triple)
                 if nodes is not None:
-                    self.builder.add_as_one(nodes)
+                    self.builder.add(*nodes)
                     graph.used.add(triple)
             except (Malformed, InputError) as error:
                 reasons[triple] = error.message if isinstance(error, InputError) else str(error)
@@ -73,7 +73,6 @@ class RdfMapper:
                 text = shortened(" ".join(map(SHORT.term, triple)))
                 reason = reasons.get(triple, "it is part of no OWL axiom")
                 self.document.unread.append(Unread(text, reason, self.position, _may_be_fact(triple)))
-        self._add_facts(declared)
 
     def _use_loose_expressions(self, reasons: dict[Triple, str]) -> None:
         """An expression that no axiom uses says nothing."""
@@ -95,11 +94,16 @@ class RdfMapper:
         if predicate == TYPE:
             return self._typed(subject, parts.name(value))
         if predicate in BUILT_IN_ANNOTATIONS:
-            return []
+            return [Node("AnnotationAssertion", (predicate, subject, value))]
+        if predicate in DATA_RANGES and not is_blank(subject) and kinds.is_data_range(subject):
+            return [Node("DatatypeDefinition", (subject, parts.range_definition(subject, predicate)))]
         if predicate == OWL + "equivalentClass" and (
             kinds.is_data_range(subject) or kinds.is_data_range(value)
         ):
-            return [Node("DatatypeDefinition", (subject, parts.data_range(value)))]
+            name, values = (
+                (value, subject) if is_blank(subject) or subject.startswith(XSD) else (subject, value)
+            )
+            return [Node("DatatypeDefinition", (name, parts.data_range(values)))]
         if predicate in _CLASS_AXIOMS:
             return [Node(_CLASS_AXIOMS[predicate], (parts.concept(subject), parts.concept(value)))]
         if predicate in BOOLEANS or predicate in RESTRICTIONS:
@@ -126,7 +130,10 @@ class RdfMapper:
             case "disjointUnionOf":
                 return [Node("DisjointUnion", tuple(map(parts.concept, [subject, *parts.items(value)])))]
             case "hasKey":
-                return [Node("HasKey", (parts.concept(subject), *map(parts.property, parts.items(value))))]
+                keys = parts.items(value)
+                data = tuple(key for key in keys if kinds.of_property(key) == [DATA])
+                roles = tuple(parts.property(key) for key in keys if key not in data)
+                return [Node("HasKey", (parts.concept(subject), Node("", roles), Node("", data)))]
             case "sameAs":
                 if {subject, value} & self.document.signature.predicates and not self._is_individual(subject):
                     raise Malformed("sameAs between classes or properties is OWL Full")
@@ -216,7 +223,7 @@ class RdfMapper:
             return True
         return any(name in members for members in self.graph.plain.classes.values())
 
-    def _add_facts(self, declared: Signature) -> None:
+    def add_facts(self, declared: Signature) -> None:
         """What is said of a class, a property, an axiom or the ontology is an annotation, unless the
         property is declared to be none.
         """
@@ -240,8 +247,11 @@ class RdfMapper:
         def kept(iri: str, rows: list[tuple[str, T]]) -> list[tuple[str, T]]:
             annotation, logical = self.kinds.is_annotation(iri), self.kinds.is_declared(iri)
             if annotation and not logical:
+                self.document.annotations.setdefault(iri, []).extend(rows)
                 return []
             skipped = headers if logical and not annotation else entities
+            if about := [row for row in rows if row[0] in skipped]:
+                self.document.annotations.setdefault(iri, []).extend(about)
             return [row for row in rows if row[0] not in skipped]
 
         for iri, members in graph.plain.classes.items():

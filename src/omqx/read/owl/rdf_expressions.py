@@ -27,7 +27,17 @@ RESTRICTIONS = {
     OWL + "maxQualifiedCardinality": "MaxCardinality",
     OWL + "qualifiedCardinality": "ExactCardinality",
 }
+DATA_RANGES = {
+    OWL + "intersectionOf": "DataIntersectionOf",
+    OWL + "unionOf": "DataUnionOf",
+    OWL + "oneOf": "DataOneOf",
+    OWL + "complementOf": "DataComplementOf",
+    OWL + "datatypeComplementOf": "DataComplementOf",
+    OWL + "onDatatype": "DatatypeRestriction",
+}
 _SWRL_ATOMS = {
+    **{SWRL + name: name for name in ("SameIndividualAtom", "DifferentIndividualsAtom", "DataRangeAtom")},
+    SWRL + "BuiltinAtom": "BuiltInAtom",
     SWRL + "ClassAtom": "ClassAtom",
     SWRL + "IndividualPropertyAtom": "ObjectPropertyAtom",
     SWRL + "DatavaluedPropertyAtom": "DataPropertyAtom",
@@ -96,14 +106,7 @@ class RdfExpressions:
 
     def definition(self, subject: str, predicate: str, value: Constant) -> Node:
         """The expression that one triple, such as `subject owl:unionOf value`, makes of its subject."""
-        if is_blank(subject) and subject in self._open:
-            raise Malformed("a class expression contains itself")
-        self._open.append(subject)
-        self._size += 1
-        limits.check_nesting(len(self._open), self._position, self._owner)
-        if self._size > limits.EXPRESSION_PARTS:
-            message = f"{self._owner} has more than {limits.EXPRESSION_PARTS:,} parts, which is the limit"
-            raise RefusedError(message, self._position)
+        self._enter(subject)
         self.graph.used.add((subject, predicate, value))
         if predicate in RESTRICTIONS:
             node = self._restriction(subject, RESTRICTIONS[predicate], value)
@@ -113,6 +116,16 @@ class RdfExpressions:
             node = Node(BOOLEANS[predicate], tuple(map(part, operands)))
         self._open.pop()
         return node
+
+    def _enter(self, subject: str) -> None:
+        if is_blank(subject) and subject in self._open:
+            raise Malformed("an expression contains itself")
+        self._open.append(subject)
+        self._size += 1
+        limits.check_nesting(len(self._open), self._position, self._owner)
+        if self._size > limits.EXPRESSION_PARTS:
+            message = f"{self._owner} has more than {limits.EXPRESSION_PARTS:,} parts, which is the limit"
+            raise RefusedError(message, self._position)
 
     def _restriction(self, subject: str, form: str, value: Constant) -> Node:
         predicate = self.one(subject, OWL + "onProperty")
@@ -140,10 +153,30 @@ class RdfExpressions:
         return Node(kind + form, (*arguments, value) if form == "HasValue" else tuple(arguments))
 
     def data_range(self, term: Constant) -> Argument:
-        """omqx does not reason about datatypes, so it keeps only the literals and names that one has."""
-        if not isinstance(term, str) or not is_blank(term):
-            return term
-        return Node("DataRange", tuple(self.take_all_below(term)))
+        if not is_blank(name := self.name(term)):
+            return name
+        ways = [predicate for predicate in self.graph.schema.get(name, ()) if predicate in DATA_RANGES]
+        if len(ways) != 1:
+            raise Malformed(f"a data range has {len(ways)} definitions")
+        return self.range_definition(name, ways[0])
+
+    def range_definition(self, subject: str, predicate: str) -> Node:
+        self._enter(subject)
+        form, value = DATA_RANGES[predicate], self.one(subject, predicate)
+        arguments: list[Argument]
+        if form == "DatatypeRestriction":
+            arguments = [self.data_range(value)]
+            for facet in map(self.name, self.items(self.one(subject, OWL + "withRestrictions"))):
+                for name in [name for name in self.graph.schema.get(facet, ()) if name != TYPE]:
+                    arguments += [part for bound in self.graph.take(facet, name) for part in (name, bound)]
+        elif form == "DataOneOf":
+            arguments = list(self.items(value))
+        else:
+            arguments = list(
+                map(self.data_range, [value] if form == "DataComplementOf" else self.items(value))
+            )
+        self._open.pop()
+        return Node(form, tuple(arguments))
 
     def take_all_below(self, start: str) -> list[Constant]:
         """Uses up the triples of a blank node and of those it leads to, and gives their other objects."""
@@ -172,13 +205,18 @@ class RdfExpressions:
         types = [str(kind) for kind in self.graph.take(subject, TYPE)]
         kind = next((_SWRL_ATOMS[name] for name in types if name in _SWRL_ATOMS), None)
         if kind is None:
-            if not types or not types[0].endswith("Atom"):
-                raise Malformed("a rule has an atom of no known kind")
-            return Node(local_name(types[0]), tuple(self.take_all_below(subject)))
+            raise Malformed("a rule has an atom of no known kind")
+        if kind == "BuiltInAtom":
+            arguments = map(self._argument, self.items(self.one(subject, SWRL + "arguments")))
+            return Node(kind, (self.name(self.one(subject, SWRL + "builtin")), *arguments))
         first = self._argument(self.one(subject, SWRL + "argument1"))
         if kind == "ClassAtom":
             return Node(kind, (self.concept(self.one(subject, SWRL + "classPredicate")), first))
+        if kind == "DataRangeAtom":
+            return Node(kind, (self.data_range(self.one(subject, SWRL + "dataRange")), first))
         second = self._argument(self.one(subject, SWRL + "argument2"))
+        if "PropertyAtom" not in kind:
+            return Node(kind, (first, second))
         return Node(kind, (self.property(self.one(subject, SWRL + "propertyPredicate")), first, second))
 
     def _argument(self, term: Constant) -> Argument:

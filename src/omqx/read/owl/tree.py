@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from omqx.errors import Position
+from omqx.model.axioms import Axiom
 from omqx.model.show import Notation
 from omqx.model.terms import Literal
 
@@ -21,6 +22,13 @@ class Node(NamedTuple):
 
 
 Argument = Node | str | Literal | int
+
+
+class Lost(Exception):
+    """The model cannot say the construct `kind`, and only `kept` is left of the axiom."""
+
+    def __init__(self, kind: str, *kept: Axiom) -> None:
+        self.kind, self.kept = kind, kept
 
 
 def absolute(iri: str, base: str) -> str:
@@ -44,7 +52,7 @@ def as_text(argument: Argument, notation: Notation) -> str:
         return notation.term(argument)
     parts = [as_text(inner, notation) for inner in argument.arguments]
     if argument.name.startswith(_UNORDERED) and argument.name != "DisjointUnion":
-        parts = sorted(set(parts))
+        parts = sorted(parts)
     return f"{argument.name}({' '.join(parts)})"
 
 
