@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import unicodedata
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,11 +11,17 @@ from omqx.errors import InputError, Position, RefusedError
 from omqx.model.document import Document, Signature
 from omqx.model.mentions import individuals_in
 from omqx.model.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, local_name
+from omqx.read.labels import Labels, composed, escaped, minted, spaced, unescaped
+
+__all__ = ["BARE", "CLASS", "IRI", "PREDICATE", "PREFIXED", "PROPERTY", "Names", "Ref", "composed", "minted"]
 
 IRI, PREFIXED, BARE = "iri", "prefixed", "bare"
 CLASS, PROPERTY, PREDICATE = "class", "property", "class or property"
 
 _SCHEMES = ("urn", "mailto", "tel", "tag", "doi", "file", "info")
+OBO = "http://purl.obolibrary.org/obo/"
+_OBO_ID = re.compile(r"([A-Za-z][A-Za-z0-9_]*):([A-Za-z0-9]+)")
+_SIMPLE = re.compile(r"\w(?:[\w.%-]*[\w-])?")
 
 
 class Ref(NamedTuple):
@@ -27,23 +33,22 @@ class Ref(NamedTuple):
     home: str | None = None
 
 
-def composed(text: str) -> str:
-    """Accents have two spellings in Unicode, and macOS prefers the rarer."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
-
-
 class _Index:
     def __init__(self) -> None:
         self.iris: set[str] = set()
         self._by_local: dict[str, set[str]] = {}
         self._indexed: set[str] = set()
 
-    def called(self, local: str) -> set[str]:
+    @property
+    def by_local(self) -> dict[str, set[str]]:
         if len(self._indexed) < len(self.iris):
             for iri in self.iris - self._indexed:
-                self._by_local.setdefault(composed(local_name(iri)), set()).add(iri)
+                self._by_local.setdefault(composed(unescaped(local_name(iri))), set()).add(iri)
             self._indexed |= self.iris
-        return self._by_local.get(composed(local), set()) | ({local} & self.iris)
+        return self._by_local
+
+    def called(self, local: str) -> set[str]:
+        return self.by_local.get(composed(unescaped(local)), set()) | ({local} & self.iris)
 
 
 class Names:
@@ -56,6 +61,9 @@ class Names:
         self._predicates = _Index()
         self._individuals = _Index()
         self._unscanned: list[Document] = []
+        self.documents: list[Document] = []
+        self.labels = Labels(self.documents)
+        self._id_spaces: set[str] | None = None
         for document in documents:
             self.add(document)
 
@@ -63,6 +71,9 @@ class Names:
         self.signature.update(document.signature)
         self._predicates.iris |= document.signature.predicates
         self._unscanned.append(document)
+        self.documents.append(document)
+        self._id_spaces = None
+        self.labels = Labels(self.documents)
         for prefix, namespace in document.prefixes.items():
             self._prefixes.setdefault(prefix, []).append(namespace)
         if self._default is None:
@@ -79,6 +90,33 @@ class Names:
             self._individuals.iris |= individuals_in(a for s in document.statements for a in s.axioms)
         return self._individuals
 
+    def individuals_by_name(self) -> dict[str, set[str]]:
+        """The known individuals under each local name and label."""
+        index = self._known_individuals()
+        labelled = {label: iris & index.iris for label, iris in self.labels.bearers.items()}
+        return {label: iris for label, iris in labelled.items() if iris} | index.by_local
+
+    def label(self, iri: str) -> str | None:
+        return self.labels.best.get(iri)
+
+    def prefixed(self, iri: str) -> str:
+        """The shortest way to type the IRI: a local name, an OBO id, `prefix:name` or `<IRI>`."""
+        local = local_name(iri)
+        if iri == local:
+            return iri
+        if iri == OBO + local and self._obo_iri(short := ":".join(local.rsplit("_", 1))):
+            return short
+        index = self._predicates if iri in self._predicates.iris else self._known_individuals()
+        if _SIMPLE.fullmatch(local) and index.called(local) == {iri}:
+            return local
+        declared = {prefix: [namespace] for prefix, namespace in STANDARD_PREFIXES.items()} | self._prefixes
+        ways = [
+            f"{prefix}:{iri[len(first) :]}"
+            for prefix, (first, *others) in declared.items()
+            if iri.startswith(first) and set(others) <= {first} and _SIMPLE.fullmatch(iri[len(first) :])
+        ]
+        return min(ways, key=lambda way: (len(way), way), default=f"<{iri}>")
+
     def has_prefix(self, prefix: str) -> bool:
         return prefix in self._prefixes or prefix in STANDARD_PREFIXES
 
@@ -86,25 +124,43 @@ class Names:
         """A name with no syntax around it, as in a table's cell or on the command line."""
         if text.startswith("<") and text.endswith(">"):
             return Ref(text[1:-1], IRI, position)
+        if len(text) > 2 and text[0] == text[-1] and text[0] in "'\"":
+            return Ref(text[1:-1], BARE, position, home)
         prefix, colon, rest = text.partition(":")
         if colon and (not prefix or self.has_prefix(prefix)) and not rest.startswith("//"):
             return Ref(text, PREFIXED, position)
-        is_iri = colon and (rest.startswith("//") or prefix in _SCHEMES)
-        return Ref(text, IRI if is_iri else BARE, position, home)
+        if colon and (rest.startswith("//") or (prefix in _SCHEMES and not rest.startswith(" "))):
+            return Ref(escaped(text) if " " in text else text, IRI, position)
+        return Ref(text, BARE, position, home)
+
+    def _obo_iri(self, text: str) -> str | None:
+        """For an id such as CL:0000540, if the files have an OBO IRI with that prefix."""
+        parts = _OBO_ID.fullmatch(text)
+        if not parts or self.has_prefix(parts[1]):
+            return None
+        if self._id_spaces is None:
+            iris = self._predicates.iris | self._known_individuals().iris
+            self._id_spaces = {iri[len(OBO) :].rpartition("_")[0] for iri in iris if iri.startswith(OBO)}
+        return f"{OBO}{parts[1]}_{parts[2]}" if parts[1] in self._id_spaces else None
 
     def _expansions(self, ref: Ref) -> list[str]:
         """What the name may mean if no file knows it, most likely first."""
         if ref.form == IRI:
             return [ref.text]
+        if ":" in ref.text and (iri := self._obo_iri(ref.text)):
+            return [iri]
         if ref.form == BARE:
-            return [(self.default if ref.home is None else ref.home) + composed(ref.text)]
+            return [minted(self.default if ref.home is None else ref.home, ref.text)]
         prefix, _, local = ref.text.partition(":")
         namespaces = self._prefixes.get(
             prefix, [STANDARD_PREFIXES.get(prefix, "")] if prefix else [self.default]
         )
         if not (self.has_prefix(prefix) or not prefix):
             raise InputError(f"the prefix {prefix}: is not declared in any loaded file", ref.position)
-        return [namespace + local for namespace in dict.fromkeys(namespaces)]
+        return [
+            minted(namespace, local) if " " in local else namespace + local
+            for namespace in dict.fromkeys(namespaces)
+        ]
 
     def _find(self, ref: Ref, index: _Index, among: set[str] | None = None) -> str | None:
         expansions = self._expansions(ref)
@@ -113,6 +169,10 @@ class Names:
             matches = matches | index.called(ref.text)
         if among is not None:
             matches &= among
+        if ref.form == BARE and not matches:
+            matches = self.labels.bearers.get(spaced(ref.text), set()) & (
+                index.iris if among is None else among
+            )
         if len(matches) > 1:
             options = ", ".join(f"<{iri}>" for iri in sorted(matches)[:5])
             raise InputError(
@@ -180,7 +240,14 @@ class Names:
             by_lower.setdefault(local_name(iri).lower(), []).append(iri)
         local = local_name(ref.text)
         close = (iri for key in get_close_matches(local.lower(), by_lower, 3, 0.7) for iri in by_lower[key])
-        return [f"<{iri}>" if local_name(iri) == local else local_name(iri) for iri in close]
+        found = [f"<{iri}>" if local_name(iri) == local else local_name(iri) for iri in close]
+        if found:
+            return found
+        wanted = self._of_kind(kind)
+        labels = {
+            label.lower(): label for label, iris in sorted(self.labels.bearers.items()) if iris & wanted
+        }
+        return [f"'{labels[key]}'" for key in get_close_matches(ref.text.lower(), labels, 3, 0.8)]
 
     def _of_kind(self, kind: str) -> set[str]:
         if kind == PREDICATE:
