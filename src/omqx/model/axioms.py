@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import combinations
 
-from omqx import limits
-from omqx.errors import Position, RefusedError
-from omqx.model.concepts import BOTTOM, All, And, Concept, Nominal, Not, Role
+from omqx.errors import Position
+from omqx.model.concepts import BOTTOM, All, And, Concept, Nominal, Not, Or, Role
 from omqx.model.query import QueryAtom, RoleAtom, ValueAtom
 from omqx.model.ranges import Range
 from omqx.model.terms import Literal, Var, is_blank
+
+_FEW_DISJOINT = 24
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,11 +150,13 @@ class Statement:
     text: str | None = None
 
 
-def disjoint(concepts: list[Concept], position: Position | None) -> tuple[Axiom, ...]:
-    if len(concepts) * (len(concepts) - 1) // 2 > limits.DISJOINT_PAIRS:
-        message = f"this disjointness axiom on {len(concepts):,} classes makes more than"
-        raise RefusedError(f"{message} {limits.DISJOINT_PAIRS:,} pairs, which is the limit", position)
-    return tuple(SubClass(And(pair), BOTTOM) for pair in combinations(concepts, 2))
+def disjoint(concepts: list[Concept], position: Position | None = None) -> tuple[Axiom, ...]:
+    """Many concepts are halved, since their pairs would be too many: (A ⊔ B) ⊓ (C ⊔ D) ⊑ ⊥, and so on."""
+    if len(concepts) <= _FEW_DISJOINT:
+        return tuple(SubClass(And(pair), BOTTOM) for pair in combinations(concepts, 2))
+    concepts = sorted(concepts, key=repr)  # Their order in the file means nothing.
+    left, right = concepts[: len(concepts) // 2], concepts[len(concepts) // 2 :]
+    return (SubClass(And((Or(tuple(left)), Or(tuple(right)))), BOTTOM), *disjoint(left), *disjoint(right))
 
 
 def negative_assertion(atom: RoleAtom | ValueAtom) -> Axiom:

@@ -16,6 +16,11 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
+class Fresh(Var):
+    """A variable that omqx made. It equals no variable of a user, whatever their names."""
+
+
+@dataclass(frozen=True, slots=True)
 class Sequence:
     steps: tuple[Path, ...]
 
