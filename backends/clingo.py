@@ -2,4 +2,4 @@
 
 from omqx import Backend
 
-BACKEND = Backend(description="clingo 5, with choice rules", template="clingo.j2", choice=True)
+BACKEND = Backend(description="clingo 5, with choice rules", template="clingo.j2", choice=True, counting=True)

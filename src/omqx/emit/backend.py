@@ -21,6 +21,7 @@ class Backend:
     Without `negation`, closed predicates are refused. `passes` run last, before the template.
     `longest_atom` is the size in bytes past which its own solver misprints an answer. With
     `visits_all_models`, which needs `negation`, the paper's rewriting keeps its stable models few.
+    Without `counting`, the `count` and `how_many` of a rule are spelled out in rules that have neither.
     """
 
     description: str
@@ -32,6 +33,7 @@ class Backend:
     passes: tuple[Callable[[Program], Program], ...] = ()
     longest_atom: int | None = None
     visits_all_models: bool = False
+    counting: bool = False
 
 
 def target_names() -> list[str]:

@@ -13,6 +13,7 @@ import jinja2
 import omqx.templates
 from omqx.emit import lower
 from omqx.emit.backend import Backend, load_backend, target_names
+from omqx.emit.counting import without_counting
 from omqx.emit.encoding import comment, encode
 from omqx.errors import InputError, Position, RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var
@@ -31,6 +32,8 @@ class Emitter:
         self.backend: Backend = load_backend(target)
         if template_dir and not template_dir.is_dir():
             raise InputError("--template-dir is not a folder", Position(str(template_dir)))
+        # A user's template may be older than counting, and would drop it unseen.
+        self._counting = self.backend.counting and not template_dir
         built_in = Path(omqx.templates.__file__).parent
         self._folders = tuple(filter(None, (template_dir, self.backend.template_dir, built_in)))
 
@@ -47,6 +50,8 @@ class Emitter:
     def lowered(self, program: Program, choice: bool = True) -> Program:
         """`choice` is whether the solver that will run it has choice rules."""
         self.check_closed(program.closed)
+        if not (choice and self._counting):
+            program = without_counting(program)
         if not (choice and self.backend.choice):
             program = lower.without_choices(program)
         for apply in (lower.with_bodies, *self.backend.passes):
@@ -113,6 +118,9 @@ def _literals(rule: Rule, negation: str = "not ", unequal: str = " != ") -> Iter
     yield from map(atom, rule.body)
     yield from (negation + atom(negated) for negated in rule.negated)
     yield from (term(left) + unequal + term(right) for left, right in rule.unequal)
+    if rule.count:
+        least, variable, atoms = rule.count
+        yield f"{least} <= #count {{ {variable.name} : {', '.join(map(atom, atoms))} }}"
 
 
 def _fact_lines(rows: Sequence[tuple[Term, ...]], predicate: str) -> str:

@@ -15,6 +15,7 @@ from omqx.rewrite.vocabulary import (
     BLANK,
     CANONICAL,
     DIFFERENT,
+    DISTINCT,
     NAMED,
     OCCURS_IN,
     STANDS_FOR,
@@ -53,6 +54,7 @@ def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -
         add(vocabulary.data_property(iri), iri, values)
     special: Tables = {
         DIFFERENT: list(_doubtful_differences(facts, blanks)),
+        DISTINCT: [(group, name) for group, row in enumerate(facts.different) for name in row],
         NAMED: list(zip(sorted(everyone - blanks), strict=True)),
         BLANK: list(zip(sorted(blanks), strict=True)),
         OCCURS_IN: occurrences,
@@ -67,7 +69,7 @@ def as_emitted(tables: Tables) -> Data:
     plain: Tables = {}
     rules: list[Rule] = []
     for predicate, rows in tables.items():
-        if blanks and predicate not in (BLANK, OCCURS_IN):
+        if blanks and predicate not in (BLANK, DISTINCT, OCCURS_IN):
             with_blanks = dict.fromkeys(row for row in rows if not blanks.isdisjoint(row))
             rules += [_rule_for(predicate, row, blanks) for row in with_blanks]
             rows = [row for row in rows if blanks.isdisjoint(row)]

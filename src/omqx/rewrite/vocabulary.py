@@ -26,6 +26,7 @@ BLANK = "blank"  # blank(b): b is a blank node
 STANDS_FOR = "stands_for"  # stands_for(b, a): in this model, the blank node b is a
 OCCURS_IN = "occurs_in"  # occurs_in(b, P): the blank node b is in a fact of P
 DIFFERENT = "different"  # different(a, b): the data says that a is not b
+DISTINCT = "distinct"  # distinct(g, a): the data says that a is none of the others of the group g
 CANONICAL = "canonical"  # canonical(v, w): w is the standard spelling of the literal v
 
 _PLAIN = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
