@@ -12,7 +12,7 @@ import pytest
         (
             "json",
             '{"variables": ["x", "y"], "consistent": true, "complete": true, '
-            '"answers": [["a", "c1"]], "warnings": []}\n',
+            '"answers": [["a", "c1"]], "undecided": [], "warnings": []}\n',
         ),
     ],
 )

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 from omqx.errors import Position, RefusedError
 
@@ -36,12 +34,7 @@ def check_branches(count: int, position: Position | None) -> None:
         raise RefusedError(f"the query has more than {QUERY_BRANCHES} branches, which is the limit", position)
 
 
-@contextmanager
-def room_to_nest() -> Iterator[None]:
-    """Lets recursion go deep enough for an expression at the nesting limit."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 25 * NESTING))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
+def room_to_nest() -> AbstractContextManager[None]:
+    from omqx.runtime.room import working
+
+    return working()

@@ -13,15 +13,24 @@ class Result:
     """The certain answers, sorted: IRIs, and literals as their lexical form.
 
     Every answer is right. Unless `complete`, there may be more, or an inconsistency that was missed,
-    and `warnings` say why. `terms` are the same rows with each literal as an `omqx.ir.Literal`.
+    and `warnings` say why. Every other certain answer is then in `undecided`, if that is not None.
+
+    `terms` are the same rows with each literal as an `omqx.ir.Literal`. A cell that a SPARQL query leaves
+    unbound is None, and with `graph` the rows are the triples of a CONSTRUCT query.
     """
 
     variables: list[str]
     consistent: bool
     complete: bool
-    answers: list[tuple[str, ...]]
+    answers: list[tuple[str | None, ...]]
     warnings: list[str]
-    terms: list[tuple[Constant, ...]] = field(default_factory=list, repr=False, compare=False)
+    terms: list[tuple[Constant | None, ...]] = field(default_factory=list, repr=False, compare=False)
+    undecided: list[tuple[str | None, ...]] | None = field(default=None, compare=False)
+    graph: bool = field(default=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.complete and self.undecided is None:
+            object.__setattr__(self, "undecided", [])
 
 
 class LoadedFile(NamedTuple):
@@ -33,7 +42,7 @@ class LoadedFile(NamedTuple):
 
 
 class Loss(NamedTuple):
-    """`effect` is "weakened", "left out" or "not read"; `cause` names the construct or the problem."""
+    """`effect` is "weakened", "left out", "not read" or "undecided". `cause` says what was in the way."""
 
     effect: str
     cause: str

@@ -1,4 +1,4 @@
-"""The command line: how the process starts and ends. The commands are in `commands`."""
+"""The command line: how the process starts and ends. `commands` lists what it can do."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ import os
 import signal
 import sys
 from contextlib import suppress
-from copy import copy
 from typing import NoReturn
 
+from omqx.cli.commands import dispatch
 from omqx.cli.terminal import say
 from omqx.errors import OmqxError
 
@@ -18,20 +18,8 @@ INTERRUPTED = 130
 
 def run(arguments: list[str]) -> int:
     """Runs one command, and gives its exit code."""
-    from omqx.cli.commands import COMMANDS, app
-
-    if arguments and arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
-        arguments = ["translate", *arguments]
-    if arguments and arguments[0] in COMMANDS:
-        # Typer works out the options of every command that it knows, which takes longer than a small query.
-        app = copy(app)
-        app.registered_commands = [
-            info
-            for info in app.registered_commands
-            if info.callback and info.callback.__name__ == arguments[0]
-        ]
     try:
-        app(arguments, prog_name="omqx")
+        return dispatch(arguments)
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except OmqxError as error:
@@ -45,7 +33,6 @@ def run(arguments: list[str]) -> int:
             raise
         say(f"error: this is a bug in omqx: {type(error).__name__}: {error}\nhint: OMQX_DEBUG=1 shows where")
         return 1
-    return 0
 
 
 def main() -> NoReturn:

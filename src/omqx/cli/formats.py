@@ -18,7 +18,7 @@ _FORMULA = re.compile(r"[=@\t\r]|[+-](?![0-9.]+(?:[eE][+-]?[0-9]+)?\Z)")
 
 def format_result(result: Result, style: str) -> str:
     if style == "json":
-        keys = ("variables", "consistent", "complete", "answers", "warnings")
+        keys = ("variables", "consistent", "complete", "answers", "undecided", "warnings")
         return as_json({key: getattr(result, key) for key in keys})
     if not result.consistent:
         return ""  # These formats could not tell it from "no answers".
@@ -26,7 +26,7 @@ def format_result(result: Result, style: str) -> str:
         return as_json(_sparql_json(result))
     if not result.variables:
         return "true\n" if result.answers else "false\n"
-    rows = format_rows([result.variables, *result.answers], style)
+    rows = format_rows([result.variables, *([cell or "" for cell in row] for row in result.answers)], style)
     return (
         f"{rows}({len(result.answers)} answer{'s' * (len(result.answers) != 1)})\n"
         if style == "table"
@@ -58,7 +58,10 @@ def as_json(value: object) -> str:
 def _sparql_json(result: Result) -> dict[str, object]:
     if not result.variables:
         return {"head": {}, "boolean": bool(result.answers)}
-    bindings = [dict(zip(result.variables, map(_binding, row), strict=True)) for row in result.terms]
+    bindings = [
+        {name: _binding(term) for name, term in zip(result.variables, row, strict=True) if term is not None}
+        for row in result.terms
+    ]
     return {"head": {"vars": result.variables}, "results": {"bindings": bindings}}
 
 

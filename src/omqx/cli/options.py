@@ -1,9 +1,34 @@
-"""The options that several commands share. Their parameters are named as the fields of `task.Options`."""
+"""How a command declares its options, and the options that several commands share.
 
+A command is a function that returns its exit code, with parameters annotated as Typer has them. `Option`
+and `Argument` only stand in for Typer's, so that a command can be loaded without it.
+"""
+
+from collections.abc import Callable
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
-from typer import Argument, Option
+Command = TypeVar("Command", bound=Callable[..., int])
+
+
+class Option:
+    def __init__(self, *flags: str, **settings: Any) -> None:
+        self.flags = flags
+        self.settings = settings
+
+
+class Argument(Option):
+    pass
+
+
+def takes(*shared: str) -> Callable[[Command], Command]:
+    """The command has these of `SHARED`, and gets them as its first argument, an `Options`."""
+
+    def declare(command: Command) -> Command:
+        vars(command)["shared"] = shared
+        return command
+
+    return declare
 
 
 class ResultFormat(StrEnum):
@@ -42,7 +67,7 @@ Solver = Annotated[
     str | None, Option(metavar="S", help="clingo, dlv, dlv2 or pgass. By default the target's own.")
 ]
 NamedVariables = Annotated[bool, Option("--named-variables", help="Bind all variables to named individuals.")]
-Strict = Annotated[bool, Option("--strict", help="Refuse if any axiom would be weakened or left out.")]
+Strict = Annotated[bool, Option("--strict", help="Refuse what may be incomplete.")]
 Optimize = Annotated[bool, Option(help="Apply the optimisations. They change no answer.")]
 Force = Annotated[
     bool, Option("--force", help="Go on past the paper rewriting's limit, or --closed-inferred's refusal.")
@@ -64,3 +89,47 @@ Output = Annotated[
 Format = Annotated[
     ResultFormat | None, Option("--format", help="By default table on a terminal, and else tsv.")
 ]
+PaperByDefault = Annotated[str, Option("--rewriting", metavar="R", help="compact or paper.")]
+
+# By the field of `Options` that each one sets, which also has its default.
+SHARED: dict[str, Any] = {
+    "ontology": Ontology,
+    "query": Query,
+    "data": Data,
+    "closed": Closed,
+    "closed_inferred": ClosedInferred,
+    "named_variables": NamedVariables,
+    "unique_names": Annotated[bool, Option(help="Whether different names are different individuals.")],
+    "strict": Strict,
+    "target": Target,
+    "rewriting": Rewriting,
+    "solver": Solver,
+    "engine": Annotated[
+        str | None,
+        Option(metavar="E", help="memory, duckdb or spark. By default chosen by the input's size."),
+    ],
+    "memory_limit": Annotated[
+        str | None, Option(metavar="SIZE", help="Past this, such as 2GB, DuckDB spills to disk.")
+    ],
+    "master": Annotated[str | None, Option(metavar="URL", help="The cluster for --engine spark.")],
+    "optimize": Optimize,
+    "force": Force,
+    "timeout": Timeout,
+    "template_dir": TemplateDir,
+    "header": Header,
+    "encoding": Encoding,
+}
+READING = ("ontology", "data", "unique_names", "strict", "header", "encoding")
+ASKING = ("query", "closed", "named_variables")
+ENGINE = ("engine", "memory_limit", "master")
+SOLVING = (
+    "closed_inferred",
+    "target",
+    "rewriting",
+    "solver",
+    *ENGINE,
+    "optimize",
+    "force",
+    "timeout",
+    "template_dir",
+)

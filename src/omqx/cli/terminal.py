@@ -49,7 +49,7 @@ def watched(timeout: float | None) -> Iterator[None]:
                 os._exit(5)
             if on_terminal and elapsed >= _QUIET_SECONDS:
                 print(
-                    f"\r\x1b[Komqx: {printable(progress.current)[-60:]} ({elapsed:.0f} s)",
+                    f"\r\x1b[Komqx: {printable(str(step))[-60:]} ({elapsed:.0f} s)",
                     end="",
                     file=sys.stderr,
                     flush=True,
@@ -59,12 +59,13 @@ def watched(timeout: float | None) -> Iterator[None]:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
     watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        done.set()
-        watcher.join()
+    with progress.followed() as step:
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
 
 
 def write(text: str, output: str | None = None) -> None:

@@ -16,32 +16,37 @@ from omqx.explanation.results import (
     Explanation,
     Reason,
 )
-from omqx.model.equality import with_names_merged
-from omqx.model.facts import SAME_AS, Fact
+from omqx.model.document import Document
+from omqx.model.facts import SAME_AS, Fact, Facts
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, individuals_of
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, Term, Var, local_name
+from omqx.normal.weaken import weakened
 
 if TYPE_CHECKING:
     from omqx.explanation.minimal import Core
     from omqx.pipeline.task import Task
 
+INFERRED = "inferred by --closed-inferred"
 _MOST_LISTED = 8
 
 
-def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
+def explain_task(task: Task, cells: Sequence[str] | None, query: Query | None = None) -> Explanation:
+    """About the tuple `cells` of `query`, which is by default the task's own."""
     from omqx.explanation.minimal import minimal_core, missing_members
     from omqx.explanation.world import counterexample
 
     inputs, reasoner = task.inputs, task.reasoner
-    query = task.only_query() if cells is not None or inputs.queries else None
-    common = Explanation(CONSISTENT, complete=task.complete, warnings=list(task.warnings))
+    if query is None and (cells is not None or inputs.queries):
+        query = task.only_query()
     if query and not query.variables and cells is None:
         cells = ()
     row = None if cells is None or query is None else _resolved(task, query, cells)
     about_row = None if row is None or query is None else _instantiated(query, row)
-    problem, aliases = with_names_merged(inputs.problem(about_row))
-    answers = reasoner.answers(problem)
+    verdict, aliases = task.decide(about_row), dict(task.aliases)
+    common = Explanation(CONSISTENT, complete=verdict.complete, warnings=task.warnings_with(verdict.gaps))
+    answers, problem = verdict.answers, task.problem(about_row, with_facts=True)
+    problem = replace(problem, statements=tuple(map(weakened, problem.statements)))
     if answers is None:
         core = minimal_core(reasoner, problem, clash=True)
         missing = missing_members(reasoner, core, inputs.names.signature)
@@ -58,7 +63,7 @@ def explain_task(task: Task, cells: Sequence[str] | None) -> Explanation:
     focus = [aliases.get(cell, cell) for cell in row if isinstance(cell, str)]
     world, omitted = counterexample(reasoner, problem, focus, inputs.names.signature)
     # The program was given what --closed-inferred added as data, but the user asserted none of it.
-    added = {fact for document in inputs.inferred for fact in document.facts}
+    added = set(task.added)
     if added:
         added -= {fact for document in inputs.documents for fact in document.facts}
     world = [f._replace(status=DERIVED) if (f.predicate, f.arguments) in added else f for f in world]
@@ -130,17 +135,16 @@ def _bound(atom: QueryAtom, binding: dict[Term, Term]) -> QueryAtom | None:
 
 
 def _with_reasons(explanation: Explanation, task: Task, core: Core, aliases: dict[str, str]) -> Explanation:
-    inputs = task.inputs
     reasons = [Reason("axiom", SHORT.statement(s), _text(s.position)) for s in core.statements]
     reasons += _fact_reasons(task, core, aliases)
-    reasons += [Reason("closed", _closure(iri, task), _text(inputs.closed[iri])) for iri in core.closed]
+    reasons += [Reason("closed", _closure(iri, task), _text(task.closed[iri])) for iri in core.closed]
     unsure = ["without some of these reasons the query is refused, so they may not be minimal"] * core.unsure
     return replace(explanation, reasons=reasons, warnings=explanation.warnings + unsure)
 
 
 def _closure(iri: str, task: Task) -> str:
     """What closing the predicate says: that it has no members but these."""
-    facts = task.inputs.facts
+    facts = Facts.union([task.inputs.facts, task.added])
     rows: list[tuple[Constant, ...]] = [
         *zip(facts.classes.get(iri, ())),
         *facts.roles.get(iri, ()),
@@ -159,7 +163,7 @@ def _closure(iri: str, task: Task) -> str:
 def _fact_reasons(task: Task, core: Core, aliases: dict[str, str]) -> Iterator[Reason]:
     """Each fact as its file has it, and the owl:sameAs facts about the individuals involved."""
     wanted, involved = set(core.facts), core.individuals()
-    for document in (*task.inputs.documents, *task.inputs.inferred):
+    for document in (*task.inputs.documents, Document(INFERRED, "facts", facts=task.added)):
         for fact in document.facts:
             names = (
                 tuple(aliases.get(a, a) if isinstance(a, str) else a for a in fact.arguments)

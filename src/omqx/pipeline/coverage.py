@@ -3,29 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 
+from omqx.decide.verdict import Gap
 from omqx.errors import InputError, Position, RefusedError
+from omqx.model.axioms import Statement
 from omqx.model.document import Document
-from omqx.model.literals import canonical
-from omqx.model.mentions import individuals_in
-from omqx.model.query import Query, ValueAtom
 from omqx.model.show import SHORT, shortened
-from omqx.model.terms import Literal, local_name
 from omqx.read.inputs import Inputs
 from omqx.results import Loss
 
-WEAKENED, LEFT_OUT, NOT_READ = "weakened", "left out", "not read"
+WEAKENED, LEFT_OUT, NOT_READ, UNDECIDED = "weakened", "left out", "not read", "undecided"
 _UNRESOLVED = "the import was not found"
 _WHERE_IMPORTS_ARE = "pass the file too, put it beside the importer, or list it in catalog-v001.xml"
 
 
 def losses_of(inputs: Inputs) -> list[Loss]:
-    losses = [
-        Loss(WEAKENED if s.axioms else LEFT_OUT, s.lost, shortened(SHORT.statement(s)), str(s.position))
-        for s in inputs.statements
-        if s.lost
-    ]
+    """What the readers could not hand on in full."""
+    losses = [_loss(statement.lost, statement) for statement in inputs.statements if statement.lost]
     for files in (inputs.ontology, inputs.data):
         losses += [
             Loss(NOT_READ, _UNRESOLVED, f"<{iri}>", str(position)) for iri, position in files.unresolved
@@ -36,6 +31,30 @@ def losses_of(inputs: Inputs) -> list[Loss]:
             for text, reason, position, may_be_fact in document.unread
         ]
     return losses
+
+
+def _loss(cause: str, statement: Statement | None) -> Loss:
+    if statement is None:
+        return Loss(UNDECIDED, cause, "", "")
+    effect = WEAKENED if statement.axioms else LEFT_OUT
+    return Loss(effect, cause, shortened(SHORT.statement(statement)), str(statement.position or ""))
+
+
+def losses_in(gaps: Iterable[Gap]) -> list[Loss]:
+    """What the reasoner could not use in full."""
+    return list(dict.fromkeys(_loss(*gap) for gap in gaps))
+
+
+def with_gaps(losses: list[Loss], gaps: Iterable[Gap]) -> list[Loss]:
+    """The reasoner may name a statement again that a reader weakened."""
+    found = losses_in(gaps)
+    known = set(found)
+    return found + [loss for loss in losses if loss not in known]
+
+
+def refuse_gaps(gaps: Sequence[Gap], demand: str, always: bool = False) -> None:
+    if gaps or always:
+        raise RefusedError("\n  ".join([f"with --strict, {demand}:", *summary(losses_in(gaps))]))
 
 
 def enforce(losses: list[Loss], closed: bool, strict: bool) -> None:
@@ -59,33 +78,15 @@ def summary(losses: list[Loss]) -> list[str]:
         groups.setdefault((loss.effect, loss.cause), []).append(loss)
     lines = []
     for (effect, cause), group in sorted(groups.items()):
+        if effect == UNDECIDED:
+            lines.append(cause)
+            continue
         first, several = group[0], len(group) > 1
         noun = ("item" if effect == NOT_READ else "axiom") + "s" * several
         example = f"{', such as' if several else ':'} {first.text} in {first.position}"
         line = f"{len(group)} {noun} {effect} ({cause}){example}"
         lines.append(f"{line}; {_WHERE_IMPORTS_ARE}" if cause == _UNRESOLVED else line)
     return lines
-
-
-def doubts(inputs: Inputs, query: Query | None) -> Iterator[str]:
-    """What is legal, but often a slip that would look like a result."""
-    facts = inputs.facts
-    for iri in inputs.closed:
-        if not (facts.classes.get(iri) or facts.roles.get(iri) or facts.values.get(iri)):
-            yield f"{local_name(iri)} is closed and has no facts, so it is empty"
-    for individual in sorted(individuals_in((), query)):
-        if not inputs.names.knows_individual(inputs.names.ref_for(f"<{individual}>")):
-            yield f"the query names <{individual}>, which no loaded file mentions"
-    for atom in (atom for branch in (query.branches if query else ()) for atom in branch.atoms):
-        if isinstance(atom, ValueAtom) and isinstance(wanted := atom.object, Literal):
-            alike = sorted(
-                {value for _, value in facts.values.get(atom.property, ()) if value.lexical == wanted.lexical}
-            )
-            for value in [value for value in alike if canonical(value) != canonical(wanted)][:1]:
-                yield (
-                    f"the query has {SHORT.term(wanted)} and the data {SHORT.term(value)}, "
-                    "which are different values"
-                )
 
 
 def axiom_counts(document: Document) -> Counter[str]:

@@ -1,171 +1,219 @@
-"""One call of omqx: its options, the inputs that they load, and the reasoner that they choose."""
+"""The pipeline: load once, then decide or translate any number of queries.
+
+with Task(Options("university.owl", data="courses.csv")) as task:
+    task.answer(task.parse("q(?x) :- Student(?x)"))
+    task.but(closed=task.inputs.predicates(["Course"], "closed")).decide(query)
+"""
 
 from __future__ import annotations
 
-import gc
-import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
-from omqx import limits
+from omqx.decide.verdict import Gap, Rewriting, Verdict
 from omqx.emit.emitter import Emitter
-from omqx.engine.store import Answers
+from omqx.engine.store import Store
 from omqx.errors import InputError, RefusedError
-from omqx.model.concepts import Name, Role
-from omqx.model.document import Document, Signature
-from omqx.model.facts import Fact, Facts
-from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, terms_of
-from omqx.model.terms import Literal, Var, local_name
+from omqx.model.axioms import Statement
+from omqx.model.equality import merged_facts
+from omqx.model.facts import Facts
+from omqx.model.problem import Problem
+from omqx.model.query import Query
+from omqx.model.terms import local_name
 from omqx.pipeline import coverage
+from omqx.pipeline.extended import Extended
+from omqx.pipeline.inferred import infer_members, instance_queries
+from omqx.pipeline.loaded import Loaded
+from omqx.pipeline.options import Options, Texts, as_list
 from omqx.pipeline.reasoner import Reasoner
 from omqx.read.files import ReadOptions
-from omqx.read.inputs import Inputs, load
-from omqx.results import Result
+from omqx.read.inputs import Inputs
+from omqx.read.source import Source
 from omqx.rewrite import REWRITINGS
-from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rewrite.tables import tabulate
 from omqx.runtime.deadline import Deadline
+from omqx.runtime.room import working
 from omqx.solve import load_solver
 
-Text = str | os.PathLike[str]
-Texts = Text | Iterable[Text]
+if TYPE_CHECKING:
+    from omqx.pipeline.composite import Question
+    from omqx.results import Result
 
-INFERRED = "inferred by --closed-inferred"
-
-
-@dataclass(frozen=True)
-class Options:
-    """Each is the command-line option of the same name."""
-
-    ontology: Texts
-    query: Texts | None = None
-    data: Texts | None = None
-    closed: Texts | None = None
-    closed_inferred: Texts | None = None
-    target: str = "clingo"
-    rewriting: str = "compact"
-    solver: str | None = None
-    named_variables: bool = False
-    strict: bool = False
-    optimize: bool = True
-    force: bool = False
-    timeout: float | None = None
-    template_dir: Text | None = None
-    header: bool | None = None
-    encoding: str | None = None
-
-
-def as_list(texts: Texts | None) -> list[str]:
-    return [os.fspath(text) for text in ([texts] if isinstance(texts, str | os.PathLike) else texts or ())]
-
-
-@contextmanager
-def working() -> Iterator[None]:
-    """Around each call. The cycle collector would walk millions of facts again and again, and free none."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with limits.room_to_nest():
-            yield
-    finally:
-        if collecting:
-            gc.enable()
+__all__ = ["Options", "Task", "Texts", "instance_queries", "working"]
 
 
 class Task:
-    """With `inputs`, the ontology and the query are taken from there, and only the data is read."""
+    """Loaded inputs, and the reasoner that the options choose. Several threads may ask one task.
 
-    def __init__(self, options: Options, locate: bool = False, inputs: Inputs | None = None) -> None:
+    With `locate`, facts keep their positions. Without `every_fact`, the engine may read data straight
+    into its store, and `inputs.facts` lacks it. With `earlier`, only the data is read anew.
+    `added` are the facts that no file has, such as those of `--closed-inferred`.
+    """
+
+    def __init__(
+        self, options: Options, locate: bool = False, every_fact: bool = True, earlier: Inputs | None = None
+    ) -> None:
         if options.rewriting not in REWRITINGS:
             raise InputError(
                 f"unknown rewriting {options.rewriting!r}", hint=f"use {' or '.join(REWRITINGS)}"
             )
-        if options.timeout is not None and not 0 < options.timeout < 2e6:
-            raise InputError("--timeout is a number of seconds, above 0 and below 2,000,000")
         self.options = options
         deadline = Deadline(options.timeout)
         emitter = Emitter(options.target, Path(options.template_dir) if options.template_dir else None)
         solver = load_solver(options.solver or emitter.backend.solver)
         reading = ReadOptions(options.header, options.encoding, locate, deadline)
-        data, closed, queries = as_list(options.data), as_list(options.closed), as_list(options.query)
-        if inputs:
-            inputs = inputs.with_data(data, reading)
-        else:
-            inputs = load(as_list(options.ontology), data, closed, queries, options.named_variables, reading)
-        self.inputs = inputs
-        inferred = inputs.predicates(as_list(options.closed_inferred), "--closed-inferred")
-        emitter.check_closed([local_name(iri) for iri in (*inputs.closed, *inferred)])
-        vocabulary = Vocabulary(inputs.ontology.names.signature, inputs.names.signature)
-        self.reasoner = Reasoner(
-            vocabulary, emitter, solver, options.rewriting, options.optimize, options.force, deadline
-        )
-        self.losses = coverage.losses_of(inputs)
-        coverage.enforce(self.losses, bool(inputs.closed or inferred), options.strict)
-        self.warnings = coverage.summary(self.losses) + [note for d in inputs.documents for note in d.notes]
-        if inferred:
-            self._close_inferred(inferred)
+        with ExitStack() as resources:
+            self._loaded = Loaded(options, reading, every_fact or locate, earlier, resources)
+            self.inputs = self._loaded.inputs
+            self.reasoner = Reasoner(
+                self._loaded.vocabulary,
+                emitter,
+                solver,
+                options.rewriting,
+                options.optimize,
+                options.force,
+                deadline,
+            )
+            self.losses = coverage.losses_of(self.inputs)
+            self._notes = [note for document in self.inputs.documents for note in document.notes]
+            self.closed = dict(self.inputs.closed)
+            self.added = Facts()
+            self._statements: tuple[Statement, ...] = ()
+            self._store: Store | None = None
+            inferred = self.inputs.predicates(as_list(options.closed_inferred), "--closed-inferred")
+            self._allow_closing([*self.closed, *inferred])
+            if inferred:
+                members, doubts = infer_members(self.but(closed=()), inferred)
+                self._add(members)
+                self.closed |= dict.fromkeys(inferred)
+                self._notes += doubts
+            self._resources = resources.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Frees the store. What was read stays, and can still be translated."""
+        self._resources.close()
+
+    def but(
+        self,
+        *,
+        closed: Iterable[str] | None = None,
+        timeout: float | None = None,
+        unique_names: bool | None = None,
+    ) -> Task:
+        """The same store, with just these IRIs closed, a time limit from now on, or other names."""
+        task = copy(self)
+        if closed is not None:
+            task.closed = {iri: self.closed.get(iri) for iri in closed}
+            task._allow_closing(list(task.closed))
+        if timeout is not None:
+            task.reasoner = replace(self.reasoner, deadline=Deadline(timeout))
+        if unique_names is not None:
+            task.options = replace(self.options, unique_names=unique_names)
+        return task
+
+    def with_more(self, statements: Iterable[Statement] = (), facts: Facts | None = None) -> Task:
+        """The same store, with more statements and facts, which may have predicates of their own."""
+        task = copy(self)
+        task._statements += tuple(map(self._loaded.merged, statements))
+        if facts:
+            task._add(merged_facts(facts, self.aliases))
+        return task
+
+    def _add(self, facts: Facts) -> None:
+        self._store = Extended(self.store, tabulate(facts, {}, self.reasoner.vocabulary))
+        self.added = Facts.union([self.added, facts])
+
+    def _allow_closing(self, closed: list[str]) -> None:
+        self.reasoner.emitter.check_closed([local_name(iri) for iri in closed])
+        coverage.enforce(self.losses, bool(closed), self.options.strict)
 
     @property
-    def complete(self) -> bool:
-        return not self.losses
+    def store(self) -> Store:
+        return self._store or self._loaded.stored.store
 
-    def queries(self) -> tuple[Query, ...]:
+    @property
+    def aliases(self) -> Mapping[str, str]:
+        """For each name that owl:sameAs merged away, the name that stands for it."""
+        return self._loaded.stored.aliases
+
+    def warnings_with(self, gaps: Iterable[Gap] = ()) -> list[str]:
+        return coverage.summary(coverage.with_gaps(self.losses, gaps)) + self._notes
+
+    def queries(self) -> tuple[Question, ...]:
         if not self.inputs.queries:
             raise InputError("there is no query", hint="pass --query, or put one in the .omq file")
         return self.inputs.queries
 
-    def only_query(self) -> Query:
+    def only_question(self) -> Question:
         if len(self.queries()) > 1:
             raise InputError("this takes one query")
         return self.queries()[0]
 
-    def result(self, query: Query, answers: Answers) -> Result:
-        rows = list(answers or ())
-        texts = [tuple([cell.lexical if isinstance(cell, Literal) else cell for cell in row]) for row in rows]
-        if len(set(texts)) == len(texts):
-            order = sorted(range(len(rows)), key=texts.__getitem__)
-        else:  # Literals that differ only in type or language.
-            order = sorted(range(len(rows)), key=lambda index: (texts[index], repr(rows[index])))
-        warnings = [*self.warnings, *coverage.doubts(self.inputs, query)]
-        answers_ = list(dict.fromkeys(map(texts.__getitem__, order)))
-        return Result(
-            list(query.variables),
-            answers is not None,
-            self.complete,
-            answers_,
-            warnings,
-            [rows[i] for i in order],
+    def only_query(self) -> Query:
+        """For what cannot work on the rows of a result, and so takes no operators."""
+        return plain(self.only_question())
+
+    def parse(self, text: str, name: str = "query") -> Question:
+        """The text is a query, and never the name of a file."""
+        from omqx.read.query.text import read_query
+
+        source = Source(name, text.replace("\r\n", "\n"))
+        return read_query(source, self.inputs.names, self.options.named_variables)
+
+    def problem(self, query: Query | None, with_facts: bool = False) -> Problem:
+        """With names merged. The facts are in the store, and are copied here only on request."""
+        loaded, facts = self._loaded, Facts()
+        if with_facts:
+            facts = Facts.union([merged_facts(self.inputs.facts, self.aliases), self.added])
+        if query and self.aliases:
+            query = loaded.renamer.query(query)
+        statements = loaded.statements + self._statements if self._statements else loaded.statements
+        return Problem(statements, facts, frozenset(self.closed), query, self.options.unique_names)
+
+    def translate(self, query: Query | None) -> Rewriting:
+        rewriting = self.reasoner.translate(self.problem(query))
+        if self.options.strict:
+            coverage.refuse_gaps(rewriting.gaps, "the program must be exact")
+        return rewriting
+
+    def decide(self, query: Query | None, translated: Rewriting | None = None) -> Verdict:
+        """The verdict on all of the input, so with no upper bound if some of it was not read.
+
+        Without a query it is on consistency alone. `translated` is what `translate` gave for the query.
+        """
+        verdict = self.reasoner.decide(self.problem(query), self.store, translated)
+        if self.losses and verdict.answers is not None:
+            verdict = replace(verdict, undecided=None)
+        if self.options.strict and not verdict.complete:
+            coverage.refuse_gaps(verdict.gaps, "the result must be complete", always=True)
+        return verdict
+
+    def answer(
+        self, question: Question, possible: bool = False, translated: Rewriting | None = None
+    ) -> Result:
+        from omqx.pipeline.answering import answer
+
+        return answer(self, question, possible, translated)
+
+
+def plain(question: Question) -> Query:
+    if isinstance(question, Query):
+        return question
+    query, operators = question.pattern()
+    if operators:
+        raise RefusedError(
+            f"only `omqx answer` can apply {', '.join(operators)}, and not with --possible",
+            query.position,
+            "ask about the pattern alone",
         )
-
-    def _close_inferred(self, predicates: list[str]) -> None:
-        if self.losses:
-            doubt = (
-                "some axioms are outside the logic, so --closed-inferred may miss members, "
-                "which can produce wrong answers"
-            )
-            if not self.options.force:
-                details = "".join(f"\n  {line}" for line in coverage.summary(self.losses))
-                raise RefusedError(
-                    f"{doubt}:{details}", hint="list the members and use --closed, or --force to go on anyway"
-                )
-            self.warnings.append(doubt)
-        inputs, found = self.inputs, Facts()
-        for iri in predicates:
-            for query in instance_queries(iri, inputs.names.signature):
-                answers = self.reasoner.answers(replace(inputs.problem(query), closed=frozenset()))
-                for row in sorted(answers or ()):
-                    found.add(Fact(iri, row))
-        closed = inputs.closed | dict.fromkeys(predicates)
-        self.inputs = replace(inputs, closed=closed, inferred=(Document(INFERRED, "facts", facts=found),))
-
-
-def instance_queries(iri: str, signature: Signature) -> Iterator[Query]:
-    """The queries for all facts of a predicate: more than one if its name is punned."""
-    x, y = Var("x"), Var("y")
-    atoms: list[QueryAtom] = [ClassAtom(Name(iri), x)] * (iri in signature.classes)
-    atoms += [RoleAtom(Role(iri), x, y)] * (iri in signature.roles)
-    atoms += [ValueAtom(iri, x, y)] * (iri in signature.data_properties)
-    for atom in atoms:
-        head = (x, y)[: len(terms_of(atom))]
-        yield Query(tuple(variable.name for variable in head), (Branch(head, (atom,)),))
+    return query

@@ -9,16 +9,17 @@ from omqx import __version__
 from omqx.emit.emitter import term
 from omqx.errors import Position, RefusedError
 from omqx.ir import Program
-from omqx.model.equality import aliases_of, merged_facts, with_names_merged
-from omqx.model.facts import Facts
-from omqx.model.mentions import individuals_in
-from omqx.model.problem import Problem
+from omqx.model.query import Query
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
-from omqx.pipeline.task import Task, Texts, working
+from omqx.pipeline.doubts import unknown_individuals
+from omqx.pipeline.loaded import OntologyNames
+from omqx.pipeline.options import Texts
+from omqx.pipeline.task import Task
 from omqx.results import Result
-from omqx.rewrite.tables import Data, as_emitted, tabulate
+from omqx.rewrite.tables import Data, as_emitted
 from omqx.runtime import progress
+from omqx.runtime.room import working
 
 
 class Translation:
@@ -26,30 +27,39 @@ class Translation:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._query = query = task.only_query()
-        reasoner, inputs = task.reasoner, task.inputs
-        problem, aliases = _merged(task, inputs.problem(query))
-        form = reasoner.normal_form(problem)
-        self._form = form
-        header = [
-            f"Written by omqx {__version__}, with the {reasoner.rewriting} rewriting.",
-            *(f"Query: {SHORT.branch(branch)}" for branch in query.branches),
-            f"Closed: {', '.join(sorted(map(local_name, form.closed))) or 'nothing'}",
-            *(
-                ["Incomplete: some of the input was not used, so answers may be missing."]
-                if task.losses
-                else []
-            ),
-        ]
-        self._rules = replace(reasoner.program(form, query), header=tuple(header))
-        self._data = as_emitted(tabulate(problem.facts, aliases, reasoner.vocabulary))
+        question, operators = task.only_question(), list[str]()
+        query, operators = (question, operators) if isinstance(question, Query) else question.pattern()
+        left_out = [f"The program gives the answers of the pattern, before {', '.join(operators)}."]
+        if operators and task.options.strict:
+            raise RefusedError(f"with --strict, the program must be exact, and cannot apply {operators[0]}")
+        self._problem = task.problem(query)
+        self._rewriting = rewriting = task.translate(query)
+        self._data = _facts(task, query)
         self.variables = list(query.variables)
-        self.complete = task.complete
-        self.warnings = task.warnings + _too_long(task, self._data, len(query.variables), form.individuals)
+        self.complete = not (task.losses or rewriting.gaps)
+        self.warnings = [
+            *task.warnings_with(rewriting.gaps),
+            *(f"the program cannot apply {name}, and gives the rows before it" for name in operators),
+            *(
+                f"no loaded file mentions <{iri}>, so the program matches only facts with just that IRI; "
+                "write it in full, or pass the data with --data"
+                for iri in unknown_individuals(task, query)
+            ),
+            *_too_long(task, self._data, len(query.variables), rewriting.form.individuals),
+        ]
+        self._header = (
+            f"Written by omqx {__version__}, with the {task.reasoner.rewriting} rewriting.",
+            *(f"Query: {SHORT.branch(branch)}" for branch in query.branches),
+            *left_out * bool(operators),
+            f"Closed: {', '.join(sorted(map(local_name, task.closed))) or 'nothing'}",
+            *["Two names may denote one individual."] * (not task.options.unique_names),
+            *["Incomplete: the program is not exact for this input, so answers may be missing."]
+            * (not self.complete),
+        )
 
     @cached_property
     def _lowered(self) -> Program:
-        return self._task.reasoner.emitter.lowered(self._rules)
+        return self._task.reasoner.emitter.lowered(replace(self._rewriting.program, header=self._header))
 
     @cached_property
     def program(self) -> str:
@@ -72,36 +82,39 @@ class Translation:
             "symbols": sum(1 + len(atom.arguments) for rule in rules for atom in rule.atoms),
             "predicates": len(arities),
             "largest arity": max(arities.values(), default=0),
-            "type bits": len(self._form.concepts),
+            "type bits": len(self._rewriting.form.concepts),
         }
 
     def answer(
-        self, data: Texts | None = None, *, solver: str | None = None, timeout: float | None = None
+        self,
+        data: Texts | None = None,
+        *,
+        solver: str | None = None,
+        timeout: float | None = None,
+        engine: str | None = None,
+        memory_limit: str | int | None = None,
+        master: str | None = None,
     ) -> Result:
-        """The certain answers over `data`, which replaces any data given to `translate`.
+        """What `omqx.answer` gives over `data`, which replaces any data given to `translate`.
 
-        It translates again only if the data brings axioms or closed predicates of its own, or says
-        that two individuals of the program are the same.
+        It translates again only if the data changes the axioms, the closed predicates or the query: by
+        having its own, or by giving an individual of theirs another name.
         """
         before = self._task
-        with working():
-            data = before.options.data if data is None else data
-            task = Task(
-                replace(before.options, data=data, solver=solver, timeout=timeout), inputs=before.inputs
-            )
-            inputs, reasoner = task.inputs, task.reasoner
-            aliases = aliases_of(inputs.facts.same, self._form.individuals)
-            shaped_by_data = any(d.statements or d.facts.same for d in before.inputs.data.documents)
-            if (
-                shaped_by_data
-                or any(document.statements for document in inputs.data.documents)
-                or inputs.closed.keys() != before.inputs.closed.keys()
-                or not aliases.keys().isdisjoint(self._form.individuals)
-            ):
-                return task.result(self._query, reasoner.answers(inputs.problem(self._query)))
-            reasoner.check_size(self._form)
-            tables = as_emitted(tabulate(merged_facts(inputs.facts, aliases), aliases, reasoner.vocabulary))
-            return task.result(self._query, reasoner.solve(self._rules, tables))
+        options = replace(
+            before.options,
+            solver=solver,
+            timeout=timeout,
+            engine=engine,
+            memory_limit=memory_limit,
+            master=master,
+        )
+        if data is not None:
+            options = replace(options, data=data)
+        with working(), Task(options, every_fact=False, earlier=before.inputs) as task:
+            question = task.only_question()
+            unchanged = isinstance(question, Query) and task.problem(question) == self._problem
+            return task.answer(question, translated=self._rewriting if unchanged else None)
 
 
 def facts_text(task: Task) -> tuple[str, list[str]]:
@@ -111,34 +124,29 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
     for statement in (s for document in inputs.data.documents for s in document.statements if s.axioms):
         message = f"{shortened(SHORT.statement(statement))} is an axiom, and the program must know of it"
         raise RefusedError(message, statement.position, hint)
-    warnings = list(task.warnings)
-    problem, aliases = _merged(task, inputs.problem(None))
-    if joining := [document for document in inputs.data.documents if document.facts.same]:
-        if clash := sorted(aliases.keys() & _ontology_individuals(task)):
-            message = (
-                f"the data makes <{clash[0]}> and <{aliases[clash[0]]}> the same, and the ontology names both"
+    closed_anyway = inputs.closed_in(inputs.ontology)
+    for iri, position in inputs.closed_in(inputs.data).items():
+        if iri not in closed_anyway:
+            raise RefusedError(
+                f"the data closes {local_name(iri)}, and the program must know of it", position, hint
             )
+    warnings = task.warnings_with()
+    if joining := [document for document in inputs.data.documents if document.facts.same]:
+        aliases = task.aliases
+        if clash := min(filter(OntologyNames(inputs).__contains__, aliases), default=None):
+            message = f"the data makes <{clash}> and <{aliases[clash]}> the same, and the ontology names both"
             raise RefusedError(message, Position(joining[0].path), hint)
         warnings.append(
             "the data has owl:sameAs facts, so a query translated without it must call each such individual "
             "by the first name in its `alias` facts; translate --data has no such limit"
         )
-    data = as_emitted(tabulate(problem.facts, aliases, task.reasoner.vocabulary))
+    data = _facts(task, None)
     return task.reasoner.emitter.facts(*data), warnings + _too_long(task, data, 2, ())
 
 
-def _merged(task: Task, problem: Problem) -> tuple[Problem, dict[str, str]]:
-    """Program and facts must choose the same representatives, so the ontology's own come first."""
-    return with_names_merged(problem, _ontology_individuals(task) if problem.facts.same else ())
-
-
-def _ontology_individuals(task: Task) -> set[str]:
-    documents = task.inputs.ontology.documents
-    facts = Facts.union(document.facts for document in documents)
-    in_axioms = individuals_in(
-        axiom for document in documents for s in document.statements for axiom in s.axioms
-    )
-    return (facts.mentioned() | in_axioms) - aliases_of(facts.same).keys()
+def _facts(task: Task, query: Query | None) -> Data:
+    store = task.store
+    return as_emitted({predicate: store.rows(predicate) for predicate in store.sizes})
 
 
 def _too_long(task: Task, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:

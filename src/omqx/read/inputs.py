@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, Position
 from omqx.model.axioms import Statement
@@ -14,31 +16,34 @@ from omqx.model.document import Document
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
 from omqx.model.query import Query
-from omqx.normal.weaken import weakened
 from omqx.read.files import FileSet, ReadOptions
 from omqx.read.names import Names
 from omqx.read.query.patterns import resolve
 from omqx.read.source import STDIN, Source, read_source
 
-_SPARQL = re.compile(
-    r"(?>(?:\s|#[^\n]*+|(?:prefix\s*[\w.-]*:|base)\s*<[^<>]*>)*)(?!\w+\s*(?:\([^()]*\))?\s*(?::-|←))"
-    r"(?:select|ask|construct|describe|insert|delete|load|clear|drop|create|with)\b",
-    re.IGNORECASE,
-)
+if TYPE_CHECKING:
+    from omqx.pipeline.composite import Question
+
+_LIST_ITEM = r"""\s*(?:"[^"]*"|'[^']*')\s*(?=,|\Z)|(?:<[^<>]*>|[^,])+"""
+
+Closures = dict[str, Position | None]
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`closed` maps each closed predicate to where that was said, if in a file. `inferred` holds the
-    facts that `--closed-inferred` added.
+    """`closed` maps each closed predicate to where that was said, if in a file.
+
+    `closed_by_option` and `query_texts` are what the call itself gave, and stay when the data changes.
     """
 
     ontology: FileSet
     data: FileSet
     options: ReadOptions
-    closed: dict[str, Position | None] = field(default_factory=dict)
-    queries: tuple[Query, ...] = ()
-    inferred: tuple[Document, ...] = ()
+    closed: Closures = field(default_factory=dict)
+    queries: tuple[Question, ...] = ()
+    closed_by_option: tuple[str, ...] = ()
+    query_texts: tuple[Source, ...] = ()
+    named_variables: bool = False
 
     @property
     def names(self) -> Names:
@@ -50,20 +55,14 @@ class Inputs:
 
     @cached_property
     def statements(self) -> tuple[Statement, ...]:
-        """Weakened to the logic."""
-        return tuple(weakened(statement) for document in self.documents for statement in document.statements)
+        return tuple(statement for document in self.documents for statement in document.statements)
 
     @cached_property
     def facts(self) -> Facts:
-        return Facts.union(document.facts for document in (*self.documents, *self.inferred))
+        return Facts.union(document.facts for document in self.documents)
 
     def problem(self, query: Query | None) -> Problem:
         return Problem(self.statements, self.facts, frozenset(self.closed), query)
-
-    def with_data(self, paths: Sequence[str], options: ReadOptions) -> Inputs:
-        """The same ontology, closed predicates and queries, over other data."""
-        data = FileSet(paths, options, self.ontology)
-        return replace(self, data=data, options=options, closed=self.closed | _closed_in(data, data.names))
 
     def predicates(self, names: Sequence[str], option: str) -> list[str]:
         """The predicates that an option names. Each of its values may be a comma-separated list."""
@@ -72,10 +71,37 @@ class Inputs:
             for word in comma_separated(names)
         ]
 
+    def closed_in(self, files: FileSet) -> Closures:
+        return {self.names.predicate(ref): ref.position for file in files.omq_files for ref in file.closed}
+
+    def with_data(self, paths: Sequence[str], options: ReadOptions) -> Inputs:
+        """What `load` would give for other data.
+
+        A query keeps the meaning that it had if only the old data held it, or one of its predicates.
+        """
+        inputs = replace(self, data=FileSet(paths, options, self.ontology), options=options)._with_closures()
+        with suppress(InputError):
+            return replace(inputs, queries=inputs._resolved_queries(self.ontology) or self.queries)
+        return inputs
+
+    def _with_closures(self) -> Inputs:
+        by_option: Closures = dict.fromkeys(self.closed_by_option)
+        return replace(self, closed=by_option | self.closed_in(self.ontology) | self.closed_in(self.data))
+
+    def _resolved_queries(self, *holders: FileSet) -> tuple[Question, ...]:
+        if self.query_texts:
+            from omqx.read.query.text import read_query
+
+            return tuple(read_query(text, self.names, self.named_variables) for text in self.query_texts)
+        written = [(f.query, f.named_variables) for files in holders for f in files.omq_files if f.query]
+        if len(written) > 1:
+            raise InputError("a second file holds a query", written[1][0].position, "choose one with --query")
+        return tuple(resolve(query, self.names, self.named_variables or named) for query, named in written)
+
 
 def comma_separated(values: Sequence[str]) -> list[str]:
-    """A comma inside <…> separates nothing."""
-    words = (word.strip() for value in values for word in re.findall(r"(?:<[^<>]*>|[^,])+", value))
+    """A comma inside <…>, or inside the quotes of a label, separates nothing."""
+    words = (word.strip() for value in values for word in re.findall(_LIST_ITEM, value))
     return list(filter(None, words))
 
 
@@ -91,37 +117,17 @@ def load(
     if not ontology:
         raise InputError("no ontology file was given")
     options = options or ReadOptions()
+    texts = tuple(_query_text(query, options) for query in queries)
     first = FileSet(ontology, options)
-    inputs = Inputs(first, FileSet(data, options, first), options)
-    names = inputs.names
-    closures: dict[str, Position | None] = dict.fromkeys(inputs.predicates(closed, "--closed"))
-    closures |= _closed_in(first, names) | _closed_in(inputs.data, names)
-    resolved = [_query(text, names, named_variables, options) for text in queries]
-    if not resolved:
-        for file in first.omq_files + inputs.data.omq_files:
-            if file.query and resolved:
-                raise InputError(
-                    "a second file holds a query", file.query.position, "choose one with --query"
-                )
-            if file.query:
-                resolved.append(resolve(file.query, names, named_variables or file.named_variables))
-    return replace(inputs, closed=closures, queries=tuple(resolved))
+    inputs = Inputs(
+        first, FileSet(data, options, first), options, query_texts=texts, named_variables=named_variables
+    )
+    inputs = replace(inputs, closed_by_option=tuple(inputs.predicates(closed, "--closed")))._with_closures()
+    return replace(inputs, queries=inputs._resolved_queries(first, inputs.data))
 
 
-def _closed_in(files: FileSet, names: Names) -> dict[str, Position | None]:
-    return {names.predicate(ref): ref.position for file in files.omq_files for ref in file.closed}
-
-
-def _query(text: str, names: Names, named_variables: bool, options: ReadOptions) -> Query:
-    looks_like_text = re.search(r":-|←|[{(\n]", text) is not None
-    if text == STDIN or not looks_like_text or os.path.isfile(text):
-        source = read_source(text, options.encoding)
-    else:
-        source = Source("--query", text.replace("\r\n", "\n"))
-    if _SPARQL.match(source.text):
-        from omqx.read.query.sparql import parse_sparql
-
-        return resolve(parse_sparql(source, names), names, named_variables)
-    from omqx.read.query.rules import parse_rules
-
-    return resolve(parse_rules(source, names), names, named_variables)
+def _query_text(query: str, options: ReadOptions) -> Source:
+    """`--query` takes a file, or the text itself."""
+    if query == STDIN or not re.search(r":-|←|[{(\n]", query) or os.path.isfile(query):
+        return read_source(query, options.encoding)
+    return Source("--query", query.replace("\r\n", "\n"))

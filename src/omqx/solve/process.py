@@ -17,6 +17,7 @@ from omqx.runtime.deadline import Deadline
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
+A = TypeVar("A")
 T = TypeVar("T")
 
 _PR_SET_PDEATHSIG = 1
@@ -51,8 +52,8 @@ def run(name: str, command: Sequence[str], text: str, deadline: Deadline, exits:
     return output.decode(errors="replace")
 
 
-def call(name: str, function: Callable[[str], T], text: str, deadline: Deadline) -> T:
-    """function(text), in a child process. For solver libraries that may crash or cannot be stopped."""
+def call(name: str, function: Callable[[A], T], argument: A, deadline: Deadline) -> T:
+    """function(argument), in a child process. For solver libraries that may crash or cannot be stopped."""
     import multiprocessing
 
     context = (
@@ -61,7 +62,7 @@ def call(name: str, function: Callable[[str], T], text: str, deadline: Deadline)
         else multiprocessing.get_context("fork")
     )
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_serve, args=(function, text, sender))
+    child = context.Process(target=_serve, args=(function, argument, sender))
     child.start()
     sender.close()
     try:
@@ -80,11 +81,11 @@ def call(name: str, function: Callable[[str], T], text: str, deadline: Deadline)
     return outcome
 
 
-def _serve(function: Callable[[str], object], text: str, sender: Connection) -> None:
+def _serve(function: Callable[[A], object], argument: A, sender: Connection) -> None:
     die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C does.
     try:
-        sender.send(function(text))
+        sender.send(function(argument))
     except Exception as error:
         sender.send(
             error

@@ -1,10 +1,11 @@
-"""What `omqx backends` prints."""
-
-from __future__ import annotations
+"""`omqx backends`."""
 
 from collections.abc import Iterator
 
+from omqx.cli import options as o
 from omqx.cli.formats import as_json, format_rows
+from omqx.cli.running import style_for
+from omqx.cli.terminal import write
 from omqx.emit.backend import load_backend, target_names
 from omqx.errors import OmqxError
 from omqx.solve import SOLVERS, load_solver
@@ -12,7 +13,13 @@ from omqx.solve import SOLVERS, load_solver
 _COLUMNS = ("kind", "name", "installed", "details")
 
 
-def format_installed(style: str) -> str:
+def backends(style: o.Format = None) -> int:
+    """List the targets and the solvers, and which are installed."""
+    write(_formatted(style_for(style)))
+    return 0
+
+
+def _formatted(style: str) -> str:
     rows = list(_rows())
     if style.endswith("json"):
         return as_json([dict(zip(_COLUMNS, row, strict=True)) for row in rows])

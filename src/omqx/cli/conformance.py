@@ -1,0 +1,50 @@
+"""`omqx conformance`."""
+
+from typing import Annotated
+
+from omqx.cli import options as o
+from omqx.cli.options import Argument, Option
+from omqx.cli.terminal import printable, watched, write
+
+
+def conformance(
+    cases: Annotated[
+        list[str] | None,
+        Argument(metavar="[CASES]...", help=".omq files or folders. By default the built-in cases."),
+    ] = None,
+    random: Annotated[
+        int, Option(min=0, metavar="N", help="Generate N hard cases, and check them against the oracle.")
+    ] = 0,
+    seed: Annotated[int, Option(metavar="S", help="The seed for --random.")] = 0,
+    target: Annotated[list[str] | None, Option(metavar="T", help="Only this target. Repeats.")] = None,
+    rewriting: Annotated[list[str] | None, Option(metavar="R", help="Only this rewriting. Repeats.")] = None,
+    solver: Annotated[list[str] | None, Option(metavar="S", help="Only this solver. Repeats.")] = None,
+    require: Annotated[
+        list[str] | None, Option(metavar="S", help="Fail if this solver is missing. Repeats.")
+    ] = None,
+    junit: Annotated[
+        str | None, Option("--junit", "--junit-xml", metavar="FILE", help="Write JUnit XML here.")
+    ] = None,
+    failures: Annotated[str, Option(metavar="DIR", help="Where a shrunk random failure is saved.")] = ".",
+    paper_bits: Annotated[
+        int | None, Option(min=0, metavar="K", help="Skip the paper rewriting past K type bits.")
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="Processes to use. By default one for each core.")
+    ] = None,
+    timeout: Annotated[
+        float | None, Option(min=0.001, metavar="SECONDS", help="For one run of a solver.")
+    ] = None,
+    template_dir: o.TemplateDir = None,
+) -> int:
+    """Hold every rewriting, target and solver to the same answers."""
+    from omqx.conformance.suite import Settings, run_suite
+
+    targets, rewritings, solvers, required = (tuple(n or ()) for n in (target, rewriting, solver, require))
+    settings = Settings(targets, rewritings, solvers, required, paper_bits, timeout, template_dir)
+    with watched(None):
+        summary = run_suite(cases or [], random, seed, settings, jobs, failures)
+    if junit:
+        write(summary.junit(), junit)
+    write(printable(summary.text()))
+    return 0 if summary.passed else 1

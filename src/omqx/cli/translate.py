@@ -1,0 +1,63 @@
+"""`omqx translate`, `facts` and `normalize`: the commands that write without solving."""
+
+import sys
+from typing import Annotated
+
+from omqx.cli import options as o
+from omqx.cli.options import Option, takes
+from omqx.cli.running import running
+from omqx.cli.terminal import printable, warn, write
+from omqx.pipeline.options import Options
+
+
+@takes(*o.READING, *o.ASKING, "target", "rewriting", "optimize", "timeout", "template_dir")
+def translate(
+    options: Options,
+    output: o.Output = None,
+    stats: Annotated[bool, Option("--stats", help="Print the program's size on standard error.")] = False,
+) -> int:
+    """Write the program for an ontology, its closed predicates and a query."""
+    from omqx.pipeline.translation import Translation
+
+    with running(options, output) as task:
+        translation = Translation(task)
+        program = translation.program
+    warn(translation.warnings)
+    if not translation.complete:
+        warn(["the program is sound but not exact, so answers may be missing; --strict refuses instead"])
+    write(program, output)
+    if stats:
+        sizes = translation.stats | {"bytes": len(program.encode(errors="replace"))}
+        print("".join(f"{name}: {size}\n" for name, size in sizes.items()), end="", file=sys.stderr)
+    return 0
+
+
+@takes(*o.READING, "target", "timeout", "template_dir")
+def facts(options: Options, output: o.Output = None) -> int:
+    """Write the facts that go with any program translated from the same ontology."""
+    from omqx.pipeline.translation import facts_text
+
+    with running(options, output) as task:
+        text, warnings = facts_text(task)
+    warn(warnings)
+    write(text, output)
+    return 0
+
+
+@takes(*o.READING, *o.ASKING)
+def normalize(options: Options, form: o.PaperByDefault = "paper", output: o.Output = None) -> int:
+    """Print the normal form, the rolled-up query and its class. compact rolls up more than paper."""
+    from dataclasses import replace
+
+    from omqx.normal.describe import describe
+    from omqx.normal.weaken import weakened
+
+    with running(replace(options, rewriting=form), output) as task:
+        problem = task.problem(task.only_query() if task.inputs.queries else None)
+        statements = tuple(map(weakened, problem.statements))
+        lines = list(
+            describe(task.reasoner.normal_form(replace(problem, statements=statements)), problem.query)
+        )
+    warn(task.warnings_with())
+    write("".join(printable(line) + "\n" for line in lines), output)
+    return 0

@@ -1,0 +1,49 @@
+"""What is legal, but often a slip that would look like a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from omqx.model.concepts import Name
+from omqx.model.literals import canonical
+from omqx.model.mentions import individuals_in
+from omqx.model.query import Query, ValueAtom
+from omqx.model.show import SHORT
+from omqx.model.terms import Literal, local_name
+
+if TYPE_CHECKING:
+    from omqx.pipeline.task import Task
+
+
+def doubts(task: Task, query: Query | None) -> Iterator[str]:
+    vocabulary, sizes = task.reasoner.vocabulary, task.store.sizes
+    for iri in task.closed:
+        tables = (vocabulary.concept(Name(iri)), vocabulary.role(iri), vocabulary.data_property(iri))
+        if not any(table in sizes for table in tables):
+            yield f"{local_name(iri)} is closed and has no facts, so it is empty"
+    if query:
+        for individual in unknown_individuals(task, query):
+            yield f"the query names <{individual}>, which no loaded file mentions"
+        yield from _values_that_look_alike(task, query)
+
+
+def unknown_individuals(task: Task, query: Query) -> list[str]:
+    names = task.inputs.names
+    return [
+        iri
+        for iri in sorted(individuals_in((), query))
+        if not names.knows_individual(names.ref_for(f"<{iri}>"))
+    ]
+
+
+def _values_that_look_alike(task: Task, query: Query) -> Iterator[str]:
+    for atom in (atom for branch in query.branches for atom in branch.atoms):
+        if isinstance(atom, ValueAtom) and isinstance(wanted := atom.object, Literal):
+            values = task.store.literals([task.reasoner.vocabulary.data_property(atom.property)])
+            alike = sorted(value for value in values if value.lexical == wanted.lexical)
+            for value in [value for value in alike if canonical(value) != canonical(wanted)][:1]:
+                yield (
+                    f"the query has {SHORT.term(wanted)} and the data {SHORT.term(value)}, "
+                    "which are different values"
+                )
