@@ -6,6 +6,7 @@ import threading
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from omqx.model.axioms import Statement
 from omqx.model.equality import aliases_of
@@ -29,11 +30,12 @@ class Loaded:
         earlier: Inputs | None,
         resources: ExitStack,
     ) -> None:
-        def read() -> Inputs:
+        def read(**more: Any) -> Inputs:
+            how = replace(reading, **more)
             data, closed, queries = as_list(options.data), as_list(options.closed), as_list(options.query)
             if earlier:
-                return earlier.with_data(data, reading)
-            return load(as_list(options.ontology), data, closed, queries, options.named_variables, reading)
+                return earlier.with_data(data, how)
+            return load(as_list(options.ontology), data, closed, queries, options.named_variables, how)
 
         self.inputs, self._store = stores.load(options, read, every_fact, resources)
         self.vocabulary = Vocabulary(self.inputs.ontology.names.signature, self.inputs.names.signature)

@@ -25,7 +25,7 @@ class Stored(NamedTuple):
 
 def load(
     options: Options,
-    read: Callable[[], Inputs],
+    read: Callable[..., Inputs],
     every_fact: bool,
     resources: ExitStack,
 ) -> tuple[Inputs, Callable[[Vocabulary, Container[str]], Stored]]:
