@@ -121,10 +121,20 @@ def individuals_of(atom: QueryAtom) -> tuple[Var | str, ...]:
 
 
 @dataclass(frozen=True, slots=True)
+class Tag:
+    """A constant in a head that is no individual, such as the class that its branch asks for.
+
+    A column has a tag in every branch or in none.
+    """
+
+    iri: str
+
+
+@dataclass(frozen=True, slots=True)
 class Branch:
     """One conjunctive query. Every head variable occurs in an atom; the other variables are existential."""
 
-    head: tuple[Var, ...]
+    head: tuple[Var | Tag, ...]
     atoms: tuple[QueryAtom, ...]
 
 
