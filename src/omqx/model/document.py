@@ -42,12 +42,31 @@ class Import(NamedTuple):
 
 
 class Unread(NamedTuple):
-    """A triple or row that is neither used nor an annotation."""
+    """A triple, row or import that is neither used nor an annotation.
+
+    `hides` are the predicates of which it could hold a fact, or None if that could be any.
+    """
 
     text: str
     reason: str
     position: Position
-    may_be_fact: bool = True
+    hides: frozenset[str] | None = None
+    hint: str | None = None
+
+    @property
+    def may_be_fact(self) -> bool:
+        return self.hides is None or bool(self.hides)
+
+
+class Tally(NamedTuple):
+    """How many statements, triples or rows a file has, and how many of them were used or are annotations.
+
+    All others must be in `Document.unread`. A header, a declaration and a repetition count as used.
+    """
+
+    read: int = 0
+    used: int = 0
+    annotations: int = 0
 
 
 class Expectation(NamedTuple):
@@ -64,6 +83,7 @@ class Document:
     `iris` are the names that an import may call it by. `prefixes[""]` is its default prefix.
     `fact_positions` is filled only when the reader is asked to locate facts, and the format can.
     `annotations` has, for each annotation property, its subjects with their values.
+    `missing` has the first empty cell of each predicate's column.
     `notes` are warnings about how the file was read that do not make a result incomplete.
     """
 
@@ -78,6 +98,8 @@ class Document:
     fact_positions: dict[Fact, Position] = field(default_factory=dict)
     annotations: dict[str, list[tuple[str, Constant]]] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
+    missing: dict[str, Position] = field(default_factory=dict)
+    tally: Tally = field(default_factory=Tally)
     notes: list[str] = field(default_factory=list)
 
     def declare_facts(self) -> None:

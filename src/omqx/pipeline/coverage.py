@@ -27,8 +27,8 @@ def losses_of(inputs: Inputs) -> list[Loss]:
         ]
     for document in inputs.documents:
         losses += [
-            Loss(NOT_READ if may_be_fact else LEFT_OUT, reason, text, str(position))
-            for text, reason, position, may_be_fact in document.unread
+            Loss(NOT_READ if item.may_be_fact else LEFT_OUT, item.reason, item.text, str(item.position))
+            for item in document.unread
         ]
     return losses
 

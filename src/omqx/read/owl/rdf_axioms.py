@@ -72,7 +72,8 @@ class RdfMapper:
             if triple in reasons or triple not in graph.used:
                 text = shortened(" ".join(map(SHORT.term, triple)))
                 reason = reasons.get(triple, "it is part of no OWL axiom")
-                self.document.unread.append(Unread(text, reason, self.position, _may_be_fact(triple)))
+                hides: frozenset[str] | None = None if _may_be_fact(triple) else frozenset()
+                self.document.unread.append(Unread(text, reason, self.position, hides))
 
     def _use_loose_expressions(self, reasons: dict[Triple, str]) -> None:
         """An expression that no axiom uses says nothing."""
