@@ -6,6 +6,7 @@ import re
 from functools import cache
 
 from omqx.errors import RefusedError
+from omqx.model.query import Fresh
 from omqx.model.terms import Var
 from omqx.read.names import BARE, IRI, PREFIXED, Names, Ref
 from omqx.read.query.patterns import WrittenPath, WrittenTerm
@@ -14,13 +15,21 @@ from omqx.read.tokens import Tokens
 
 _LETTER = r"\w\u0300-\u036f"
 WORD = rf"[{_LETTER}](?>(?:-*+[{_LETTER}])*)"
+# SPARQL's names take nearly all that is not ASCII. `⁻` is omqx's own sign for an inverse.
+_SPARQL_LETTER = r"(?:\w|[^\x00-\xb6\xb8-\xbf\s×÷⁻])"
+NUMBER = r"(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][+-]?[0-9]))?|(?<![\w)])\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 
 @cache
 def token_pattern(sparql: bool) -> re.Pattern[str]:
-    """In SPARQL a local name may hold dots. In `.omq` a dot ends it, and line ends are tokens."""
-    part = rf"(?:[{_LETTER}]|%[0-9A-Fa-f]{{2}}|\\[^\w\s])"
-    local = rf"(?>(?:[.:-]*+{part})*)" if sparql else rf"(?:{part}(?>(?:-*+{part})*))?"
+    """In SPARQL a name may hold dots, and end in `-`. In `.omq` a dot ends it, and line ends are tokens."""
+    letter = _SPARQL_LETTER if sparql else f"[{_LETTER}]"
+    part = rf"(?:{letter}|%[0-9A-Fa-f]{{2}}|\\[^\w\s])"
+    if sparql:
+        label = rf"{letter}(?>(?:\.*+(?:{letter}|-))*)"
+        local = rf"(?:(?:{part}|:)(?>(?:\.*+(?:{part}|[:-]))*))?"
+    else:
+        label, local = WORD, rf"(?:{part}(?>(?:-*+{part})*))?"
     space = (
         r"\s|\#[^\n]*"
         if sparql
@@ -32,11 +41,11 @@ def token_pattern(sparql: bool) -> re.Pattern[str]:
           | (?P<iri><(?!=)[^<>"\s]*+>)
           | (?P<string>\"\"\"(?>(?:[^"\\]|\\.|"(?!""))*)\"\"\"|'''(?>(?:[^'\\]|\\.|'(?!''))*)'''
                       |"(?>(?:[^"\\\n]|\\.)*)"|'(?>(?:[^'\\\n]|\\.)*)')
-          | (?P<variable>[?$]\w+)
-          | (?P<blank>_:{WORD})
+          | (?P<variable>[?$]{letter}+)
+          | (?P<blank>_:{label})
           | (?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
-          | (?P<number>[+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?(?!-?[{_LETTER}]))
-          | (?P<prefixed>(?:{WORD}(?:\.{WORD}){"*" if sparql else "{0}"})?:(?!-){local})
+          | (?P<number>[+-]?{NUMBER}(?!-?[{_LETTER}]))
+          | (?P<prefixed>(?:{label})?:(?!-){local})
           | (?P<word>{WORD})
           | (?P<symbol>:-|<=|==|!=|\^\^|\^-|[^"'\#%])
           | (?P<end>\Z)
@@ -81,6 +90,9 @@ class Parser:
             return Ref(self.full_iri(), IRI, position)
         if token.kind == "word":
             return Ref(self.tokens.next().text, BARE, position, self.prefixes.get(""))
+        if token.kind == "string":  # A label, or a name with spaces.
+            text = self.tokens.unescaped(self.tokens.next(), token.text[1:-1])
+            return Ref(text, BARE, position, self.prefixes.get(""))
         text = self.tokens.expect_kind("prefixed", what).text.replace("\\", "")
         prefix, _, local = text.partition(":")
         return (
@@ -93,7 +105,7 @@ class Parser:
         token = self.tokens.peek()
         if token.kind in ("variable", "blank"):
             self.tokens.next()
-            return Var(token.text[1:] if token.kind == "variable" else token.text)
+            return Var(token.text[1:]) if token.kind == "variable" else Fresh(token.text)
         return self.tokens.literal(lambda: self.names.datatype(self.ref())) or self.ref(
             "a variable, name or literal"
         )
@@ -108,7 +120,7 @@ class Parser:
     def _step(self) -> WrittenPath | Ref:
         tokens = self.tokens
         if tokens.peek().text == "!":
-            raise self.unsupported("a negated property set (!)")
+            raise self.unsupported("a negated property set (!) in a longer path or in rule style")
         backwards = bool(tokens.accept("^"))
         if tokens.accept("("):
             path = self.path()

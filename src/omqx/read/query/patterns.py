@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import count, product
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, count, product
 from math import prod
 from typing import NamedTuple
 
 from omqx import limits
-from omqx.errors import InputError, Position, RefusedError
+from omqx.errors import InputError, OmqxError, Position, RefusedError
 from omqx.model.concepts import TOP, Role, class_named
 from omqx.model.document import Signature
 from omqx.model.query import (
     Alternative,
     Branch,
     ClassAtom,
+    Fresh,
     Path,
     Query,
     QueryAtom,
@@ -28,7 +31,7 @@ from omqx.model.query import (
     spelled_out,
 )
 from omqx.model.terms import Literal, Term, Var, local_name
-from omqx.read.names import CLASS, PROPERTY, Names, Ref
+from omqx.read.names import BARE, CLASS, PROPERTY, Names, Ref
 
 WrittenTerm = Var | Ref | Literal
 
@@ -58,17 +61,68 @@ class WrittenQuery(NamedTuple):
     position: Position
 
 
+class Same(NamedTuple):
+    """Two variables have one value. `branch_of` takes this out of a query."""
+
+    left: Var
+    right: Var
+
+
+Condition = QueryAtom | Same
+
+
 def resolve(written: WrittenQuery, names: Names, named_variables: bool) -> Query:
-    resolver = AtomResolver(names.predicate, names.individual, names.signature)
+    resolver = QueryResolver(names)
     branches: list[Branch] = []
     for head, atoms in written.branches:
-        readings = [list(resolver.readings(atom)) for atom in atoms]
+        readings = [resolver.alternatives(atom) for atom in atoms]
         limits.check_branches(len(branches) + prod(map(len, readings)), written.position)
-        branches += [
-            Branch(head, tuple(atom for part in parts for atom in part)) for parts in product(*readings)
-        ]
+        branches += [branch_of(head, chain.from_iterable(parts)) for parts in product(*readings)]
     variables = tuple(variable.name for variable in written.branches[0].head)
     return Query(variables, tuple(branches), named_variables, written.position)
+
+
+def branch_of(head: tuple[Var, ...], conditions: Iterable[Condition]) -> Branch:
+    """Variables that must be the same become one.
+
+    So do the ends of a path at a literal: no object property leads on from there, which leaves only the
+    path of length zero.
+    """
+    atoms = list(conditions)
+    while True:
+        values = {atom.object for atom in atoms if isinstance(atom, ValueAtom)}
+        for atom in atoms:
+            if isinstance(atom, Same):
+                kept, gone = atom
+            elif isinstance(atom, RoleAtom) and {atom.subject, atom.object} & values and _may_stay(atom.path):
+                if not (isinstance(atom.subject, Var) and isinstance(atom.object, Var)):
+                    continue
+                kept, gone = atom.subject, atom.object
+            else:
+                continue
+            atoms = [_renamed(other, gone, kept) for other in atoms if other is not atom]
+            head = tuple(kept if variable == gone else variable for variable in head)
+            break
+        else:
+            return Branch(head, tuple(atom for atom in atoms if not isinstance(atom, Same)))
+
+
+def _may_stay(path: Path) -> bool:
+    """Whether the path can have length zero."""
+    match path:
+        case Sequence(steps):
+            return all(map(_may_stay, steps))
+        case Alternative(options):
+            return any(map(_may_stay, options))
+    return isinstance(path, Repeat) and (path.optional or _may_stay(path.path))
+
+
+def _renamed(atom: Condition, old: Var, new: Var) -> Condition:
+    if isinstance(atom, Same):
+        return Same(*(new if variable == old else variable for variable in atom))
+    if atom.subject == old:
+        atom = replace(atom, subject=new)
+    return replace(atom, object=new) if not isinstance(atom, ClassAtom) and atom.object == old else atom
 
 
 class AtomResolver:
@@ -78,7 +132,7 @@ class AtomResolver:
         self._predicate = predicate
         self._individual = individual
         self._kinds = kinds
-        self._fresh = (Var(f"_stop{number}") for number in count(1))
+        self._fresh = (Fresh(f"_stop{number}") for number in count(1))
 
     def readings(self, atom: WrittenAtom) -> Iterator[list[QueryAtom]]:
         """The atom as a union. There are several parts if a data property is among a path's alternatives,
@@ -129,6 +183,8 @@ class AtomResolver:
             )
         if not isinstance(subject, Literal) and not isinstance(target, Literal):
             yield RoleAtom(path, subject, target)
+        elif _may_stay(path):
+            raise RefusedError("* and ? are not supported next to a literal", position)
 
     def _path(self, written: WrittenPath | Ref) -> Path:
         if isinstance(written, Ref):
@@ -141,3 +197,27 @@ class AtomResolver:
             if operator == "^"
             else Repeat(operands[0], operator in "*?", operator in "*+")
         )
+
+
+class QueryResolver(AtomResolver):
+    """A query introduces no predicates, and may call an individual by its label."""
+
+    def __init__(self, names: Names) -> None:
+        super().__init__(names.predicate, names.individual, names.signature)
+        self._names = names
+
+    def alternatives(self, atom: WrittenAtom) -> list[list[QueryAtom]]:
+        """A string is the name or label of an individual where it cannot be a literal."""
+        try:
+            return list(self.readings(atom))
+        except OmqxError:
+            for terms in product(*(dict.fromkeys((term, self.as_name(term))) for term in atom.terms)):
+                with suppress(OmqxError):
+                    return list(self.readings(atom._replace(terms=terms)))
+            raise
+
+    def as_name(self, term: WrittenTerm) -> WrittenTerm:
+        if isinstance(term, Literal) and not term.datatype and not term.language:
+            ref = Ref(term.lexical, BARE)
+            return ref if self._names.knows_individual(ref) else term
+        return term
