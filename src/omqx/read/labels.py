@@ -11,7 +11,7 @@ from omqx.model.document import Document
 from omqx.model.terms import RDFS, Literal
 
 LABEL = RDFS + "label"
-_LABELLING = (LABEL, "http://www.w3.org/2004/02/skos/core#prefLabel")
+LABELLING = (LABEL, "http://www.w3.org/2004/02/skos/core#prefLabel")
 
 # What RFC 3987 does not allow at the end of an IRI.
 _NOT_IN_IRI = re.compile(r'[\x00-\x20\x7f-\x9f<>"{}|\\^`\[\]\ufff0-\uffff]|%(?![0-9A-Fa-f]{2})')
@@ -60,7 +60,7 @@ class Labels:
         self._documents = documents
 
     def _all(self) -> Iterator[tuple[str, Literal, int]]:
-        for rank, labelling in enumerate(_LABELLING):
+        for rank, labelling in enumerate(LABELLING):
             for document in self._documents:
                 for subject, label in document.annotations.get(labelling, ()):
                     if isinstance(label, Literal) and label.lexical.strip():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Set
 from typing import NamedTuple
 
 from omqx.errors import InputError, Position, RefusedError
@@ -162,17 +162,29 @@ class Names:
             for namespace in dict.fromkeys(namespaces)
         ]
 
-    def _find(self, ref: Ref, index: _Index, among: set[str] | None = None) -> str | None:
-        expansions = self._expansions(ref)
-        matches = index.iris.intersection(expansions)
+    def _matches(self, ref: Ref, index: _Index, among: Set[str] | None = None) -> set[str]:
+        """A label counts only if no local name matches."""
+        matches = index.iris.intersection(self._expansions(ref))
         if ref.form == BARE and not (matches and ref.home is not None):
-            matches = matches | index.called(ref.text)
+            matches |= index.called(ref.text)
         if among is not None:
             matches &= among
         if ref.form == BARE and not matches:
-            matches = self.labels.bearers.get(spaced(ref.text), set()) & (
-                index.iris if among is None else among
-            )
+            bearers = self.labels.bearers.get(spaced(ref.text), ())
+            matches = {iri for iri in bearers if iri in (index.iris if among is None else among)}
+        return matches
+
+    def individuals_called(self, ref: Ref) -> set[str]:
+        return self._matches(ref, self._known_individuals())
+
+    def predicates_called(self, ref: Ref, among: Set[str]) -> set[str]:
+        return self._matches(ref, self._predicates, among)
+
+    def look_for(self, texts: Collection[str]) -> None:
+        """Says that these may soon be asked for as individuals."""
+
+    def _find(self, ref: Ref, index: _Index, among: set[str] | None = None) -> str | None:
+        matches = self._matches(ref, index, among)
         if len(matches) > 1:
             options = ", ".join(f"<{iri}>" for iri in sorted(matches)[:5])
             raise InputError(

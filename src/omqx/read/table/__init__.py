@@ -11,10 +11,28 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.errors import InputError
 
+if TYPE_CHECKING:
+    from omqx.read.table.sheet import Rest
+
 WORKBOOK, PARQUET, SQLITE, DUCKDB = "workbook", "Parquet", "SQLite", "DuckDB"
+
+
+class TableFile(NamedTuple):
+    """`content` is a `Source` of text, the `Path` or the bytes of a binary file, or a table in memory.
+
+    `predicate` is the name that the user gave it. `scope` keeps its blank nodes apart from others. With
+    `rest`, the content is just the start of one table, and that gives what else is to be read in Python.
+    """
+
+    name: str
+    content: object
+    predicate: str | None = None
+    scope: str = ""
+    rest: Rest | None = None
 
 
 @dataclass(frozen=True)

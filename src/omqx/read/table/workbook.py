@@ -1,0 +1,131 @@
+"""xlsx and ods workbooks, with a table on each sheet."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
+
+from omqx import limits
+from omqx.errors import InputError, Position, RefusedError
+from omqx.read.table.sheet import UNCOMPUTED, Sheet, cut, fraction_columns, text_of
+
+# calamine holds a sheet as one rectangle, so a stray cell in a far corner would take all memory.
+SHEET_CELLS = 50_000_000
+
+_XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
+_XLSX_UNCOMPUTED = re.compile(
+    rb"""<((?:\w+:)?)c\b(?![^<>]*\bt=["']str)([^<>]*)(?<!/)>\s*<\1f\b(?:[^<>]*/>|[^<>]*>[^<]*</\1f>)\s*"""
+    rb"(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>"
+)
+_XLSX_CELL = re.compile(rb"""c\s[^<>]*?\br=["']([A-Z]+)(\d+)""")
+_ODS_CELL = re.compile(
+    rb"<table:table-cell\b([^<>]*\btable:formula=[^<>]*?)(?:/>|>(.*?)</table:table-cell>)", re.S
+)
+
+
+def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
+    try:
+        syntax, content = _with_errors_as_text(content, file)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for about in book.sheets_metadata:
+            if about.typ == SheetTypeEnum.WorkSheet:
+                yield _sheet(book.get_sheet_by_name(about.name), file, syntax)
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        NotImplementedError,
+        RuntimeError,
+    ) as error:
+        raise InputError(f"this workbook is damaged: {error}", Position(file)) from None
+
+
+def _sheet(sheet: CalamineSheet, file: str, syntax: str) -> Sheet:
+    values = sheet.to_python()
+    rows = [[_number(value) if type(value) is float else text_of(value) for value in row] for row in values]
+    top, left = sheet.start or (0, 0)
+    # Cells that are merged downwards say the same of each row.
+    for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
+        if column == last_column and 0 <= first - top < len(rows) and 0 <= column - left < len(rows[0]):
+            for row in rows[first - top + 1 : last - top + 1]:
+                row[column - left] = rows[first - top][column - left]
+    head = cut(rows, range(top + 1, top + 1 + len(rows)))
+    return Sheet(f"{file}[{sheet.name}]", syntax, (sheet.name,), *head, fractions=fraction_columns(values))
+
+
+def _number(value: float) -> str:
+    """Spreadsheets show 15 digits, and keep no more of what is typed."""
+    return f"{value:.15g}"
+
+
+def _with_errors_as_text(content: bytes, file: str) -> tuple[str, bytes]:
+    """calamine reads `#REF!`, and a formula that was never computed, as empty, which would hide a fact."""
+    if not content.startswith(b"PK"):
+        message = "this is an old Office file, or a workbook with a password"
+        raise InputError(message, Position(file), "save it as xlsx, with no password")
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+            message = f"unpacks to more than {limits.UNPACKED_BYTES >> 20} MiB, which is the limit"
+            raise RefusedError(message, Position(file), "save its sheets as CSV")
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    if b"opendocument.spreadsheet" in parts.get("mimetype", b"") and "content.xml" in parts:
+        syntax, mended = "ods", {"content.xml": _ODS_CELL.sub(_ods_cell, parts["content.xml"])}
+    elif any(name.lower().endswith("workbook.xml") for name in parts):
+        sheets = {name: xml for name, xml in parts.items() if b"sheetData" in xml}
+        syntax, mended = "xlsx", {name: _xlsx_sheet(xml, file) for name, xml in sheets.items()}
+    else:
+        message = "this is a zip archive, but no xlsx or ods workbook"
+        raise InputError(message, Position(file), "unpack it, or save the workbook as xlsx")
+    if all(xml == parts[name] for name, xml in mended.items()):
+        return syntax, content
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, part in (parts | mended).items():
+            archive.writestr(name, part)
+    return syntax, packed.getvalue()
+
+
+def _xlsx_sheet(xml: bytes, file: str) -> bytes:
+    if re.search(rb"""r=["'][A-Z]{2}""", xml):
+        cells = _XLSX_CELL.findall(xml)
+        letters = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
+        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+        if width * max((int(row[:9]) for _, row in cells), default=0) > SHEET_CELLS:
+            message = f"a sheet spans more than {SHEET_CELLS:,} cells, which is the limit"
+            raise RefusedError(
+                message, Position(file), "delete the cells far from the table, or save it as CSV"
+            )
+    if b't="e"' in xml or b"t='e'" in xml:
+        xml = _XLSX_ERROR.sub(rb"\1str", xml)
+    return _XLSX_UNCOMPUTED.sub(_uncomputed, xml) if re.search(rb"[<:]f[ >/]", xml) else xml
+
+
+def _uncomputed(cell: re.Match[bytes]) -> bytes:
+    prefix, attributes = cell[1], re.sub(rb"""\bt=["']\w*["']""", b"", cell[2])
+    return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (
+        prefix,
+        attributes,
+        prefix,
+        UNCOMPUTED.encode(),
+        prefix,
+        prefix,
+    )
+
+
+def _ods_cell(cell: re.Match[bytes]) -> bytes:
+    attributes, inside = cell[1], cell[2] or b""
+    if b'value-type="error"' in attributes:
+        text = re.search(rb"<text:p>(#[^<]*)", inside)
+        inside = b"<text:p>%s</text:p>" % (text[1] if text else b"#VALUE!")
+    elif b"value-type=" not in attributes and b"<text:p" not in inside:
+        inside = b"<text:p>%s</text:p>" % UNCOMPUTED.encode()
+    else:
+        return cell[0]
+    repeats = b" ".join(re.findall(rb'table:number-columns-repeated="\d+"', attributes))
+    return b'<table:table-cell office:value-type="string" %s>%s</table:table-cell>' % (repeats, inside)
