@@ -68,7 +68,7 @@ class _Durations(Space):
 
     def spell(self, content: Duration) -> Literal:
         years, months = divmod(abs(content[0]), 12)
-        minutes, seconds = divmod(abs(content[1]), 60)
+        minutes, seconds = divmod(max(content[1], -content[1]), 60)
 
         def written(*parts: tuple[Number, str]) -> str:
             return "".join(digits(number) + unit for number, unit in parts if number)

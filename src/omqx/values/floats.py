@@ -16,6 +16,7 @@ from omqx.values.space import AFTER, BEFORE, BOUNDS, NOTHING, Discrete, Extent, 
 
 # Stored programs have "inf" and "nan" as the canonical spellings, so these are read too.
 _FLOATING = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|INF|inf)")
+_LARGEST = 2**1024 - 2**971
 
 
 class _NotANumber(Discrete):
@@ -80,7 +81,7 @@ class _Doubles(Discrete):
             return NOTHING
         if (number := number_in(bound)) is None:
             return None
-        if isinstance(number, float) or abs(number) > 2**1024 - 2**971:
+        if isinstance(number, float) or not -_LARGEST <= number <= _LARGEST:
             place = self._place(inf if number > 0 else -inf)
         else:
             place = self._nearest(float(number), number)

@@ -14,7 +14,9 @@ from omqx.values.space import (
     AFTER,
     BEFORE,
     BOUNDS,
+    END,
     EVERYTHING,
+    START,
     Cut,
     Discrete,
     Extent,
@@ -79,7 +81,9 @@ class _Reals(Space):
     def restrict(self, extent: Extent, facet: str, bound: Value) -> Extent | None:
         if facet in BOUNDS and (number := number_in(bound)) is not None:
             from_below, side = BOUNDS[facet]
-            return extent.cut(from_below, (number, {-inf: BEFORE, inf: AFTER}.get(number, side)))
+            return extent.cut(
+                from_below, START if number == -inf else END if number == inf else (number, side)
+            )
         most = natural(bound)
         if (
             facet in (XSD + "totalDigits", XSD + "fractionDigits")

@@ -83,7 +83,7 @@ class _Type:
     def __init__(self, name: str, form: str, step: _Step | None, span: tuple[int, int] | None = None) -> None:
         self.name, self.form, self.step, self.span = name, form, step, span
         self.local, self.zoned = _Moments(self, zoned=False), _Moments(self, zoned=True)
-        self.kind = Kind(self.read, {space: space.everything for space in (self.local, self.zoned)})
+        self.kind: Kind = Kind(self.read, {space: space.everything for space in (self.local, self.zoned)})
 
     @cached_property
     def _syntax(self) -> re.Pattern[str]:
