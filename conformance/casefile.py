@@ -8,16 +8,17 @@ from collections.abc import Iterator
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 
+from .generate import SIGNATURE
 from .oracle import Row
 
 
 def case_text(problem: Problem, expected: set[Row] | None, comment: str) -> str:
     body = list(_body(problem))
-    # Generated names are single letters, of a kind that their letter shows.
+    # Generated names are single letters.
     used = set(re.findall(r"(?<![\w?:])[A-Za-z]\b", " ".join(body)))
-    kinds = {"class": "ABCDE", "role": "rs", "data": "de"}
+    kinds = {"class": SIGNATURE.classes, "role": SIGNATURE.roles, "data": SIGNATURE.data_properties}
     declarations = [
-        f"{kind} {', '.join(names)}" for kind, all_ in kinds.items() if (names := sorted(used & set(all_)))
+        f"{kind} {', '.join(names)}" for kind, all_ in kinds.items() if (names := sorted(used & all_))
     ]
     rows = [f"expect ({', '.join(map(SHORT.term, row))})" for row in sorted(expected or (), key=str)]
     outcome = ["expect inconsistent"] if expected is None else rows or ["expect nothing"]
@@ -26,6 +27,7 @@ def case_text(problem: Problem, expected: set[Row] | None, comment: str) -> str:
 
 def _body(problem: Problem) -> Iterator[str]:
     yield from (SHORT.axiom(axiom) for statement in problem.statements for axiom in statement.axioms)
+    yield from ["option no-unique-names"] * (not problem.unique_names)
     if problem.closed:
         yield f"closed {', '.join(sorted(problem.closed))}"
     yield from map(SHORT.fact, problem.facts)

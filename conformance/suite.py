@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from omqx import limits
 from omqx.errors import InputError, Position
 from omqx.model.problem import Problem
+from omqx.pipeline.options import Options
+from omqx.pipeline.task import Task
+from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime import progress
+from omqx.runtime.room import working
 from omqx.solve.process import die_with_parent
 
 from .casefile import case_text
-from .generate import hard_case
-from .matrix import FAILED, Cell, Outcome, Run, Settings, as_expectation, cells, why_missing
-from .oracle import certain_answers
+from .cells import Settings, cells, why_missing
+from .generate import SIGNATURE, hard_case
+from .judge import BOUNDS, FAILED, UNCONFIRMED, Outcome, against_each_other, against_oracle, against_statement
+from .matrix import Matrix
+from .oracle import GaveUpError, Row, certain_answers
 from .report import Summary
 from .shrink import shrink
 
@@ -27,8 +32,6 @@ __all__ = ["Settings", "run_suite"]
 
 BUILT_IN_CASES = Path(__file__).parent / "cases"
 
-# How many unnamed elements the oracle tries. It goes on to the next only where omqx differs.
-_BOUNDS = (3, 6, 10)
 _MOST_SHRUNK = 5
 
 
@@ -47,14 +50,12 @@ def run_suite(
     for index, outcomes in enumerate(_results(work, jobs or os.cpu_count() or 1)):
         progress.report(f"case {index + 1} of {len(work)}")
         summary.add(outcomes)
-        wrong = [
-            outcome
-            for outcome in outcomes
-            if outcome.status == FAILED and not why_missing(outcome.cell.solver)
-        ]
-        if wrong and index >= len(files) and len(summary.saved) < _MOST_SHRUNK:
-            number = index - len(files)
-            summary.saved.append(_save_shrunk(seed, number, wrong[0].cell, for_random, Path(failures)))
+        for status in (FAILED, UNCONFIRMED) if index >= len(files) else ():
+            wrong = [each for each in outcomes if each.status == status and not why_missing(each.cell.solver)]
+            if wrong and len(summary.saved[status]) < _MOST_SHRUNK:
+                problem = hard_case(seed, index - len(files), settings.themes)
+                summary.saved[status].append(_save_shrunk(problem, wrong[0], for_random, Path(failures)))
+                break
     return summary
 
 
@@ -75,7 +76,7 @@ def _results(work: list[Callable[[], list[Outcome]]], jobs: int) -> Iterator[lis
 
 
 def _do(job: Callable[[], list[Outcome]]) -> list[Outcome]:
-    with limits.room_to_nest():
+    with working():
         return job()
 
 
@@ -88,44 +89,50 @@ def _case_files(paths: Sequence[str]) -> Iterator[tuple[Path, str]]:
 
 
 def _run_file(path: Path, name: str, settings: Settings) -> list[Outcome]:
-    return Run(path, name, settings).outcomes()
+    with Task(Options(path, engine="memory")) as task:
+        expected = next(filter(None, (file.expectation() for file in task.inputs.ontology.omq_files)), None)
+        query = task.only_query() if task.inputs.queries else None
+        problem = replace(task.inputs.problem(query), unique_names=task.problem(None).unique_names)
+        matrix = Matrix(name, problem, task.reasoner.vocabulary, settings)
+    if expected is None:
+        return matrix.others + against_each_other(name, matrix.claims)
+    truth = expected.answers if expected.consistent else None
+    return matrix.others + against_statement(name, matrix.claims, truth)
 
 
 def _run_random(seed: int, number: int, settings: Settings) -> list[Outcome]:
-    return check_against_oracle(hard_case(seed, number), f"random-{seed}-{number}", settings)
+    return check_against_oracle(hard_case(seed, number, settings.themes), f"random-{seed}-{number}", settings)
 
 
 def check_against_oracle(problem: Problem, name: str, settings: Settings) -> list[Outcome]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"{name}.omq")
-        path.write_text(case_text(problem, None, name), encoding="utf-8")
-        run = Run(path, name, settings, generated=True)
-    for bound in _BOUNDS:
-        outcomes = run.outcomes(as_expectation(certain_answers(problem, bound)))
-        if not any(
-            outcome.status == FAILED and not isinstance(run.results[outcome.cell], Outcome)
-            for outcome in outcomes
-        ):
-            break
-    return outcomes
+    """The problem has the predicates of generated cases."""
+    matrix = Matrix(name, problem, Vocabulary(SIGNATURE), settings, generated=True)
+    return matrix.others + against_oracle(name, matrix.claims, problem)
 
 
-def _save_shrunk(seed: int, number: int, cell: Cell, settings: Settings, folder: Path) -> Path:
-    progress.report("shrinking a failure")
-    name = f"random-{seed}-{number}"
-    narrow = replace(
-        settings, targets=(cell.target,), rewritings=(cell.rewriting,), solvers=(cell.solver,), required=()
-    )
+def _save_shrunk(problem: Problem, wrong: Outcome, settings: Settings, folder: Path) -> Path:
+    progress.report("shrinking a case")
 
-    def fails(problem: Problem) -> bool:
-        return any(outcome.status == FAILED for outcome in check_against_oracle(problem, name, narrow))
+    def outcome_of(smaller: Problem) -> Outcome:
+        matrix = Matrix(
+            wrong.case, smaller, Vocabulary(SIGNATURE), settings, generated=True, only=[wrong.cell]
+        )
+        return (matrix.others or against_oracle(wrong.case, matrix.claims, smaller))[0]
 
-    small, path = shrink(hard_case(seed, number), fails), folder / f"{name}.omq"
+    small = shrink(problem, lambda smaller: outcome_of(smaller).status in (wrong.status, FAILED))
+    last, path = outcome_of(small), folder / f"{wrong.case}.omq"
+    comment = " ".join(f"{last.status.capitalize()} with {wrong.cell}: {last.detail}".split())
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        path.write_text(
-            case_text(small, certain_answers(small, _BOUNDS[-1]), f"Fails with {cell}."), encoding="utf-8"
-        )
+        path.write_text(case_text(small, _best_truth(small), comment), encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", Position(str(path))) from None
     return path
+
+
+def _best_truth(problem: Problem) -> set[Row] | None:
+    truth: set[Row] | None = set()
+    with suppress(GaveUpError):
+        for bound in BOUNDS:
+            truth = certain_answers(problem, bound)
+    return truth

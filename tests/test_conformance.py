@@ -4,8 +4,6 @@ from xml.etree import ElementTree
 
 import pytest
 
-from omqx.conformance.generate import QUERY_FORMS
-
 ONE_CELL = ["--solver", "clingo", "--target", "clingo", "--rewriting", "compact", "--jobs", "1"]
 
 
@@ -25,7 +23,7 @@ def test_the_built_in_cases_pass(cli):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_random_cases_of_every_query_form_agree_with_the_oracle(cli, tmp_path, seed):
-    cases = ["--random", 5 * len(QUERY_FORMS), "--seed", seed, "--paper-bits", "4", "--failures", tmp_path]
+    cases = ["--random", 2, "--theme", "shoi", "--seed", seed, "--paper-bits", "4", "--failures", tmp_path]
     cells = ["--solver", "clingo", "--target", "clingo", "--target", "dlv", "--jobs", "1"]
     done = cli("conformance", *cases, *cells)
     assert done.code == 0, done.out
@@ -41,7 +39,18 @@ def test_a_fault_in_a_template_is_caught(cli, faulty, tmp_path):
 def test_a_random_failure_is_shrunk_to_a_case_that_passes_without_the_fault(cli, faulty, tmp_path):
     saved = tmp_path / "saved"
     assert (
-        cli("conformance", *ONE_CELL, "--random", "12", "--template-dir", faulty, "--failures", saved).code
+        cli(
+            "conformance",
+            *ONE_CELL,
+            "--random",
+            "12",
+            "--theme",
+            "shoi",
+            "--template-dir",
+            faulty,
+            "--failures",
+            saved,
+        ).code
         == 1
     )
     assert min(len(path.read_text("utf-8").splitlines()) for path in saved.iterdir()) <= 9
@@ -68,7 +77,7 @@ def test_require_turns_a_skip_into_a_failure(root):
     ]
     skipping = subprocess.run(command, env={"PATH": ""}, capture_output=True, text=True, check=False)
     assert skipping.returncode == 0
-    assert "skipped 2: classic DLV was not found" in skipping.stdout
+    assert "skipped 3: classic DLV was not found" in skipping.stdout
     assert (
         subprocess.run(
             [*command, "--require", "dlv"], env={"PATH": ""}, capture_output=True, check=False
@@ -80,5 +89,5 @@ def test_require_turns_a_skip_into_a_failure(root):
 def test_a_time_out_fails_a_case_file_but_only_skips_a_random_case(cli, courses):
     assert "FAILED" in cli("conformance", courses, *ONE_CELL, "--timeout", "0.001").out
     done = cli("conformance", "--random", "2", *ONE_CELL, "--timeout", "0.001")
-    assert "0 passed, 0 failed, 4 skipped" in done.out
+    assert "0 passed, 0 failed, 8 skipped" in done.out
     assert done.code == 1

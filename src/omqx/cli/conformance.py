@@ -19,6 +19,13 @@ def conformance(
     target: Annotated[list[str] | None, Option(metavar="T", help="Only this target. Repeats.")] = None,
     rewriting: Annotated[list[str] | None, Option(metavar="R", help="Only this rewriting. Repeats.")] = None,
     solver: Annotated[list[str] | None, Option(metavar="S", help="Only this solver. Repeats.")] = None,
+    engine: Annotated[
+        list[str] | None,
+        Option(metavar="E", help="Only this engine, or `program` for the emitted program alone. Repeats."),
+    ] = None,
+    theme: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Only random cases on this, such as counting. Repeats.")
+    ] = None,
     require: Annotated[
         list[str] | None, Option(metavar="S", help="Fail if this solver is missing. Repeats.")
     ] = None,
@@ -37,11 +44,21 @@ def conformance(
     ] = None,
     template_dir: o.TemplateDir = None,
 ) -> int:
-    """Hold every rewriting, target and solver to the same answers."""
+    """Hold every rewriting, target, solver and engine to the same answers."""
     from omqx.conformance.suite import Settings, run_suite
 
     targets, rewritings, solvers, required = (tuple(n or ()) for n in (target, rewriting, solver, require))
-    settings = Settings(targets, rewritings, solvers, required, paper_bits, timeout, template_dir)
+    settings = Settings(
+        targets,
+        rewritings,
+        solvers,
+        required,
+        paper_bits,
+        timeout,
+        template_dir,
+        tuple(engine or ()),
+        tuple(theme or ()),
+    )
     with watched(None):
         summary = run_suite(cases or [], random, seed, settings, jobs, failures)
     if junit:
