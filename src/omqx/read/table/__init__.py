@@ -9,14 +9,16 @@ so that an engine can read most cells without Python. This module is cheap to im
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.errors import InputError
 
 if TYPE_CHECKING:
-    from omqx.read.table.sheet import Rest
+    from omqx.model.document import Document
+    from omqx.read.table.layout import Layout
+    from omqx.read.table.sheet import Row, Sheet
 
 WORKBOOK, PARQUET, SQLITE, DUCKDB = "workbook", "Parquet", "SQLite", "DuckDB"
 
@@ -32,7 +34,7 @@ class TableFile(NamedTuple):
     content: object
     predicate: str | None = None
     scope: str = ""
-    rest: Rest | None = None
+    rest: Callable[[Sheet, Layout, Document], tuple[Sequence[Row], Sequence[int]]] | None = None
 
 
 @dataclass(frozen=True)

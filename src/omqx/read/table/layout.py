@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from omqx.read.labels import folded
+from omqx.read.labels import LABELLING, folded
 from omqx.read.table.cells import Cells, NameCells
 from omqx.read.table.sheet import Row, trimmed
 from omqx.read.table.titles import TOTALS
@@ -60,6 +60,10 @@ class Layout:
     counters: tuple[int, ...]
     shape: str
     is_header: Callable[[Row], bool] | None
+
+    @property
+    def gives_labels(self) -> bool:
+        return any(column.kind == NOTE and column.predicate in LABELLING for column in self.columns)
 
     def is_footer(self, row: Row) -> bool:
         assert isinstance(self.key.cells, NameCells)

@@ -261,7 +261,8 @@ class Planner:
         for column in columns.unmatched(fields, key):
             if near := columns.slips(column, fields, self._titles):
                 reason = f"it is nearly called {columns.names_of(near)}, but not quite"
-                hint = f"pass --column '{column.title}={local_name(near[0])}', or '{column.title}=' to leave it out"
+                said = f"'{column.title}={local_name(near[0])}'"
+                hint = f"pass --column {said}, or '{column.title}=' if it is not wanted"
                 self._document.unread.append(
                     Unread(f"the column {column.title!r}", reason, self._position, frozenset(near), hint)
                 )

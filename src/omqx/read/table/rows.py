@@ -30,7 +30,7 @@ class Rows:
         self._count = layout.start + len(rows)
         self._drop_footers()
         self._check_widths()
-        self.mentions: list[Mentions] = []
+        self._mentions: list[Mentions] = []
 
     def _position(self, index: int) -> Position:
         return Position(self._document.path, self._lines[index])
@@ -75,7 +75,8 @@ class Rows:
             "remove notes, and put a cell that holds the separator in quotes",
         )
 
-    def read(self, locate: bool) -> None:
+    def read(self, locate: bool) -> list[Mentions]:
+        """Fills the document, and gives its columns of names."""
         layout, document = self._layout, self._document
         keys = self._keys()
         for iri in layout.classes:
@@ -90,9 +91,7 @@ class Rows:
         losses = len(document.unread)
         read = max(self._count, losses)
         document.tally = Tally(read, read - losses)
-
-    def annotates(self, properties: Sequence[str]) -> bool:
-        return any(column.kind == NOTE and column.predicate in properties for column in self._layout.columns)
+        return self._mentions
 
     def labels(self) -> Document:
         """Only the keys and what annotates them."""
@@ -132,7 +131,7 @@ class Rows:
             if is_key and self._layout.is_header:
                 self._check_keys(cells, texts, [*odd, *[column.title] * (column.title in distinct)])
             lists_them = is_key and (bool(self._layout.classes) or len(self._layout.columns) > 1)
-            self.mentions.append(Mentions(self._document, texts, self._lines, known, lists_them))
+            self._mentions.append(Mentions(self._document, texts, self._lines, known, lists_them))
         return list(map(known.__getitem__, texts))
 
     def _check_keys(self, cells: NameCells, texts: list[str], odd: Iterable[str]) -> None:

@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from omqx.errors import InputError, Position
 from omqx.model.document import Document, Tally
-from omqx.read.labels import LABELLING
 from omqx.read.names import Names
 from omqx.read.source import Source
 from omqx.read.table import DUCKDB, PARQUET, SQLITE, WORKBOOK, TableFile, TableOptions, binary_kind
+from omqx.read.table.layout import Layout
 from omqx.read.table.lookalikes import warn_of_lookalikes
 from omqx.read.table.mapping import Mapping
 from omqx.read.table.planner import Context, Planner
@@ -33,25 +34,27 @@ def read_tables(
         context = Context(sheets, names, mapping, options)
         documents = [Document(sheet.place, sheet.syntax) for sheet in sheets]
         layouts = [Planner(*pair, context).plan() for pair in zip(sheets, documents, strict=True)]
-        tables = []
-        for sheet, document, layout in zip(sheets, documents, layouts, strict=True):
-            deadline.check()
+        for document in documents:
             document.tally = Tally(len(document.unread))
-            if layout:
-                rows, lines = sheet.rest(layout, document) if sheet.rest else ((), ())
-                start = layout.start
-                tables.append(
-                    Rows(layout, [*sheet.rows[start:], *rows], [*sheet.lines[start:], *lines], document)
-                )
-    if labelled := [table.labels() for table in tables if table.annotates(LABELLING)]:
-        context.individuals.names = Names([*names.documents, *labelled])
-    for table in tables:
-        deadline.check()
-        table.read(locate)
-    warn_of_lookalikes([column for table in tables for column in table.mentions], context.individuals.names)
+        planned = [(s, layout, d) for s, layout, d in zip(sheets, layouts, documents, strict=True) if layout]
+        labelling = {id(plan[1]): _rows(*plan) for plan in planned if plan[1].gives_labels}
+        if labelling:
+            context.individuals.names = Names([*names.documents, *(r.labels() for r in labelling.values())])
+        mentions = []
+        for sheet, layout, document in planned:
+            deadline.check()
+            mentions += (labelling.get(id(layout)) or _rows(sheet, layout, document)).read(locate)
+    warn_of_lookalikes(mentions, context.individuals.names)
     for document in documents[:1]:
         document.notes += mapping.unused()
     return documents
+
+
+def _rows(sheet: Sheet, layout: Layout, document: Document) -> Rows:
+    rows, lines = sheet.rest(layout, document) if sheet.rest else ((), ())
+    return Rows(
+        layout, [*sheet.rows[layout.start :], *rows], [*sheet.lines[layout.start :], *lines], document
+    )
 
 
 def _sheets(file: TableFile, titles: Titles, stack: ExitStack, deadline: Deadline) -> list[Sheet]:
@@ -76,7 +79,7 @@ def _sheets(file: TableFile, titles: Titles, stack: ExitStack, deadline: Deadlin
         raise InputError(f"this file has several tables, so it cannot be {name}", Position(file.name), hint)
     for sheet in sheets:
         sheet.scope, sheet.stated, sheet.alone = file.scope, bool(file.predicate), len(sheets) == 1
-        sheet.rest = file.rest or sheet.rest
+        sheet.rest = partial(file.rest, sheet) if file.rest else sheet.rest
         own = () if file.predicate else sheet.names
         is_unnamed = all(map(says_nothing, own))
         # In Staff.xlsx, the sheet with the columns of Staff is meant, whatever it is called.
