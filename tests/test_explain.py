@@ -12,9 +12,12 @@ import omqx
 from omqx.conformance.casefile import case_text
 from omqx.conformance.generate import hard_case as any_case
 from omqx.conformance.oracle import Models, certain_answers, possible_answers
+from omqx.explanation.core import Trials
+from omqx.explanation.minimal import clashing_names
 from omqx.model.facts import DIFFERENT_FROM, THING, Fact, Facts
 from omqx.model.mentions import individuals_in
 from omqx.model.terms import XSD, Literal
+from omqx.pipeline.task import Options, Task
 from omqx.read.inputs import load
 
 UNNAMED = 6
@@ -119,6 +122,51 @@ def test_possible_answers_are_exact_or_refused(write, number):
         assert "--possible cannot handle" in refusal.message or "transitive" in refusal.message
         return
     assert (set(result.terms) if result.consistent else None) == possible_answers(problem, UNNAMED)
+
+
+@pytest.fixture
+def tests_made(monkeypatch):
+    """The parts that were put to the reasoner."""
+    made, forces = [], Trials.forces
+    monkeypatch.setattr(Trials, "forces", lambda trials, core: made.append(core) or forces(trials, core))
+    return made
+
+
+@pytest.mark.parametrize(("end", "answer"), [("q(?x) :- A200(?x)", ["a"]), ("A200 ⊓ A0 ⊑ ⊥", None)])
+def test_a_long_chain_of_axioms_takes_few_tests(write, tests_made, end, answer):
+    chain = [f"A{n} ⊑ A{n + 1}\nB{n} ⊑ A{n}\nA{n} ⊑ ∃r.C{n}" for n in range(200)]
+    explanation = omqx.explain(write("o.omq", "\n".join([*chain, "A0(a)", end])), answer=answer)
+    assert len(explanation.reasons) == (201 if answer else 202)
+    assert len(tests_made) < 10
+
+
+def test_many_needed_facts_among_many_others_take_few_tests(write, tests_made):
+    lines = ["Parcel ⊑ ∃at.Depot", "Frozen ⊑ ∀at.¬Warm", "closed Depot", "q(?x, ?y) :- at(?x, ?y)"]
+    lines += ["Depot(cold), Parcel(p), Frozen(p)"]
+    lines += [f"Depot(d{n}), Warm(d{n}), Parcel(p{n}), at(p{n}, d{n})" for n in range(150)]
+    explanation = omqx.explain(write("o.omq", "\n".join(lines)), answer=["p", "cold"])
+    facts = {reason.text for reason in explanation.reasons if reason.kind == "fact"}
+    assert facts == {"Parcel(p)", "Frozen(p)", *(f"Warm(d{n})" for n in range(150))}
+    assert len(tests_made) < 80
+
+
+def test_a_contradiction_is_found_among_many_facts(write):
+    lines = ["A ⊑ ∀r.A", "A ⊓ B ⊑ ⊥", "A(n100), B(n130)", *(f"r(n{n}, n{n + 1})" for n in range(300))]
+    reasons = omqx.explain(write("o.omq", "\n".join(lines))).reasons
+    assert {r.text for r in reasons if r.text[0] == "r"} == {f"r(n{n}, n{n + 1})" for n in range(100, 130)}
+    assert len(reasons) == 34
+
+
+@pytest.mark.parametrize(
+    ("text", "pair"),
+    [
+        ("A ⊑ {b}\nA(a), B(c)", ("a", "b")),
+        ("A ⊑ B\nclosed B\nA(x), B(b), B(c)\nx ≠ b", ("x", "c")),
+    ],
+)
+def test_the_two_names_behind_a_contradiction_are_found(write, text, pair):
+    with Task(Options(write("o.omq", text))) as task:
+        assert clashing_names(task) == pair
 
 
 def test_a_missing_member_is_named_with_the_way_out(cli, write):

@@ -1,158 +1,165 @@
 """A minimal set of axioms, facts and closures that forces an answer or a contradiction.
 
-Dropping a fact of a closed predicate would make the input say more, not less. So here a closure of P
-means "P has no members but those listed in the whole data", and stays the same whichever facts go.
-That makes the test monotone, and a set is then minimal if no single item can be spared.
+Whatever is dropped, `Reasoner.decide` has proved that the rest is enough. The other modules only save
+tests: they guess a small part to try, or show that an item is needed.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations, islice
+from typing import TYPE_CHECKING
 
 from omqx.errors import RefusedError
+from omqx.explanation.core import Core, Trials
+from omqx.explanation.nearby import minimal, narrowed
 from omqx.explanation.results import DERIVED, WorldFact
-from omqx.model.axioms import Statement, SubClass, SubDataProperty, SubRole
-from omqx.model.concepts import Name, Role
+from omqx.explanation.spare import needed_facts
+from omqx.explanation.support import Support
+from omqx.model.axioms import Statement
 from omqx.model.document import Signature
-from omqx.model.facts import Fact, Facts
+from omqx.model.equality import with_names_merged
+from omqx.model.facts import DIFFERENT_FROM, Fact, Facts
+from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
-from omqx.model.query import Branch, ClassAtom, Query, QueryAtom
 from omqx.model.show import SHORT
-from omqx.model.terms import Literal
+from omqx.model.terms import Constant, Literal, is_blank
+from omqx.pipeline.inferred import instance_queries
 from omqx.pipeline.reasoner import Reasoner
-from omqx.pipeline.task import instance_queries
-from omqx.rewrite.tables import as_emitted, tabulate
-from omqx.runtime import progress
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from omqx.pipeline.task import Task
 
+__all__ = ["Core", "clashing_names", "minimal_core", "missing_members"]
 
-@dataclass(frozen=True)
-class Core:
-    """A part of `whole`. `unsure` is set if some test was refused, so that an item stayed untested."""
-
-    whole: Problem
-    statements: list[Statement]
-    facts: list[Fact]
-    closed: list[str]
-    unsure: bool = field(default=False)
-
-    def individuals(self) -> set[str]:
-        axioms = (axiom for statement in self.statements for axiom in statement.axioms)
-        return Facts.of(self.facts).mentioned() | individuals_in(axioms, self.whole.query)
-
-    def problem(self, signature: Signature) -> Problem:
-        """Each closure of P as P ⊑ P', where P' is closed and has all of P's facts."""
-        facts, whole = Facts.of(self.facts), self.whole.facts
-        bounds: list[SubClass | SubRole | SubDataProperty] = []
-        for iri in self.closed:
-            listed = _listed(iri)
-            if iri in signature.classes:
-                facts.classes[listed] = whole.classes.get(iri, [])
-                bounds.append(SubClass(Name(iri), Name(listed)))
-            if iri in signature.roles:
-                facts.roles[listed] = whole.roles.get(iri, [])
-                bounds.append(SubRole(Role(iri), Role(listed)))
-            if iri in signature.data_properties:
-                facts.values[listed] = whole.values.get(iri, [])
-                bounds.append(SubDataProperty(iri, listed))
-        statements = (*self.statements, Statement("closure", tuple(bounds)))
-        return Problem(statements, facts, frozenset(map(_listed, self.closed)), self._query())
-
-    def _query(self) -> Query | None:
-        """A variable in P stays a c-variable if it is in P' as well."""
-        query = self.whole.query
-
-        def with_bounds(atoms: tuple[QueryAtom, ...]) -> tuple[QueryAtom, ...]:
-            members = (
-                (a.concept.iri, a.subject)
-                for a in atoms
-                if isinstance(a, ClassAtom) and isinstance(a.concept, Name)
-            )
-            return (
-                *atoms,
-                *(ClassAtom(Name(_listed(iri)), term) for iri, term in members if iri in self.closed),
-            )
-
-        return query and replace(
-            query, branches=tuple(Branch((), with_bounds(b.atoms)) for b in query.branches)
-        )
-
-
-def _listed(iri: str) -> str:
-    return f"urn:omqx:listed:{iri}"
+# Up to so many facts get a test each.
+FEW_FACTS = 16
+# The search for two names tries so many pairs.
+_MOST_PAIRS = 45
 
 
 def minimal_core(reasoner: Reasoner, problem: Problem, clash: bool) -> Core:
     """The query is Boolean. With `clash` the goal is a contradiction, and only its individuals count."""
-    signature = reasoner.vocabulary.known
-    reasoner = replace(reasoner, vocabulary=reasoner.vocabulary.extended(_listed, problem.closed))
     if clash and problem.query:
         named = Facts(individuals=sorted(individuals_in((), problem.query)))
         problem = replace(problem, facts=Facts.union([problem.facts, named]), query=None)
+    trials = Trials(reasoner, problem)
+    core = _with_few_facts(trials, _all_of(problem))
+    # An undecided test matters only from here on, where it keeps an item for good.
+    trials.undecided = 0
+    closed = minimal(core.closed, lambda some: trials.forces(replace(core, closed=some)))
+    core = _with_minimal_facts(trials, _with_minimal_statements(trials, replace(core, closed=closed)))
+    return replace(core, unsure=trials.undecided > 0)
+
+
+def _all_of(problem: Problem) -> Core:
     statements = [statement for statement in problem.statements if statement.axioms]
-    core = Core(problem, statements, list(dict.fromkeys(problem.facts)), sorted(problem.closed))
-    refusals = []
+    return Core(problem, statements, list(dict.fromkeys(problem.facts)), sorted(problem.closed))
 
-    def forces(part: Core) -> bool:
-        try:
-            return reasoner.answers(part.problem(signature)) != set()
-        except RefusedError as refusal:
-            refusals.append(refusal)
-            return False
 
-    # The facts go first: there may be many, and one program serves for all of their tests.
-    everything = replace(core, facts=[]).problem(signature)
-    form = reasoner.normal_form(everything)
-    reasoner.check_size(form)
-    program = reasoner.program(form, everything.query)
+def _keeping(core: Core, positions: Sequence[int]) -> Core:
+    return replace(core, statements=[core.statements[index] for index in sorted(positions)])
 
-    def facts_force(facts: list[Fact]) -> bool:
-        data = as_emitted(
-            tabulate(replace(core, facts=facts).problem(signature).facts, {}, reasoner.vocabulary)
-        )
-        return reasoner.solve(program, data) != set()
 
-    core = replace(core, facts=_minimal(core.facts, facts_force))
-    core = replace(core, closed=_minimal(core.closed, lambda closed: forces(replace(core, closed=closed))))
-    core = replace(
-        core, statements=_minimal(core.statements, lambda part: forces(replace(core, statements=part)))
+def _with_few_facts(trials: Trials, core: Core) -> Core:
+    members = [member for iri in core.closed for member in core.whole.facts.classes.get(iri, ())]
+    focus = individuals_in((), core.whole.query)
+    facts = narrowed(core.facts, focus, members, lambda some: trials.forces(replace(core, facts=some)))
+    return replace(core, facts=facts)
+
+
+def _with_minimal_statements(trials: Trials, core: Core) -> Core:
+    support, undecided = Support(core), trials.undecided
+    for guess in (support.likely, support.active):
+        part = _keeping(core, guess())
+        if len(part.statements) < len(core.statements) and trials.forces(part):
+            core, support = part, Support(part)
+            break
+    trials.undecided = undecided
+    needed = support.needed()
+    rest = sorted(set(range(len(core.statements))).difference(needed))
+    return _keeping(core, needed + minimal(rest, lambda some: trials.forces(_keeping(core, needed + some))))
+
+
+def _with_minimal_facts(trials: Trials, core: Core) -> Core:
+    try:
+        needed = needed_facts(trials, core) if len(core.facts) > FEW_FACTS else []
+    except RefusedError:
+        needed = []
+    known = set(needed)
+    rest = [fact for fact in core.facts if fact not in known]
+    return replace(
+        core, facts=needed + minimal(rest, lambda some: trials.forces(replace(core, facts=needed + some)))
     )
-    return replace(core, unsure=bool(refusals))
-
-
-def _minimal(items: Sequence[T], enough: Callable[[list[T]], bool]) -> list[T]:
-    """QuickXplain (Junker, AAAI 2004). All of `items` are enough, and earlier ones are preferred."""
-
-    def needed(kept: list[T], grown: bool, candidates: Sequence[T]) -> list[T]:
-        progress.report("shrinking the explanation")
-        if grown and enough(kept):
-            return []
-        if len(candidates) <= 1:
-            return list(candidates)
-        first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-        from_second = needed([*kept, *first], True, second)
-        return needed([*kept, *from_second], bool(from_second), first) + from_second
-
-    return needed([], bool(items), items)
 
 
 def missing_members(reasoner: Reasoner, core: Core, signature: Signature) -> list[WorldFact]:
     """The facts that the rest of the core implies for a closed predicate, and that the data lacks."""
-    reasoner = replace(reasoner, vocabulary=reasoner.vocabulary.extended(_listed, core.closed))
-    missing = []
+    trials, missing = Trials(reasoner, core.whole), []
     for iri in core.closed:
-        rest = replace(core, closed=[other for other in core.closed if other != iri]).problem(signature)
-        listed = {fact.arguments for fact in core.whole.facts if fact.predicate == iri}
+        rest = replace(core, closed=[other for other in core.closed if other != iri])
+        listed = {_by_value(fact.arguments) for fact in core.whole.facts if fact.predicate == iri}
         for query in instance_queries(iri, signature):
-            try:
-                implied = reasoner.answers(replace(rest, query=query)) or set()
-            except RefusedError:
-                continue  # The reasons stand without this advice.
-            for row in sorted(implied - listed):
+            implied = trials.verdict(rest, replace(trials.problem(rest), query=query)).answers or ()
+            for row in sorted(
+                {_by_value(row): row for row in sorted(implied) if _by_value(row) not in listed}.values()
+            ):
                 cells = tuple(SHORT.term(cell) if isinstance(cell, Literal) else cell for cell in row)
                 missing.append(WorldFact(iri, cells, DERIVED))
     return missing
+
+
+def _by_value(row: tuple[Constant, ...]) -> tuple[Constant, ...]:
+    return tuple(canonical(cell) if isinstance(cell, Literal) else cell for cell in row)
+
+
+def clashing_names(task: Task) -> tuple[str, str] | None:
+    """Two names whose being different is part of a contradiction that has no other cause.
+
+    The task is inconsistent under unique names. None if the search, which is short, finds no such pair.
+    """
+    problem = task.problem(None, with_facts=True)
+    trials = Trials(task.reasoner, problem)
+    # An engine may hold facts that are not in the problem.
+    if not trials.forces(_all_of(problem)):
+        return None
+    core = minimal_core(task.reasoner, problem, clash=True)
+    involved = core.individuals()
+    names = [
+        name
+        for name in (*sorted(involved), *sorted(core.listed().mentioned() - involved))
+        if not is_blank(name)
+    ]
+    stated = [set(row) for row in problem.facts.different if not involved.isdisjoint(row)]
+    pairs = (
+        (first, second) for index, second in enumerate(names) for first in names[:index][: len(involved)]
+    )
+    tried = list(
+        islice((pair for pair in pairs if not any(row.issuperset(pair) for row in stated)), _MOST_PAIRS)
+    )
+    for pair in tried:
+        if not trials.forces(_merged(core, pair)):
+            return pair
+    # It may take several pairs to lift the contradiction, as where a closed role lacks an edge.
+    loose = replace(core, whole=replace(problem, unique_names=False))
+
+    def force(apart: list[tuple[str, str]]) -> bool:
+        return trials.forces(replace(loose, facts=[*core.facts, *(Fact(DIFFERENT_FROM, p) for p in apart)]))
+
+    every = list(islice(combinations(names, 2), _MOST_PAIRS))
+    return next((pair for pair in minimal(every, force) if pair in tried), None) if force(every) else None
+
+
+def _merged(core: Core, pair: tuple[str, str]) -> Core:
+    """The core with one name for the two."""
+
+    def merged(statements: Sequence[Statement], facts: Facts) -> Problem:
+        return with_names_merged(
+            replace(core.whole, statements=tuple(statements), facts=Facts.union([facts, Facts(same=[pair])]))
+        )[0]
+
+    part = merged(core.statements, Facts.of(core.facts))
+    listed = Facts.of(fact for fact in core.whole.facts if fact.predicate in core.closed)
+    return Core(merged((), listed), list(part.statements), list(part.facts), core.closed)
