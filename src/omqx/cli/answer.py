@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from omqx.cli import options as o
-from omqx.cli.formats import format_report, format_result
+from omqx.present.results import format_report, format_result
 from omqx.cli.options import Option, takes
 from omqx.cli.running import INCONSISTENT, running, style_for
 from omqx.cli.terminal import say, warn, write

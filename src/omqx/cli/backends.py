@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from omqx.cli import options as o
-from omqx.cli.formats import as_json, format_rows
+from omqx.present.results import as_json, format_rows
 from omqx.cli.running import style_for
 from omqx.cli.terminal import write
 from omqx.emit.backend import load_backend, target_names

@@ -27,7 +27,7 @@ def explain(
     output: o.Output = None,
 ) -> int:
     """Say why the input is inconsistent, or why a tuple is or is not an answer."""
-    from omqx.cli.explanations import format_explanation
+    from omqx.present.explanations import format_explanation
     from omqx.explanation import explain_task
     from omqx.read.inputs import comma_separated
 

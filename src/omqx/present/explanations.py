@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import fields
 
-from omqx.cli.formats import as_json
+from omqx.present.results import as_json
 from omqx.cli.terminal import printable
 from omqx.errors import InputError
 from omqx.explanation.results import (
