@@ -3,44 +3,61 @@
 from __future__ import annotations
 
 import contextlib
-import ctypes
 import os
+import pickle
+import selectors
 import signal
-import subprocess
 import sys
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
-from omqx.errors import SolverError
+from omqx.errors import OmqxError, SolverError
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
-    from multiprocessing.connection import Connection
+    import subprocess
 
 A = TypeVar("A")
 T = TypeVar("T")
 
 _PR_SET_PDEATHSIG = 1
-if sys.platform == "linux":
-    _LIBC = ctypes.CDLL(None)
+_WORKER = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "from omqx.solve.process import work; work()"
+)
+# Held while a pipe's sending end is open here, so that no other child keeps that pipe from closing.
+_FORKING = threading.Lock()
+_IN_LIBRARIES: set[object] = set()
 
 
 def run(name: str, command: Sequence[str], text: str, deadline: Deadline, exits: Sequence[int] = (0,)) -> str:
     """The standard output of the command, given `text` as its standard input."""
+    return _output(name, command, text.encode(), deadline, exits).decode(errors="replace")
+
+
+def _output(
+    name: str, command: Sequence[str], given: bytes, deadline: Deadline, exits: Sequence[int] = (0,)
+) -> bytes:
+    import subprocess
+
+    _libc()
     try:
-        child = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            start_new_session=True,
-            preexec_fn=die_with_parent if sys.platform == "linux" else None,
-        )
+        with _FORKING:
+            child = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                start_new_session=True,
+                preexec_fn=die_with_parent if sys.platform == "linux" else None,
+            )
     except OSError as error:
         raise SolverError(f"{name} cannot be started: {command[0]}: {error.strerror}") from None
     with child:
         try:
-            output, errors = child.communicate(text.encode(), deadline.remaining())
+            output, errors = child.communicate(given, deadline.remaining())
         except subprocess.TimeoutExpired:
             raise deadline.error() from None
         finally:
@@ -49,52 +66,121 @@ def run(name: str, command: Sequence[str], text: str, deadline: Deadline, exits:
         how = _ending(child.returncode)
         said = " ".join((errors or output).decode(errors="replace").split())[-300:]
         raise SolverError(f"{name} {how}: {said}" if said else f"{name} {how}")
-    return output.decode(errors="replace")
+    return output
 
 
 def call(name: str, function: Callable[[A], T], argument: A, deadline: Deadline) -> T:
-    """function(argument), in a child process. For solver libraries that may crash or cannot be stopped."""
-    import multiprocessing
+    """function(argument), in a child process. For solver libraries that may crash or cannot be stopped.
 
-    context = (
-        multiprocessing.get_context("spawn")
-        if sys.platform == "win32"
-        else multiprocessing.get_context("fork")
-    )
-    receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_serve, args=(function, argument, sender))
-    child.start()
-    sender.close()
-    try:
-        if not receiver.poll(deadline.remaining()):
-            raise deadline.error()
-        outcome: T | Exception = receiver.recv()
-    except EOFError:
-        child.join()
-        raise SolverError(f"{name} {_ending(child.exitcode or 0)}") from None
-    finally:
-        child.kill()
-        child.join()
-        receiver.close()
+    `multiprocessing` is not used, because the workers of a pool may not start its processes.
+    """
+    with _FORKING:
+        forked = _fork(function, argument) if hasattr(os, "fork") and not _IN_LIBRARIES else None
+    if forked:
+        reply = _reply(name, *forked, deadline)
+    else:
+        request = pickle.dumps(sys.path) + pickle.dumps((function, argument))
+        reply = _output(name, [sys.executable, "-c", _WORKER], request, deadline)
+    outcome: T | Exception = pickle.loads(reply)
     if isinstance(outcome, Exception):
-        raise outcome if isinstance(outcome, SolverError) else SolverError(f"{name} failed: {outcome}")
+        raise (
+            outcome
+            if isinstance(outcome, OmqxError | MemoryError)
+            else SolverError(f"{name} failed: {outcome}")
+        )
     return outcome
 
 
-def _serve(function: Callable[[A], object], argument: A, sender: Connection) -> None:
+@contextlib.contextmanager
+def in_library() -> Iterator[None]:
+    """Around the use of a solver library in this process.
+
+    A child forked by another thread meanwhile could inherit one of the library's locks while it is held,
+    and wait on it for ever. So `call` starts a new interpreter for as long as this lasts.
+    """
+    token = object()
+    with _FORKING:
+        _IN_LIBRARIES.add(token)
+    try:
+        yield
+    finally:
+        _IN_LIBRARIES.discard(token)
+
+
+def _unlock() -> None:
+    global _FORKING
+    _FORKING = threading.Lock()
+
+
+if hasattr(os, "fork"):
+    os.register_at_fork(after_in_child=_unlock)
+
+
+def _fork(function: Callable[[A], object], argument: A) -> tuple[int, int]:
+    """The child, and the pipe that it answers on."""
+    _libc()
+    receiver, sender = os.pipe()
+    try:
+        if not (child := os.fork()):
+            try:
+                _serve(function, argument, sender)
+            finally:
+                os._exit(1)
+    except BaseException:
+        os.close(receiver)
+        raise
+    finally:
+        os.close(sender)
+    return child, receiver
+
+
+def _reply(name: str, child: int, receiver: int, deadline: Deadline) -> bytes:
+    parts = []
+    try:
+        with selectors.DefaultSelector() as selector:
+            selector.register(receiver, selectors.EVENT_READ)
+            while True:
+                if not selector.select(deadline.remaining()):
+                    raise deadline.error()
+                if not (part := os.read(receiver, 2**20)):
+                    break
+                parts.append(part)
+    except BaseException:
+        os.kill(child, signal.SIGKILL)
+        raise
+    finally:
+        os.close(receiver)
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if code:
+        raise SolverError(f"{name} {_ending(code)}")
+    return b"".join(parts)
+
+
+def _serve(function: Callable[[A], object], argument: A, sender: int) -> NoReturn:
     die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C does.
     try:
-        sender.send(function(argument))
+        reply = pickle.dumps(function(argument))
+    except (OmqxError, MemoryError) as error:
+        reply = pickle.dumps(error)
     except Exception as error:
-        sender.send(
-            error
-            if isinstance(error, SolverError)
-            else RuntimeError(" ".join(str(error).split())[:300] or repr(error))
-        )
+        reply = pickle.dumps(RuntimeError(" ".join(str(error).split())[:300] or repr(error)))
+    with open(sender, "wb") as pipe:
+        pipe.write(reply)
+    os._exit(0)
+
+
+def work() -> NoReturn:
+    """What a new interpreter does for `call`."""
+    sender = os.dup(1)
+    os.dup2(2, 1)  # A library may print.
+    function, argument = pickle.load(sys.stdin.buffer)
+    _serve(function, argument, sender)
 
 
 def _ending(code: int) -> str:
+    if code == -9:
+        return "was stopped by signal 9, which the system sends when it runs out of memory"
     return f"was stopped by signal {-code}" if code < 0 else f"failed with exit code {code}"
 
 
@@ -107,7 +193,15 @@ def _kill(child: subprocess.Popen[bytes]) -> None:
             os.killpg(child.pid, signal.SIGKILL)
 
 
+@cache
+def _libc() -> Any:
+    """Loaded before a fork, since a child of a process with threads should import nothing."""
+    import ctypes
+
+    return ctypes.CDLL(None) if sys.platform == "linux" else None
+
+
 def die_with_parent() -> None:
     """Called in a child. On Linux the kernel then ends it, even if omqx is killed outright."""
     if sys.platform == "linux":
-        _LIBC.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        _libc().prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
