@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from omqx.model.terms import Constant
+
+Texts = tuple[str | None, ...]
 
 
 @dataclass(frozen=True)
@@ -17,20 +20,63 @@ class Result:
 
     `terms` are the same rows with each literal as an `omqx.ir.Literal`. A cell that a SPARQL query leaves
     unbound is None, and with `graph` the rows are the triples of a CONSTRUCT query.
+    `labels` has those of the IRIs in the answers.
     """
 
     variables: list[str]
     consistent: bool
     complete: bool
-    answers: list[tuple[str | None, ...]]
+    answers: list[Texts]
     warnings: list[str]
     terms: list[tuple[Constant | None, ...]] = field(default_factory=list, repr=False, compare=False)
-    undecided: list[tuple[str | None, ...]] | None = field(default=None, compare=False)
+    undecided: list[Texts] | None = field(default=None, compare=False)
     graph: bool = field(default=False, repr=False, compare=False)
+    labels: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.complete and self.undecided is None:
             object.__setattr__(self, "undecided", [])
+
+    def __iter__(self) -> Iterator[Texts]:
+        return iter(self.answers)
+
+    def __len__(self) -> int:
+        return len(self.answers)
+
+    def __bool__(self) -> bool:
+        """Always true, since a result without rows may be false, undecided or inconsistent."""
+        return True
+
+    def to_pandas(self, *, labels: bool = False, typed: bool = True) -> Any:
+        """A column for each variable. Numbers, Booleans and dates are `typed`, where a whole column is."""
+        from omqx.present.frames import frame
+
+        return frame(self, "pandas", labels, typed)
+
+    def to_polars(self, *, labels: bool = False, typed: bool = True) -> Any:
+        """As `to_pandas`."""
+        from omqx.present.frames import frame
+
+        return frame(self, "polars", labels, typed)
+
+    def _repr_html_(self) -> str:
+        from omqx.present.notebook import result_html
+
+        return result_html(self)
+
+
+class Batch(NamedTuple):
+    """The next rows of `Result.answers`, and of `Result.terms`."""
+
+    texts: list[Texts]
+    terms: list[tuple[Constant | None, ...]]
+
+
+class Listing(NamedTuple):
+    """A result whose rows are still to come, in order."""
+
+    result: Result
+    batches: Iterable[Batch]
 
 
 class LoadedFile(NamedTuple):
@@ -60,3 +106,9 @@ class Report:
     files: list[LoadedFile]
     axioms: dict[str, int]
     losses: list[Loss]
+
+    def _repr_html_(self) -> str:
+        from omqx.present.notebook import text_html
+        from omqx.present.results import format_report
+
+        return text_html(format_report(self, "table"), self.warnings)

@@ -9,50 +9,74 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from omqx.cli.commands import dispatch
+from omqx.cli import memory
 from omqx.cli.terminal import say
 from omqx.errors import OmqxError
+from omqx.runtime import scratch
 
-INTERRUPTED = 130
+_SIGNALLED = 128
+INTERRUPTED = _SIGNALLED + signal.SIGINT
 
 
 def run(arguments: list[str]) -> int:
     """Runs one command, and gives its exit code."""
     try:
+        from omqx.cli.commands import dispatch
+
         return dispatch(arguments)
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
-    except OmqxError as error:
+    except Exception as error:
+        if _was_interrupted(error):
+            return INTERRUPTED
+        if not memory.is_shortage(error):
+            return _reported(error)
+    # Out here the exception is gone, and with it all that its frames held.
+    say(memory.MESSAGE)
+    return memory.EXIT_CODE
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """A library may turn Ctrl-C into an error of its own."""
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = None if isinstance(error, OmqxError) else error.__cause__ or error.__context__
+    return error is not None
+
+
+def _reported(error: Exception) -> int:
+    if isinstance(error, OmqxError):
         say(f"error: {error}")
         return error.exit_code
-    except MemoryError:
-        say("error: out of memory")
-        return 5
-    except Exception as error:
-        if os.environ.get("OMQX_DEBUG"):
-            raise
-        say(f"error: this is a bug in omqx: {type(error).__name__}: {error}\nhint: OMQX_DEBUG=1 shows where")
-        return 1
+    if os.environ.get("OMQX_DEBUG"):
+        raise error
+    say(f"error: this is a bug in omqx: {type(error).__name__}: {error}\nhint: OMQX_DEBUG=1 shows where")
+    return 1
 
 
 def main() -> NoReturn:
-    # Imports make many objects and no garbage, so the cycle collector can wait.
-    gc.set_threshold(200_000)
-    # As exceptions, these pass through the code that stops child processes and removes partial files.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    # Imports and facts make many objects and no garbage, so the cycle collector can wait.
+    gc.set_threshold(2_000_000, 50, 50)
+    # omqx does no linear algebra, and NumPy would start a thread for each core as it is imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with suppress(OSError, MemoryError, ImportError):
+        memory.supervise()
+    # As exceptions, these pass through the code that stops child processes and removes partial files.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(_SIGNALLED + number))
     try:
         code = run(sys.argv[1:])
     except KeyboardInterrupt:
         code = INTERRUPTED
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if code == INTERRUPTED:
         say("interrupted")
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError):
+    scratch.remove_all()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError, ValueError):
             stream.flush()
     # A normal exit would free millions of objects one by one, and wait on an interrupted grounder.
     os._exit(code)

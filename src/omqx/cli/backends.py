@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from omqx.cli import options as o
-from omqx.present.results import as_json, format_rows
 from omqx.cli.running import style_for
 from omqx.cli.terminal import write
 from omqx.emit.backend import load_backend, target_names
 from omqx.errors import OmqxError
+from omqx.present.text import as_json, format_rows
 from omqx.solve import SOLVERS, load_solver
 
 _COLUMNS = ("kind", "name", "installed", "details")
@@ -22,7 +22,7 @@ def backends(style: o.Format = None) -> int:
 def _formatted(style: str) -> str:
     rows = list(_rows())
     if style.endswith("json"):
-        return as_json([dict(zip(_COLUMNS, row, strict=True)) for row in rows])
+        return as_json([dict(zip(_COLUMNS, row, strict=True)) for row in rows]) + "\n"
     return format_rows(
         [_COLUMNS, *((kind, name, "yes" if ok else "no", text) for kind, name, ok, text in rows)], style
     )

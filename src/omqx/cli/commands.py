@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from inspect import Parameter, signature
 from typing import Any
 
 from omqx.cli.options import SHARED
+from omqx.errors import InputError
 from omqx.pipeline.options import Options
 
 # Each is the function of its name, in this module of `omqx.cli`.
@@ -48,8 +50,19 @@ class Command:
         return self.function(Options(**shared), **own) if self._shared else self.function(**own)
 
 
+def _check_is_no_command(word: str) -> None:
+    """A first word that is no option, no file and does not look like a path was meant as a command."""
+    if word.replace("-", "").isalpha() and not word.startswith("-") and not os.path.lexists(word):
+        from difflib import get_close_matches
+
+        near = get_close_matches(word.lower(), COMMANDS, 1)
+        hint = f"did you mean `omqx {near[0]}`?" if near else f"the commands are {', '.join(COMMANDS)}"
+        raise InputError(f"{word} is neither a command nor a file", hint=hint)
+
+
 def dispatch(arguments: list[str]) -> int:
     if arguments and arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
+        _check_is_no_command(arguments[0])
         arguments = ["translate", *arguments]
     from omqx.cli.app import run_with_typer
 

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from omqx.cli import options as o
 from omqx.cli.options import Argument, Option
-from omqx.cli.terminal import printable, watched, write
+from omqx.cli.terminal import write
+from omqx.cli.watch import watched
+from omqx.present.text import printable
 
 
 def conformance(

@@ -27,14 +27,14 @@ def explain(
     output: o.Output = None,
 ) -> int:
     """Say why the input is inconsistent, or why a tuple is or is not an answer."""
-    from omqx.present.explanations import format_explanation
     from omqx.explanation import explain_task
+    from omqx.present.explanations import format_explanation
     from omqx.read.inputs import comma_separated
 
-    with running(options, output, locate=True) as task:
+    with running(options, output, locate=True) as (task, _):
         if cells and len(cells) != len(task.only_query().variables):
             cells = comma_separated(cells)
         explanation = explain_task(task, cells or None)
-    warn(explanation.warnings, explanation.complete)
+    warn(text for text in explanation.warnings if style != "text" or text != explanation.unique_names)
     write(format_explanation(explanation, style), output)
     return INCONSISTENT if explanation.verdict == "inconsistent" else 0

@@ -1,3 +1,3 @@
-from omqx.present.results import format_rows
+from omqx.present.text import format_rows
 
 __all__ = ["format_rows"]

@@ -37,6 +37,7 @@ class ResultFormat(StrEnum):
     CSV = "csv"
     JSON = "json"
     SPARQL_JSON = "sparql-json"
+    NTRIPLES = "ntriples"
 
 
 class ExplanationFormat(StrEnum):
@@ -87,7 +88,8 @@ Output = Annotated[
     str | None, Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
 ]
 Format = Annotated[
-    ResultFormat | None, Option("--format", help="By default table on a terminal, and else tsv.")
+    ResultFormat | None,
+    Option("--format", help="By default table on a terminal, and else tsv, or ntriples for CONSTRUCT."),
 ]
 PaperByDefault = Annotated[str, Option("--rewriting", metavar="R", help="compact or paper.")]
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from omqx.cli.terminal import watched
-from omqx.pipeline.options import Options
+from omqx.cli.terminal import on_terminal
+from omqx.cli.watch import Watch, watched
+from omqx.errors import InputError, Position
+from omqx.pipeline.options import Options, as_list
 from omqx.runtime.room import working
 
 if TYPE_CHECKING:
@@ -20,12 +23,43 @@ INCONSISTENT = 4
 @contextmanager
 def running(
     options: Options, output: str | None, locate: bool = False, every_fact: bool = True
-) -> Iterator[Task]:
+) -> Iterator[tuple[Task, Watch]]:
     from omqx.pipeline.task import Task
 
-    with watched(options.timeout), working(), Task(options, locate, every_fact) as task:
-        yield task
+    with watched(options.timeout) as watch, working(), Task(options, locate, every_fact) as task:
+        protect(_inputs(task), output)
+        yield task, watch
 
 
-def style_for(chosen: str | None, output: str | None = None) -> str:
-    return chosen or ("table" if output in (None, "-") and sys.stdout.isatty() else "tsv")
+def style_for(chosen: str | None, output: str | None = None, otherwise: str = "tsv") -> str:
+    return chosen or ("table" if output in (None, "-") and on_terminal(sys.stdout) else otherwise)
+
+
+def protect(inputs: Iterable[str | int], output: str | None) -> None:
+    """Refuses an output that is one of the inputs, under whatever name. A number is an open file."""
+    if output is None or output == "-" or not os.path.isfile(output):
+        return
+    written = os.stat(output)
+    for path in inputs:
+        with suppress(OSError, ValueError):
+            if os.path.samestat(os.stat(path), written):
+                raise InputError(
+                    "this is one of the inputs, and would be overwritten",
+                    Position(output),
+                    "choose another output",
+                )
+
+
+def _inputs(task: Task) -> Iterator[str | int]:
+    yield from task.inputs.files()
+    for name in (*as_list(task.options.ontology), *as_list(task.options.data), *as_list(task.options.query)):
+        yield from (0,) if name == "-" else (name, name.partition("=")[2])
+        for below, _, names in os.walk(name):
+            yield from (os.path.join(below, file) for file in names if not file.startswith("."))
+    if folder := task.options.template_dir:
+        yield from (
+            os.path.join(below, name)
+            for below, _, names in os.walk(folder)
+            for name in names
+            if name.endswith(".j2")
+        )

@@ -1,13 +1,13 @@
 """`omqx translate`, `facts` and `normalize`: the commands that write without solving."""
 
-import sys
 from typing import Annotated
 
 from omqx.cli import options as o
 from omqx.cli.options import Option, takes
 from omqx.cli.running import running
-from omqx.cli.terminal import printable, warn, write
+from omqx.cli.terminal import note, warn, write
 from omqx.pipeline.options import Options
+from omqx.present.text import printable
 
 
 @takes(*o.READING, *o.ASKING, "target", "rewriting", "optimize", "timeout", "template_dir")
@@ -19,7 +19,7 @@ def translate(
     """Write the program for an ontology, its closed predicates and a query."""
     from omqx.pipeline.translation import Translation
 
-    with running(options, output) as task:
+    with running(options, output) as (task, _):
         translation = Translation(task)
         program = translation.program
     warn(translation.warnings)
@@ -28,7 +28,7 @@ def translate(
     write(program, output)
     if stats:
         sizes = translation.stats | {"bytes": len(program.encode(errors="replace"))}
-        print("".join(f"{name}: {size}\n" for name, size in sizes.items()), end="", file=sys.stderr)
+        note("\n".join(f"{name}: {size}" for name, size in sizes.items()))
     return 0
 
 
@@ -37,7 +37,7 @@ def facts(options: Options, output: o.Output = None) -> int:
     """Write the facts that go with any program translated from the same ontology."""
     from omqx.pipeline.translation import facts_text
 
-    with running(options, output) as task:
+    with running(options, output) as (task, _):
         text, warnings = facts_text(task)
     warn(warnings)
     write(text, output)
@@ -52,7 +52,7 @@ def normalize(options: Options, form: o.PaperByDefault = "paper", output: o.Outp
     from omqx.normal.describe import describe
     from omqx.normal.weaken import weakened
 
-    with running(replace(options, rewriting=form), output) as task:
+    with running(replace(options, rewriting=form), output) as (task, _):
         problem = task.problem(task.only_query() if task.inputs.queries else None)
         statements = tuple(map(weakened, problem.statements))
         lines = list(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 CONSISTENT, INCONSISTENT, ANSWER, NOT_AN_ANSWER = "consistent", "inconsistent", "answer", "not an answer"
+UNDECIDED = "undecided"
 ASSERTED, DERIVED, CHOSEN = "asserted", "derived", "chosen"
 
 
@@ -31,13 +32,18 @@ class WorldFact(NamedTuple):
 
 @dataclass(frozen=True)
 class Explanation:
-    """`verdict` is "consistent", "inconsistent", "answer" or "not an answer".
+    """`verdict` is "consistent", "inconsistent", "answer", "not an answer" or "undecided".
 
     An inconsistency or an answer has `reasons`, which force it and of which none can be spared.
     `missing` are facts that they imply, but that a closed predicate lacks.
 
     A tuple that is not an answer has a `world`: the part around the tuple of a model in which it fails.
-    `omitted` counts the neighbours that were cut off.
+    `omitted` counts the neighbours that were cut off. An undecided tuple is neither proved nor refuted,
+    and `warnings` say why.
+
+    It prints as the text of `omqx explain`. For that, `names` has what to call each IRI, and `readable` has
+    the text of each reason with those names. `unique_names` is the warning that they alone cause the
+    inconsistency, if they do.
     """
 
     verdict: str
@@ -48,3 +54,16 @@ class Explanation:
     omitted: int = 0
     complete: bool = True
     warnings: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    readable: list[str] = field(default_factory=list, repr=False, compare=False)
+    unique_names: str = field(default="", repr=False, compare=False)
+
+    def __str__(self) -> str:
+        from omqx.present.explanations import format_explanation
+
+        return format_explanation(self, "text").rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from omqx.present.notebook import text_html
+
+        return text_html(str(self), self.warnings)

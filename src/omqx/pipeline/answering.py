@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
-from itertools import chain
+from collections.abc import Collection, Iterator
+from copy import copy
+from dataclasses import replace
+from itertools import chain, groupby
+from operator import itemgetter
 
 from omqx.decide.verdict import Rewriting
 from omqx.model.query import Query
@@ -13,21 +16,38 @@ from omqx.pipeline import coverage
 from omqx.pipeline.composite import Question, Row, Solutions
 from omqx.pipeline.doubts import doubts
 from omqx.pipeline.task import Task, plain
-from omqx.results import LoadedFile, Report, Result
+from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
+from omqx.runtime import progress
 
-Texts = list[tuple[str | None, ...]]
+_BATCH = 20_000
 
 
-def answer(task: Task, question: Question, possible: bool, translated: Rewriting | None) -> Result:
+def listing(
+    task: Task, question: Question, possible: bool = False, translated: Rewriting | None = None
+) -> Listing:
+    """The batches may come from the task's store, and must be read before it is closed."""
     query = plain(question) if possible else question
     if not isinstance(query, Query):
-        return _result(task, query.evaluate(task), None)
+        return _listed(task, query.evaluate(task), None)
     if possible:
         from omqx.pipeline.possible import possible_answers
 
-        return _result(task, Solutions(query.variables, possible_answers(task, query)), query)
+        task = copy(task)
+        task.losses = coverage.with_gaps(task.losses, task.translate(None).gaps)
+        return _listed(task, Solutions(query.variables, possible_answers(task, query)), query)
     verdict = task.decide(query, translated)
-    return _result(task, Solutions(query.variables, verdict.answers, verdict.undecided, verdict.gaps), query)
+    return _listed(task, Solutions(query.variables, verdict.answers, verdict.undecided, verdict.gaps), query)
+
+
+def collected(task: Task, listed: Listing) -> Result:
+    answers: list[Texts] = []
+    terms: list[Row] = []
+    for batch in listed.batches:
+        answers += batch.texts
+        terms += batch.terms
+    known = task.inputs.names.labels.best
+    labels = {term: known[term] for term in chain.from_iterable(terms) if term in known} if known else {}
+    return replace(listed.result, answers=answers, terms=terms, labels=labels)  # type: ignore[arg-type]
 
 
 def report(task: Task) -> Report:
@@ -36,45 +56,65 @@ def report(task: Task) -> Report:
     return Report(
         verdict.answers is not None,
         verdict.complete,
-        [*task.warnings_with(verdict.gaps), *doubts(task, None)],
+        [*task.warnings_with(verdict.gaps), *doubts(task, None, verdict.answers is not None)],
         [LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(documents, counts, strict=True)],
         dict(sorted(sum(counts, Counter()).items())),
         coverage.with_gaps(task.losses, verdict.gaps),
     )
 
 
-def _result(task: Task, solutions: Solutions, query: Query | None) -> Result:
+def _listed(task: Task, solutions: Solutions, query: Query | None) -> Listing:
     variables, rows, undecided, gaps, notes, ordered, graph = solutions
     if task.losses and rows is not None:
         undecided = None
-    texts, terms = _in_order(rows or (), ordered, distinct=query is not None)
-    return Result(
+    result = Result(
         list(variables),
         rows is not None,
         undecided is not None and not undecided,
-        texts,
-        list(dict.fromkeys([*task.warnings_with(gaps), *notes, *doubts(task, query)])),
-        terms,
-        None if undecided is None else _in_order(undecided, False, distinct=True)[0],
-        graph,
+        [],
+        list(dict.fromkeys([*task.warnings_with(gaps), *notes, *doubts(task, query, rows is not None)])),
+        undecided=None if undecided is None else list(dict.fromkeys(_texts(_sorted(undecided)))),
+        graph=graph,
     )
+    if hasattr(rows, "sorted_batches"):
+        parts = rows.sorted_batches()
+    else:
+        parts = _slices(list(rows or ()) if ordered else _sorted(rows or ()))
+    return Listing(result, _batches(parts, distinct=query is not None))
 
 
-def _in_order(given: Collection[Row], ordered: bool, distinct: bool) -> tuple[Texts, list[Row]]:
-    """The rows as text and as terms. Literals that differ only in type or language have one text."""
+def _slices(rows: list[Row]) -> Iterator[list[Row]]:
+    return (rows[start : start + _BATCH] for start in range(0, len(rows), _BATCH))
+
+
+def _batches(parts: Iterator[list[Row]], distinct: bool) -> Iterator[Batch]:
+    """With `distinct`, literals that differ only in type or language give one row of text."""
+    last: list[Texts] = []
+    for terms in parts:
+        texts = _texts(terms)
+        if distinct and (texts is not terms or texts[:1] == last):
+            texts = [text for text, _ in groupby(last + texts)][len(last) :]
+        last = texts[-1:] or last
+        yield Batch(texts, terms)
+
+
+def _texts(rows: list[Row]) -> list[Texts]:
+    """Rows without a literal are their own text, so that a million of them are not made twice."""
+    if Literal not in set(map(type, chain.from_iterable(rows))):
+        return rows  # type: ignore[return-value]
+    return [tuple([cell.lexical if isinstance(cell, Literal) else cell for cell in row]) for row in rows]
+
+
+def _sorted(given: Collection[Row]) -> list[Row]:
+    """By text, with unbound cells first, and then by type and language."""
+    progress.report("sorting the answers")
     rows = list(given)
-    kinds = set(map(type, chain.from_iterable(rows)))
-    if kinds <= {str}:  # The rows are their own text, so a million of them are not made twice.
-        if not ordered:
-            rows.sort()
-        return rows.copy(), rows  # type: ignore[return-value]
-    texts = [tuple([cell.lexical if isinstance(cell, Literal) else cell for cell in row]) for row in rows]
-    if not ordered:
-        keys: list[tuple[object, ...]] = list(texts)
-        if type(None) in kinds:
-            keys = [tuple([cell or "" for cell in text]) for text in texts]
-        if len(set(keys)) < len(keys):
-            keys = [(key, repr(row)) for key, row in zip(keys, rows, strict=True)]
-        order = sorted(range(len(rows)), key=keys.__getitem__)
-        texts, rows = [texts[index] for index in order], [rows[index] for index in order]
-    return list(dict.fromkeys(texts)) if distinct else texts, rows
+    if set(map(type, chain.from_iterable(rows))) <= {str}:
+        # Sorting by one column at a time compares strings, which is twice as fast as comparing tuples.
+        for column in reversed(range(len(rows[0]) if rows else 0)):
+            rows.sort(key=itemgetter(column))  # type: ignore[arg-type]
+        return rows
+    keys: list[tuple[object, ...]] = [tuple([cell or "" for cell in text]) for text in _texts(rows)]
+    if len(set(keys)) < len(keys):
+        keys = [(key, repr(row)) for key, row in zip(keys, rows, strict=True)]
+    return [rows[index] for index in sorted(range(len(rows)), key=keys.__getitem__)]

@@ -3,34 +3,43 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from omqx.decide.verdict import Gap
-from omqx.errors import InputError, Position, RefusedError
+from omqx.errors import InputError, RefusedError
 from omqx.model.axioms import Statement
-from omqx.model.document import Document
+from omqx.model.document import Document, Unread
 from omqx.model.show import SHORT, shortened
+from omqx.model.terms import local_name
 from omqx.read.inputs import Inputs
 from omqx.results import Loss
 
 WEAKENED, LEFT_OUT, NOT_READ, UNDECIDED = "weakened", "left out", "not read", "undecided"
-_UNRESOLVED = "the import was not found"
-_WHERE_IMPORTS_ARE = "pass the file too, put it beside the importer, or list it in catalog-v001.xml"
+
+
+def _unread(inputs: Inputs) -> Iterator[Unread]:
+    for files in (inputs.ontology, inputs.data):
+        for iri, position in files.unresolved:
+            hint = "pass the file too, put it beside the importer, or list it in catalog-v001.xml"
+            yield Unread(f"<{iri}>", "the import was not found", position, None, hint)
+    for document in inputs.documents:
+        yield from document.unread
 
 
 def losses_of(inputs: Inputs) -> list[Loss]:
     """What the readers could not hand on in full."""
-    losses = [_loss(statement.lost, statement) for statement in inputs.statements if statement.lost]
-    for files in (inputs.ontology, inputs.data):
-        losses += [
-            Loss(NOT_READ, _UNRESOLVED, f"<{iri}>", str(position)) for iri, position in files.unresolved
-        ]
-    for document in inputs.documents:
-        losses += [
+    return [
+        *(_loss(statement.lost, statement) for statement in inputs.statements if statement.lost),
+        *(
             Loss(NOT_READ if item.may_be_fact else LEFT_OUT, item.reason, item.text, str(item.position))
-            for item in document.unread
-        ]
-    return losses
+            for item in _unread(inputs)
+        ),
+    ]
+
+
+def hints(inputs: Inputs) -> dict[str, str]:
+    """What to do about a loss, by its cause."""
+    return {item.reason: item.hint for item in _unread(inputs) if item.hint}
 
 
 def _loss(cause: str, statement: Statement | None) -> Loss:
@@ -52,26 +61,26 @@ def with_gaps(losses: list[Loss], gaps: Iterable[Gap]) -> list[Loss]:
     return found + [loss for loss in losses if loss not in known]
 
 
-def refuse_gaps(gaps: Sequence[Gap], demand: str, always: bool = False) -> None:
-    if gaps or always:
-        raise RefusedError("\n  ".join([f"with --strict, {demand}:", *summary(losses_in(gaps))]))
+def strict_refusal(demand: str, losses: list[Loss]) -> RefusedError:
+    return RefusedError("\n  ".join([f"with --strict, {demand}:", *summary(losses)]))
 
 
-def enforce(losses: list[Loss], closed: bool, strict: bool) -> None:
-    """A lost axiom can only lose answers. A lost fact can invent them, if something is closed."""
-    for loss in losses if closed else ():
-        if loss.effect == NOT_READ:
+def allow_closing(inputs: Inputs, closed: Collection[str]) -> None:
+    """A missing fact of a closed predicate says that it is false, which can invent answers.
+
+    Anything else that is missing only allows more models, and so can only lose answers.
+    """
+    for item in _unread(inputs) if closed else ():
+        if hidden := sorted(iri for iri in closed if item.hides is None or iri in item.hides):
             raise InputError(
-                f"{loss.text} was not read: {loss.cause}. With a closed predicate that is an error, "
-                "because a missing fact can produce wrong answers",
-                Position(loss.position),
-                _WHERE_IMPORTS_ARE if loss.cause == _UNRESOLVED else None,
+                f"{item.text} was not read: {item.reason}. With a closed predicate that is an error, because "
+                f"it may hold a fact of {local_name(hidden[0])}, and a missing one can produce wrong answers",
+                item.position,
+                item.hint,
             )
-    if strict and losses:
-        raise RefusedError("with --strict, all of the input must be used:\n  " + "\n  ".join(summary(losses)))
 
 
-def summary(losses: list[Loss]) -> list[str]:
+def summary(losses: list[Loss], advice: Mapping[str, str] | None = None) -> list[str]:
     """One line for each kind of loss."""
     groups: dict[tuple[str, str], list[Loss]] = {}
     for loss in losses:
@@ -83,9 +92,11 @@ def summary(losses: list[Loss]) -> list[str]:
             continue
         first, several = group[0], len(group) > 1
         noun = ("item" if effect == NOT_READ else "axiom") + "s" * several
-        example = f"{', such as' if several else ':'} {first.text} in {first.position}"
+        example = f"{', such as' if several else ':'} {first.text}" + f" in {first.position}" * bool(
+            first.position
+        )
         line = f"{len(group)} {noun} {effect} ({cause}){example}"
-        lines.append(f"{line}; {_WHERE_IMPORTS_ARE}" if cause == _UNRESOLVED else line)
+        lines.append(f"{line}; {advice[cause]}" if advice and cause in advice else line)
     return lines
 
 

@@ -16,12 +16,22 @@ if TYPE_CHECKING:
     from omqx.pipeline.task import Task
 
 
-def doubts(task: Task, query: Query | None) -> Iterator[str]:
+def doubts(task: Task, query: Query | None, consistent: bool = True) -> Iterator[str]:
+    if not consistent:
+        from omqx.explanation.names import clash_of_names
+
+        yield from filter(None, [clash_of_names(task)])
     vocabulary, sizes = task.reasoner.vocabulary, task.store.sizes
     for iri in task.closed:
         tables = (vocabulary.concept(Name(iri)), vocabulary.role(iri), vocabulary.data_property(iri))
         if not any(table in sizes for table in tables):
             yield f"{local_name(iri)} is closed and has no facts, so it is empty"
+        for position in [d.missing[iri] for d in task.inputs.documents if iri in d.missing][:1]:
+            name = local_name(iri)
+            yield (
+                f"{position}: a cell for {name} is empty, and {name} is closed, so that row has no {name} at "
+                f"all; if the value is only unknown, leave {name} open"
+            )
     if query:
         for individual in unknown_individuals(task, query):
             yield f"the query names <{individual}>, which no loaded file mentions"

@@ -3,40 +3,87 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from typing import TYPE_CHECKING
 
 from omqx.errors import RefusedError
 from omqx.model.concepts import Name, Role
 from omqx.model.document import Signature
 from omqx.model.facts import Fact, Facts
-from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, terms_of
-from omqx.model.terms import Var
+from omqx.model.mentions import individuals_in
+from omqx.model.query import (
+    Branch,
+    ClassAtom,
+    Query,
+    QueryAtom,
+    RoleAtom,
+    ValueAtom,
+    individuals_of,
+    terms_of,
+)
+from omqx.model.terms import Constant, Literal, Var, is_blank
 from omqx.pipeline import coverage
+from omqx.results import Loss
+from omqx.rewrite.vocabulary import BLANK
 
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task
 
 _DOUBT = "--closed-inferred may miss members, which can produce wrong answers"
+_TAG = "urn:omqx:blank-node-label"
 
 
-def infer_members(task: Task, predicates: list[str]) -> tuple[Facts, list[str]]:
-    """The facts, and warnings. Nothing is closed in `task`."""
-    found, warnings = Facts(), []
+def infer_members(task: Task, predicates: list[str]) -> tuple[Facts, list[Loss]]:
+    """The facts, and what `--force` passed over. Nothing is closed in `task`.
+
+    A blank node can be a member, but never an answer. So each gets its label as the value of a new data
+    property, and queries ask for that. No axiom mentions the property, and the models in which only the
+    node itself has that value are among all models: the label is certain just if the node is a member.
+    """
+    blanks = _blank_nodes(task)
+    if blanks:
+        task = task.with_more(facts=Facts.of(Fact(_TAG, (node, Literal(node))) for node in blanks))
+    found, losses = Facts(), []
     for iri in predicates:
-        for query in instance_queries(iri, task.inputs.names.signature):
-            verdict = task.decide(query)
-            if not verdict.complete:
-                if not task.options.force:
-                    causes = coverage.summary(coverage.with_gaps(task.losses, verdict.gaps))
-                    raise RefusedError(
-                        "\n  ".join([f"{_DOUBT}:", *causes]),
-                        hint="list the members and use --closed, or --force to go on anyway",
-                    )
-                warnings = [_DOUBT]
-            for row in sorted(verdict.answers or ()):
-                if task.aliases.keys().isdisjoint(row):
-                    found.add(Fact(iri, row))
-    return found, warnings
+        for plain in instance_queries(iri, task.inputs.names.signature):
+            for query, tagged in _with_tags(plain) if blanks else [(plain, ())]:
+                verdict = task.decide(query)
+                if verdict.answers is None:
+                    return Facts(), []  # It stays inconsistent, whatever is closed.
+                if not verdict.complete:
+                    losses = [_passed_over(task, coverage.with_gaps(task.losses, verdict.gaps))]
+                for row in sorted(verdict.answers):
+                    if task.aliases.keys().isdisjoint(row):
+                        found.add(Fact(iri, _untagged(row, tagged)))
+    return found, losses
+
+
+def _passed_over(task: Task, causes: list[Loss]) -> Loss:
+    if task.options.force:
+        return Loss(coverage.UNDECIDED, _DOUBT, "", "")
+    raise RefusedError(
+        "\n  ".join([f"{_DOUBT}:", *coverage.summary(causes)]),
+        hint="list the members and use --closed, or --force to go on anyway",
+    )
+
+
+def _blank_nodes(task: Task) -> list[str]:
+    in_axioms = individuals_in(axiom for s in task.problem(None).statements for axiom in s.axioms)
+    return sorted({*(str(node) for (node,) in task.store.rows(BLANK)), *filter(is_blank, in_axioms)})
+
+
+def _with_tags(query: Query) -> Iterator[tuple[Query, tuple[int, ...]]]:
+    """For each way in which blank nodes can stand in the atom: the query, and the columns that hold tags."""
+    ((head, (atom,)),) = ((branch.head, branch.atoms) for branch in query.branches)
+    for blank in product((False, True), repeat=len(individuals_of(atom))):
+        tags = {column: Var(f"tag{column}") for column, wanted in enumerate(blank) if wanted}
+        atoms = (atom, *(ValueAtom(_TAG, head[column], tag) for column, tag in tags.items()))
+        selected = tuple(tags.get(column, variable) for column, variable in enumerate(head))
+        yield Query(query.variables, (Branch(selected, atoms),)), tuple(tags)
+
+
+def _untagged(row: tuple[Constant, ...], tagged: tuple[int, ...]) -> tuple[Constant, ...]:
+    return tuple(c.lexical if n in tagged and isinstance(c, Literal) else c for n, c in enumerate(row))
 
 
 def instance_queries(iri: str, signature: Signature) -> Iterator[Query]:

@@ -79,6 +79,9 @@ class Task:
                 deadline,
             )
             self.losses = coverage.losses_of(self.inputs)
+            if options.strict and self.losses:
+                raise coverage.strict_refusal("all of the input must be used", self.losses)
+            self._hints = coverage.hints(self.inputs)
             self._notes = [note for document in self.inputs.documents for note in document.notes]
             self.closed = dict(self.inputs.closed)
             self.added = Facts()
@@ -87,10 +90,10 @@ class Task:
             inferred = self.inputs.predicates(as_list(options.closed_inferred), "--closed-inferred")
             self._allow_closing([*self.closed, *inferred])
             if inferred:
-                members, doubts = infer_members(self.but(closed=()), inferred)
+                members, passed_over = infer_members(self.but(closed=()), inferred)
                 self._add(members)
                 self.closed |= dict.fromkeys(inferred)
-                self._notes += doubts
+                self.losses = self.losses + passed_over
             self._resources = resources.pop_all()
 
     def __enter__(self) -> Self:
@@ -135,7 +138,7 @@ class Task:
 
     def _allow_closing(self, closed: list[str]) -> None:
         self.reasoner.emitter.check_closed([local_name(iri) for iri in closed])
-        coverage.enforce(self.losses, bool(closed), self.options.strict)
+        coverage.allow_closing(self.inputs, closed)
 
     @property
     def store(self) -> Store:
@@ -147,7 +150,7 @@ class Task:
         return self._loaded.stored.aliases
 
     def warnings_with(self, gaps: Iterable[Gap] = ()) -> list[str]:
-        return coverage.summary(coverage.with_gaps(self.losses, gaps)) + self._notes
+        return coverage.summary(coverage.with_gaps(self.losses, gaps), self._hints) + self._notes
 
     def queries(self) -> tuple[Question, ...]:
         if not self.inputs.queries:
@@ -182,8 +185,8 @@ class Task:
 
     def translate(self, query: Query | None) -> Rewriting:
         rewriting = self.reasoner.translate(self.problem(query))
-        if self.options.strict:
-            coverage.refuse_gaps(rewriting.gaps, "the program must be exact")
+        if self.options.strict and rewriting.gaps:
+            raise coverage.strict_refusal("the program must be exact", coverage.losses_in(rewriting.gaps))
         return rewriting
 
     def decide(self, query: Query | None, translated: Rewriting | None = None) -> Verdict:
@@ -195,15 +198,15 @@ class Task:
         if self.losses and verdict.answers is not None:
             verdict = replace(verdict, undecided=None)
         if self.options.strict and not verdict.complete:
-            coverage.refuse_gaps(verdict.gaps, "the result must be complete", always=True)
+            raise coverage.strict_refusal("the result must be complete", coverage.losses_in(verdict.gaps))
         return verdict
 
     def answer(
         self, question: Question, possible: bool = False, translated: Rewriting | None = None
     ) -> Result:
-        from omqx.pipeline.answering import answer
+        from omqx.pipeline.answering import collected, listing
 
-        return answer(self, question, possible, translated)
+        return collected(self, listing(self, question, possible, translated))
 
 
 def plain(question: Question) -> Query:

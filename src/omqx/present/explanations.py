@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import fields
+from itertools import groupby
 
-from omqx.present.results import as_json
-from omqx.cli.terminal import printable
 from omqx.errors import InputError
 from omqx.explanation.results import (
     ANSWER,
@@ -16,11 +15,15 @@ from omqx.explanation.results import (
     CONSISTENT,
     DERIVED,
     NOT_AN_ANSWER,
+    UNDECIDED,
     Explanation,
+    Reason,
     WorldFact,
 )
 from omqx.model.terms import local_name
+from omqx.present.text import as_json, printable
 
+_MOST_FACTS = 8
 _COLOURS = {ASSERTED: "black", DERIVED: "#1f5fbf", CHOSEN: "#c2410c"}
 _LINES = {ASSERTED: "solid", DERIVED: "dashed", CHOSEN: "dotted"}
 _MARKUP = {ASSERTED: "B", DERIVED: "I", CHOSEN: "U"}
@@ -28,10 +31,15 @@ _MARKUP = {ASSERTED: "B", DERIVED: "I", CHOSEN: "U"}
 
 def format_explanation(explanation: Explanation, style: str) -> str:
     if style == "json":
-        values = {field.name: getattr(explanation, field.name) for field in fields(explanation)}
-        return as_json(
-            values
-            | {key: [item._asdict() for item in values[key]] for key in ("reasons", "missing", "world")}
+        values = {
+            field.name: getattr(explanation, field.name) for field in fields(explanation) if field.compare
+        }
+        return (
+            as_json(
+                values
+                | {key: [item._asdict() for item in values[key]] for key in ("reasons", "missing", "world")}
+            )
+            + "\n"
         )
     name = _namer(explanation)
     if style == "text":
@@ -45,17 +53,14 @@ def format_explanation(explanation: Explanation, style: str) -> str:
 
 
 def _namer(explanation: Explanation) -> Callable[[str], str]:
-    """Local names, unless two in the explanation are the same."""
-    facts = explanation.world + explanation.missing
-    iris = {iri for fact in facts for iri in (fact.predicate, *fact.arguments)}.union(
-        explanation.answer or ()
-    )
-    uses = Counter(map(local_name, iris))
-    return lambda iri: iri if iri.startswith(('"', "_:")) or uses[local_name(iri)] > 1 else local_name(iri)
+    return lambda iri: explanation.names.get(iri) or (iri if iri.startswith(('"', "_:")) else local_name(iri))
 
 
 def _claim(explanation: Explanation, name: Callable[[str], str]) -> str:
     holds = explanation.verdict == ANSWER
+    if explanation.verdict == UNDECIDED:
+        what = f"({', '.join(map(name, explanation.answer))})" if explanation.answer else "The query"
+        return f"{what} is undecided"
     if not explanation.answer:
         return "The query holds in every model" if holds else "The query does not hold in every model"
     return f"({', '.join(map(name, explanation.answer))}) is {'a' if holds else 'not a'} certain answer"
@@ -67,10 +72,16 @@ def _fact(fact: WorldFact, name: Callable[[str], str]) -> str:
 
 def _text(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]:
     if explanation.verdict == CONSISTENT:
-        yield "The input is consistent. To ask about a tuple, name it with --answer."
+        finding = (
+            "The input is consistent"
+            if explanation.complete
+            else "No inconsistency was found, but none is ruled out"
+        )
+        yield f"{finding}. To ask about a tuple, name it with --answer."
+    elif explanation.verdict == UNDECIDED:
+        yield f"{_claim(explanation, name)}: omqx could neither prove it nor find a model in which it fails."
     elif explanation.verdict == NOT_AN_ANSWER:
-        model = "a model" if explanation.complete else "a model of the axioms that omqx used"
-        yield f"{_claim(explanation, name)}. It fails in {model}, of which this is the part nearby:"
+        yield f"{_claim(explanation, name)}. It fails in a model, of which this is the part nearby:"
         yield from (f"  {fact.status:<8}  {_fact(fact, name)}" for fact in explanation.world)
         if not explanation.world:
             yield "  (no fact holds there)"
@@ -86,11 +97,29 @@ def _text(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]
             else "The input is inconsistent. These clash"
         )
         yield f"{opening}:"
-        for kind, text, position in explanation.reasons:
+        for kind, text, position in _folded(explanation):
             yield f"  {kind:<6}  {text}" + (f"   [{position}]" if position else "")
         if not explanation.reasons:
             yield "  (nothing: it needs no axiom and no fact)"
         yield from _advice(explanation, name)
+        if explanation.unique_names:
+            yield f"{explanation.unique_names[0].upper()}{explanation.unique_names[1:]}."
+
+
+def _folded(explanation: Explanation) -> Iterator[Reason]:
+    """A long run of facts of one predicate, from one file, takes one line."""
+
+    def kind_and_file(reason: Reason) -> tuple[str, str, str]:
+        return reason.kind, reason.text.rpartition("(")[0], re.sub(r"(:\d+)+$", "", reason.position or "")
+
+    texts = explanation.readable or [reason.text for reason in explanation.reasons]
+    reasons = (reason._replace(text=text) for reason, text in zip(explanation.reasons, texts, strict=True))
+    for (kind, _, file), group in groupby(reasons, kind_and_file):
+        run = list(group)
+        if kind == "fact" and len(run) > _MOST_FACTS:
+            yield Reason(kind, f"{', '.join(fact.text for fact in run[:3])} and {len(run) - 3:,} more", file)
+        else:
+            yield from run
 
 
 def _advice(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]:

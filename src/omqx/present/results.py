@@ -1,75 +1,119 @@
-"""Results and reports as text."""
+"""Results and reports as text. A result comes piece by piece, so that a long one is never held twice."""
 
 from __future__ import annotations
 
-import csv
-import io
-import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING
 
-from omqx.cli.terminal import printable
-from omqx.model.terms import Constant, Literal
-from omqx.results import Report, Result
+from omqx.errors import InputError
+from omqx.model.terms import Constant, Literal, is_blank
+from omqx.present.text import TextRow, as_json, format_rows
+from omqx.results import Batch, Listing, Report, Result
 
-_TSV_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![0-9.]+(?:[eE][+-]?[0-9]+)?\Z)")
+if TYPE_CHECKING:
+    from omqx.read.names import Names
+
+_NOT_IN_IRI = r'[\x00-\x20<>"{}|^`\\]'
+_STRING_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
 
 
-def format_result(result: Result, style: str) -> str:
+def format_result(result: Result, style: str, names: Names | None = None) -> str:
+    return "".join(pieces(Listing(result, [Batch(result.answers, result.terms)]), style, names))
+
+
+def pieces(listing: Listing, style: str, names: Names | None = None) -> Iterator[str]:
+    """`names` give a table its labels and prefixes. The other formats are for machines, and have IRIs."""
+    result, batches = listing.result, (batch for batch in listing.batches if batch.terms)
+    if style == "ntriples" and not result.graph:
+        raise InputError("only the result of CONSTRUCT is a graph", hint="choose another --format")
     if style == "json":
-        keys = ("variables", "consistent", "complete", "answers", "undecided", "warnings")
-        return as_json({key: getattr(result, key) for key in keys})
+        return _json(result, batches)
     if not result.consistent:
-        return ""  # These formats could not tell it from "no answers".
+        return iter(())  # These formats could not tell it from "no answers".
+    if not result.variables:
+        holds = any(batches)
+        return iter([as_json({"head": {}, "boolean": holds} if style == "sparql-json" else holds) + "\n"])
     if style == "sparql-json":
-        return as_json(_sparql_json(result))
-    if not result.variables:
-        return "true\n" if result.answers else "false\n"
-    rows = format_rows([result.variables, *([cell or "" for cell in row] for row in result.answers)], style)
-    return (
-        f"{rows}({len(result.answers)} answer{'s' * (len(result.answers) != 1)})\n"
-        if style == "table"
-        else rows
-    )
+        return _sparql_json(result, batches)
+    if style == "ntriples":
+        return ("".join(f"{' '.join(map(rdf_term, row))} .\n" for row in batch.terms) for batch in batches)
+    if style == "table":
+        return iter([table(result, [row for batch in batches for row in batch.terms], names)])
+    parts: Iterator[Sequence[TextRow]] = chain([[result.variables]], (batch.texts for batch in batches))
+    return (format_rows(rows, style) for rows in parts)
 
 
-def format_rows(rows: Sequence[Sequence[str]], style: str) -> str:
-    """The first row is the header."""
-    if style == "tsv":
-        return "".join("\t".join([cell.translate(_TSV_ESCAPES) for cell in row]) + "\n" for row in rows)
-    if style == "csv":
-        text = io.StringIO()
-        # A spreadsheet would run a cell that starts like a formula; the apostrophe keeps it text.
-        csv.writer(text).writerows(
-            ["'" + cell if _FORMULA.match(cell) else cell for cell in row] for row in rows
-        )
-        return text.getvalue()
-    cells = [[printable(cell).replace("\n", "\\n") for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in cells)
+def _json(result: Result, batches: Iterator[Batch]) -> Iterator[str]:
+    def members(*keys: str) -> str:
+        return as_json({key: getattr(result, key) for key in keys})[1:-1]
+
+    yield f'{{{members("variables", "consistent", "complete")}, "answers": ['
+    yield from _items(batch.texts for batch in batches)
+    yield f"], {members('undecided', 'warnings')}}}\n"
 
 
-def as_json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False) + "\n"
+def _sparql_json(result: Result, batches: Iterator[Batch]) -> Iterator[str]:
+    def bindings(row: Sequence[Constant | None]) -> dict[str, object]:
+        pairs = zip(result.variables, row, strict=True)
+        return {variable: _binding(term) for variable, term in pairs if term is not None}
+
+    yield f'{{"head": {as_json({"vars": result.variables})}, "results": {{"bindings": ['
+    yield from _items(list(map(bindings, batch.terms)) for batch in batches)
+    yield "]}}\n"
 
 
-def _sparql_json(result: Result) -> dict[str, object]:
-    if not result.variables:
-        return {"head": {}, "boolean": bool(result.answers)}
-    bindings = [
-        {name: _binding(term) for name, term in zip(result.variables, row, strict=True) if term is not None}
-        for row in result.terms
-    ]
-    return {"head": {"vars": result.variables}, "results": {"bindings": bindings}}
+def _items(lists: Iterator[Sequence[object]]) -> Iterator[str]:
+    for number, items in enumerate(filter(None, lists)):
+        yield ", " * bool(number) + as_json(items)[1:-1]
 
 
 def _binding(term: Constant) -> dict[str, str]:
     if not isinstance(term, Literal):
-        return {"type": "uri", "value": term}
+        return {"type": "bnode", "value": term[2:]} if is_blank(term) else {"type": "uri", "value": term}
     extras = {"datatype": term.datatype, "xml:lang": term.language}
     return {"type": "literal", "value": term.lexical} | {key: value for key, value in extras.items() if value}
+
+
+def rdf_term(term: Constant | None) -> str:
+    """As in N-Triples. An unbound cell is empty."""
+    if term is None:
+        return ""
+    if isinstance(term, Literal):
+        tag = f"@{term.language}" if term.language else f"^^{rdf_term(term.datatype)}" * bool(term.datatype)
+        return f'"{term.lexical.translate(_STRING_ESCAPES)}"{tag}'
+    return term if is_blank(term) else f"<{re.sub(_NOT_IN_IRI, lambda c: f'%{ord(c[0]):02X}', term)}>"
+
+
+def readable(
+    result: Result, rows: Sequence[Sequence[Constant | None]], names: Names | None = None
+) -> list[TextRow]:
+    """With labels and short names, and with the language or type of literals that would look the same."""
+    from omqx.present.naming import display_names, display_values
+
+    terms = set(chain.from_iterable(rows))
+    iris = [term for term in terms if isinstance(term, str)]
+    shown: dict[Constant | None, str] = {None: ""}
+    shown.update(
+        display_names(iris, names.label, names.prefixed).items()
+        if names
+        else display_names(iris, result.labels.get).items()
+    )
+    shown.update(display_values(term for term in terms if isinstance(term, Literal)).items())
+    return [tuple(map(shown.__getitem__, row)) for row in rows]
+
+
+def table(result: Result, rows: Sequence[Sequence[Constant | None]], names: Names | None = None) -> str:
+    text = format_rows([result.variables, *readable(result, rows, names)], "table")
+    return f"{text}({tally(result, len(rows))})\n"
+
+
+def tally(result: Result, size: int) -> str:
+    count = f"{size:,} {'triple' if result.graph else 'answer'}{'s' * (size != 1)}"
+    if result.complete:
+        return count
+    return f"{count}, {len(result.undecided):,} undecided" if result.undecided else f"{count}, perhaps more"
 
 
 def format_report(report: Report, style: str) -> str:
@@ -80,10 +124,12 @@ def format_report(report: Report, style: str) -> str:
             "axioms": report.axioms,
             "losses": [loss._asdict() for loss in report.losses],
         }
-        return as_json({**verdict, "warnings": report.warnings, **details})
+        return as_json({**verdict, "warnings": report.warnings, **details}) + "\n"
     if style == "sparql-json":
-        return as_json({"head": {}, "boolean": report.consistent})
-    sections: list[list[Sequence[str]]] = [
+        return as_json({"head": {}, "boolean": report.consistent}) + "\n"
+    if style == "ntriples":
+        raise InputError("a report is not a graph", hint="choose another --format")
+    sections: list[list[TextRow]] = [
         [
             ("file", "syntax", "logical axioms"),
             *((path, syntax, str(count)) for path, syntax, count in report.files),

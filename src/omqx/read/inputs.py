@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -60,6 +60,14 @@ class Inputs:
     @cached_property
     def facts(self) -> Facts:
         return Facts.union(document.facts for document in self.documents)
+
+    def files(self) -> Iterator[str]:
+        """The paths of all that was read, and of the catalogs that were at hand."""
+        for document in self.documents:
+            yield document.path
+            if document.imports:
+                yield os.path.join(os.path.dirname(document.path), "catalog-v001.xml")
+        yield from (str(text.path) for text in self.query_texts if text.path)
 
     def problem(self, query: Query | None) -> Problem:
         return Problem(self.statements, self.facts, frozenset(self.closed), query)

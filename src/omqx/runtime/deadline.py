@@ -14,6 +14,9 @@ class Deadline:
         self.seconds = seconds
         self._start = time.monotonic()
 
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
     def remaining(self) -> float | None:
         """Seconds left, never negative, or None when there is no limit."""
         return None if self.seconds is None else max(0.0, self._start + self.seconds - time.monotonic())

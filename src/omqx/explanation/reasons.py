@@ -1,0 +1,69 @@
+"""A minimal core as reasons: each item as its file has it, and where."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from omqx.errors import Position
+from omqx.model.document import Document
+from omqx.model.facts import SAME_AS, Fact, Facts
+from omqx.model.show import Notation
+from omqx.model.terms import Constant
+
+if TYPE_CHECKING:
+    from omqx.explanation.minimal import Core
+    from omqx.pipeline.task import Task
+
+_INFERRED = "inferred by --closed-inferred"
+_MOST_LISTED = 8
+
+
+class Item(NamedTuple):
+    """A reason that can still be written with any names."""
+
+    kind: str
+    write: Callable[[Notation], str]
+    position: Position | None
+
+
+def items_of(task: Task, core: Core) -> list[Item]:
+    return [
+        *(Item("axiom", partial(Notation.statement, statement=s), s.position) for s in core.statements),
+        *_facts(task, core),
+        *(
+            Item("closed", partial(_closure, iri, _members(task, iri)), task.closed[iri])
+            for iri in core.closed
+        ),
+    ]
+
+
+def _members(task: Task, iri: str) -> list[tuple[Constant, ...]]:
+    def rows(facts: Facts) -> list[tuple[Constant, ...]]:
+        return [*zip(facts.classes.get(iri, ())), *facts.roles.get(iri, ()), *facts.values.get(iri, ())]
+
+    return list(dict.fromkeys(rows(task.inputs.facts) + rows(task.added)))
+
+
+def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> str:
+    """What closing the predicate says: that it has no members but these."""
+    if len(rows) > _MOST_LISTED:
+        return f"{notation.name(iri)} ⊑ its {len(rows):,} listed members"
+    members = (", ".join(map(notation.term, row)).join("()" if len(row) > 1 else ("", "")) for row in rows)
+    return f"{notation.name(iri)} ⊑ {{{', '.join(members)}}}"
+
+
+def _facts(task: Task, core: Core) -> Iterator[Item]:
+    """Each fact as its file has it, and the owl:sameAs facts about the individuals involved."""
+    wanted, involved, aliases = set(core.facts), core.individuals(), task.aliases
+    for document in (*task.inputs.documents, Document(_INFERRED, "facts", facts=task.added)):
+        for fact in document.facts:
+            merged = fact
+            if aliases:
+                names = tuple(aliases.get(a, a) if isinstance(a, str) else a for a in fact.arguments)
+                merged = Fact(fact.predicate, names)
+            if merged in wanted or (fact.predicate == SAME_AS and merged.arguments[0] in involved):
+                wanted.discard(merged)
+                position = document.fact_positions.get(fact, Position(document.path))
+                yield Item("fact", partial(Notation.fact, fact=fact), position)
