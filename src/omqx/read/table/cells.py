@@ -120,7 +120,7 @@ class NameCells(Cells):
             self.doubtful -= {"NA"} if self._has_codes else set()
         self._is_key = is_key
         self._stated = bool(nulls)
-        if any(re.fullmatch(r"[0-9]+\.(?!0$)[0-9]+", cell) for cell in sample if "." in cell):
+        if any(map(re.compile(r"[0-9]+[.,](?!0$)[0-9]+").fullmatch, sample)):
             individuals.versions.update(sample)
 
     @cached_property
@@ -172,12 +172,12 @@ class NameCells(Cells):
             raise CellError(error.message.removeprefix(f"{text} "), error.hint) from None
 
     def _is_float(self, text: str) -> bool:
-        return re.fullmatch(r"-?[0-9]+\.0", text) is not None and text not in self._individuals.versions
+        return re.fullmatch(r"-?[0-9]+[.,]0", text) is not None and text not in self._individuals.versions
 
     def remark(self, cell: str, meaning: Constant | None) -> str | None:
         text = cell.strip(INVISIBLE)
-        if text.endswith(".0") and self._is_float(text) and not self.is_individual(text):
-            return "is taken without its .0, as is every whole number there"
+        if text.endswith((".0", ",0")) and self._is_float(text) and not self.is_individual(text):
+            return "is taken as a whole number, as are the like of it there"
         return super().remark(cell, meaning)
 
 

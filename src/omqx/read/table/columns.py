@@ -131,7 +131,7 @@ def key_of(fields: Sequence[Field], table: str, titles: Titles, position: Positi
 
 
 def _classes(column: Field, titles: Titles) -> list[str]:
-    return [meaning.iri for meaning in column.meanings if meaning.iri in titles.classes - titles.properties]
+    return [meaning.iri for meaning in column.meanings if meaning.iri in titles.only_classes]
 
 
 def _identifies(column: Field, titles: Titles) -> bool:
@@ -140,18 +140,24 @@ def _identifies(column: Field, titles: Titles) -> bool:
     return about and len(column.filled) == len(column.sample)
 
 
-def pair_of(fields: Sequence[Field], iri: str, has_values: bool, titles: Titles) -> tuple[Field, Field]:
-    """Subject and object in a property's table of two columns: in this order, unless the titles object.
+def is_swapped(first: Field, second: Field, iri: str, has_values: bool, titles: Titles) -> bool | None:
+    """Whether the titles of a property's two columns put the subject last. None if they leave a doubt.
 
-    `parent,child` may be meant either way round, so there the order stands.
+    `parent,child` may be meant either way round.
     """
-    first, second = fields
-    named = [
-        c.word in TYPES if iri == TYPE else bool(c.title and titles.loosely(c.title, {iri})) for c in fields
-    ]
-    is_subject = second.word in (*KEYS, *STARTS, "name")
-    swapped = named == [True, False] and (has_values or iri == TYPE or is_subject)
-    return (second, first) if swapped or (first.word in ENDS and is_subject) else (first, second)
+    pair = (first, second)
+    if (first.word, second.word) == ("object", "subject"):
+        return True
+    named = [c.word in TYPES if iri == TYPE else bool(titles.loosely(c.title, {iri})) for c in pair]
+    if named != [True, False] or second.word in ENDS:
+        return False
+    is_subject = second.word == "name" or (
+        titles.is_heading(second.title) and not titles.is_property(second.title)
+    )
+    if iri == TYPE or second.word in KEYS or (has_values and is_subject):
+        return True
+    numbers = [all(cell[0].isdigit() for cell in column.filled) for column in pair]
+    return (has_values and numbers == [True, False]) or None
 
 
 def object_of(fields: Sequence[Field], key: Field, table: str, titles: Titles, position: Position) -> Field:

@@ -54,8 +54,8 @@ class Headers:
         scores = {
             index: score
             for index in range(min(TOP_ROWS, len(rows)))
-            if (score := self._score(rows, index, name, has_values))
-            and self._below_titles(sheet, rows, index)
+            if self._below_titles(sheet, rows, index)
+            and (score := self._score(rows, index, name, has_values))
         }
         first = max(scores, key=lambda index: scores[index]) if scores else _first_wide_row(sheet, rows)
         notes = [

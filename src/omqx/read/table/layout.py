@@ -77,4 +77,5 @@ def is_footer(row: Row, key: int, is_individual: Callable[[str], bool]) -> bool:
     amounts = len(cells) - cells.count("") - len(words)
     if len(words) != 1 or cells[key : key + 1] not in ([], [""], words) or is_individual(words[0]):
         return False
-    return folded(words[0]) in TOTALS if amounts else _REMARK.match(words[0]) is not None
+    is_total = folded(words[0]) in TOTALS and words[0][0] not in "':<"
+    return is_total if amounts else _REMARK.match(words[0]) is not None

@@ -44,7 +44,7 @@ def warn_of_lookalikes(columns: Sequence[Mentions], names: Names) -> None:
         new.update(column.meanings)
     listed = set().union(*(column.meanings for column in columns if column.lists))
     new = {text: iri for text, iri in new.items() if iri and iri not in iris and text[:2] != "_:"}
-    found = dict(islice(_doubts(new, sorted(known), listed), WARNINGS + 1))
+    found = dict(islice(_doubts(new, sorted(known), listed), WARNINGS + 1)) if new else {}
     for number, (text, doubt) in enumerate(found.items()):
         column = next(column for column in columns if text in column.meanings)
         place = f"{column.document.path}:{column.lines[column.texts.index(text)]}"

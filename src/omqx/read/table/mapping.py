@@ -66,7 +66,7 @@ class Mapping:
         if name in _WORDS:
             iri = _WORDS[name]
         else:
-            found = titles.exactly(name, titles.classes | titles.properties | titles.annotations)
+            found = titles.exactly(name, titles.everything)
             iri = titles.one(found, name, _OPTION) or self._names.predicate(
                 self._names.ref_for(name, _OPTION)
             )

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING
 from omqx.errors import InputError, Position
 from omqx.model.document import Document, Unread
 from omqx.model.terms import local_name
-from omqx.read.labels import folded
-from omqx.read.names import CLASS, PROPERTY, Names
+from omqx.read.names import Names
 from omqx.read.table import TableOptions, columns, layout
 from omqx.read.table.cells import Cells, ClassCells, FlagCells, Individuals, NameCells
 from omqx.read.table.columns import Field
@@ -20,10 +19,13 @@ from omqx.read.table.header import Headers, Top, UnclearHeaderError
 from omqx.read.table.layout import FOOTER_ROWS, Column, Layout, is_footer
 from omqx.read.table.mapping import KEY, NOTHING, Mapping, Meaning
 from omqx.read.table.sheet import Row, Sheet, shown, trimmed
-from omqx.read.table.titles import TOTALS, TYPE, says_nothing
+from omqx.read.table.titles import TYPE
+from omqx.read.table.topic import Topic
 
 if TYPE_CHECKING:
     from omqx.read.table.ranges import ValueColumns
+
+_VALUE = re.compile(r"-?[0-9][0-9.,:/ T-]*|(?i:true|false)")
 
 
 class Context:
@@ -55,58 +57,43 @@ class Planner:
         self._names = context.names
         self._titles = context.mapping.titles
         self._position = Position(sheet.place)
-        self._name = sheet.names[0] if sheet.names else ""
-        self._classes: list[str] = []
-        self._property: str | None = None
+        self._stated = context.mapping.of_table(sheet.names)
+        self._topic = Topic(sheet, self._stated, document, self._names, self._titles)
 
     def plan(self) -> Layout | None:
         """None for a table that holds no facts."""
-        sheet, mapping = self._sheet, self._context.mapping
-        stated = mapping.of_table(sheet.names)
-        if stated == NOTHING:
-            return None
-        self._identify([stated] if stated else sheet.names)
-        is_known = bool(self._classes or self._property)
-        if not sheet.rows and not (is_known or sheet.alone):
+        sheet, topic = self._sheet, self._topic
+        if self._stated == NOTHING:
             return None
         try:
-            top = self._context.headers.top_of(sheet, self._name, self._has_values(self._property))
+            top = self._context.headers.top_of(sheet, topic.name, self._has_values(topic.property))
         except UnclearHeaderError:
-            if is_known or sheet.alone:
+            if topic or sheet.alone:
                 raise
-            return self._skip()
+            topic.leave_out()
+            return None
         self._position = sheet.position(top.start - 1) if top.titles else self._position
         fields, width = self._fields(top)
-        key = self._assign(fields, top)
-        if key is None:
-            return self._skip()
+        wanted = [column for column in fields if not column.means(NOTHING)]
+        if top.titles and len(wanted) > (2 if topic.property and not topic.classes else 1):
+            wanted = [column for column in wanted if not column.is_counter] or wanted
+        if not topic.settle(wanted):
+            topic.leave_out()
+            return None
+        key = self._assign(fields, wanted, top)
+        if not (topic or any(column.means(TYPE) for column in fields)):
+            topic.take_from(key)
         self._document.notes += top.notes
         if not sheet.rows[top.start :]:
             self._document.notes.append(f"{sheet.place}: the table has no rows")
         self._report(fields, key)
         return self._layout(top, width, fields, key)
 
-    def _identify(self, names: Sequence[str]) -> None:
-        """What the table's name says. It may be both a class and a property."""
-        titles = self._titles
-        for name in names:
-            ref = self._names.ref_for(name)
-            found = titles.loosely(name, titles.classes | titles.properties) or titles.exactly(
-                name, titles.annotations
-            )
-            if not found and (folded(name) in ("type", "types", "rdftype") or ref.text == TYPE):
-                self._name, self._property = name, TYPE
-                return
-            if found:
-                self._name = local_name(ref.text) if name.startswith("<") else name
-                self._classes = list(filter(None, [titles.one(found & titles.classes, name, self._position)]))
-                self._property = titles.one(
-                    found - titles.classes | found & titles.properties, name, self._position
-                )
-                return
-
     def _has_values(self, iri: str | None) -> bool:
-        return iri in self._names.signature.data_properties or iri in self._titles.annotations
+        signature = self._names.signature
+        return (
+            iri in signature.data_properties and iri not in signature.roles
+        ) or iri in self._titles.annotations
 
     def _fields(self, top: Top) -> tuple[list[Field], int]:
         sheet = self._sheet
@@ -115,129 +102,52 @@ class Planner:
             if rows and self._context.options.header is not False and is_footer(rows[-1], 0, lambda _: False):
                 rows.pop()
         widths = Counter(map(len, rows)).most_common(1)
-        width = len(top.titles) or (widths[0][0] if widths else 2 if self._property else 1)
-        if not top.titles and self._property and not self._classes and any(len(row) == 2 for row in rows):
+        width = len(top.titles) or (widths[0][0] if widths else 2 if self._topic.property else 1)
+        if (
+            not top.titles
+            and self._topic.property
+            and not self._topic.classes
+            and any(len(row) == 2 for row in rows)
+        ):
             width = max(width, 2)
         fields = []
         for index in range(width):
-            title, sample = (
-                "".join(top.titles[index : index + 1]),
-                [row[index] for row in rows if row[index:]],
-            )
+            title = "".join(top.titles[index : index + 1])
+            sample = [row[index] for row in rows if len(row) > index]
             if title or any(sample) or not (rows or top.titles):
                 meanings = self._context.mapping.of_column(sheet.names, top.titles, index)
                 fields.append(Field(index, title, sample, meanings, bool(meanings)))
         return fields, width
 
-    def _assign(self, fields: list[Field], top: Top) -> Field | None:
+    def _assign(self, fields: list[Field], wanted: list[Field], top: Top) -> Field:
         """Gives each column its meanings, and gives the key."""
-        titles, position = self._titles, self._position
-        wanted = [column for column in fields if not column.means(NOTHING)]
-        if top.titles and len(wanted) > (2 if self._property and not self._classes else 1):
-            wanted = [c for c in wanted if not c.is_counter] or wanted
-        is_stated = any(column.stated for column in wanted)
-        if self._classes and self._property:
-            has_more = len(wanted) != 2 or any(
-                titles.loosely(c.title, titles.properties - {self._property}) for c in wanted[1:] if c.title
-            )
-            self._classes, self._property = (self._classes, None) if has_more else ([], self._property)
-        if not (self._classes or self._property) and not self._introduce(wanted, is_stated):
-            return None
-        if self._property and len(wanted) == 2 and not is_stated:
-            key, other = columns.pair_of(wanted, self._property, self._has_values(self._property), titles)
-            other.meanings.append(Meaning(self._property))
-            return key
-        if (
-            not wanted
-            or (self._property and len(wanted) < 2)
-            or (len(wanted) > 1 and not (top.titles or is_stated))
-        ):
-            if not self._sheet.rows[top.start :]:
-                return self._without_rows(fields)
-            raise self._misshapen(top, len(wanted))
-        if len(wanted) == 1 and not is_stated:
-            return wanted[0]
+        titles, topic, position = self._titles, self._topic, self._position
+        is_stated, least = any(column.stated for column in wanted), 2 if topic.property else 1
+        if len(wanted) == least and not is_stated:
+            return self._subject(wanted[0], wanted[1], topic.property) if topic.property else wanted[0]
+        if len(wanted) < least or not (top.titles or is_stated):
+            if self._sheet.rows[top.start :]:
+                raise self._misshapen(top, len(wanted))
+            fields[:] = [Field(0, "", []), Field(1, "", [], [Meaning(topic.property or NOTHING)])][:least]
+            return fields[0]
         columns.match_titles(fields, titles, position)
-        key = columns.key_of(fields, "" if self._property else self._name, titles, position)
-        # A column of names that is called after a class does not say yes or no to it.
-        self._classes += [
-            m.iri for m in key.meanings if key.stated and m.iri in titles.classes - titles.properties
-        ]
-        key.meanings = [m for m in key.meanings if self._has_values(m.iri)]
-        if self._property and not any(column.means(self._property) for column in fields):
-            columns.object_of(fields, key, self._name, titles, position).meanings.append(
-                Meaning(self._property)
-            )
-        if not (self._classes or self._property or any(column.means(TYPE) for column in fields)):
-            self._without_class(key)
+        key = columns.key_of(fields, "" if topic.property else topic.name, titles, position)
+        topic.classes += [m.iri for m in key.meanings if key.stated and m.iri in titles.only_classes]
+        key.meanings = [meaning for meaning in key.meanings if self._has_values(meaning.iri)]
+        if topic.property and not any(column.means(topic.property) for column in fields):
+            other = columns.object_of(fields, key, topic.name, titles, position)
+            other.meanings.append(Meaning(topic.property))
         return key
 
-    def _without_rows(self, fields: list[Field]) -> Field:
-        fields[:] = [Field(0, "", []), *[Field(1, "", [], [Meaning(iri)]) for iri in [self._property] if iri]]
-        return fields[0]
-
-    def _introduce(self, wanted: list[Field], is_stated: bool) -> bool:
-        """For a table whose name the ontology lacks. Whether it can be read."""
-        sheet, titles = self._sheet, self._titles
-        probes = [Field(column.index, column.title, column.sample) for column in wanted]
-        columns.match_titles(probes, titles, self._position)
-        matched = [p for p in probes if p.meanings and p.word not in ("name", "label", "id")]
-        is_named = sheet.alone and not says_nothing(self._name)
-        if len(wanted) == 2 and is_named:  # The name may be that of a new property.
-            matched = [p for p in matched if p.means(TYPE) or titles.exactly(p.title, titles.properties)]
-        has_class = len(wanted) > 0 and not is_named and bool(self._class_of(wanted[0]))
-        is_wide = is_stated or (len(wanted) > 1 and bool(matched)) or has_class
-        if sheet.stated or (sheet.alone and self._name and not is_wide and len(wanted) <= 2):
-            kind = PROPERTY if len(wanted) == 2 and not is_stated else CLASS
-            ref = self._names.ref_for(self._name, Position(sheet.place))
-            self._document.notes += self._names.check_new(ref, kind)
-            iri = self._names.new_predicate(ref)
-            self._classes, self._property = ([iri], None) if kind == CLASS else ([], iri)
-            return True
-        if has_class and len(wanted) == 1:
-            self._without_class(wanted[0])
-        if not is_wide and sheet.alone:
-            raise InputError(
-                "neither the name of this table nor that of a column is in the ontology",
-                self._position,
-                "name the table, as in --data Staff=export.csv or data={'Staff': frame}, or pass --column",
-            )
-        return is_wide
-
-    def _class_of(self, key: Field) -> str | None:
-        words = [key.title, re.sub(r"(?i)[ _-]?(?:id|name)$", "", key.title)]
-        found = next(
-            filter(None, (self._titles.loosely(word, self._titles.classes) for word in words if word)), set()
-        )
-        return self._titles.one(found, key.title, self._position)
-
-    def _without_class(self, key: Field) -> None:
-        sheet, place = self._sheet, self._sheet.place
-        is_named = not says_nothing(self._name)
-        if not is_named and (iri := self._class_of(key)):
-            self._classes = [iri]
-        elif is_named and not self._is_slip("its rows have no class"):
-            how = "--data CLASS=FILE" if sheet.alone else f"--column '{self._name}.*=CLASS'"
+    def _subject(self, first: Field, second: Field, iri: str) -> Field:
+        swapped = columns.is_swapped(first, second, iri, self._has_values(iri), self._titles)
+        if swapped is None:
             self._document.notes.append(
-                f"{place}: no class is called {self._name}, so its rows have none; pass {how}"
+                f"{self._position}: took the first column as the subject, whatever its title; "
+                f"pass --column '{second.title or 2}=key' if it is the second"
             )
-
-    def _skip(self) -> None:
-        if not self._is_slip("it was left out"):
-            self._document.notes.append(
-                f"{self._sheet.place}: left out, as the ontology has neither its name nor that of a column; "
-                f"pass --column '{self._name}.*=NAME' to read it, or '{self._name}.*=' if it is not wanted"
-            )
-
-    def _is_slip(self, effect: str) -> bool:
-        near = self._titles.near(self._name, self._titles.classes | self._titles.properties)
-        if near:
-            reason = f"it is nearly called {columns.names_of(near)}, but not quite, so {effect}"
-            hint = f"rename it, or pass --column '{self._name}.*={local_name(near[0])}'"
-            self._document.unread.append(
-                Unread(f"the table {self._name}", reason, Position(self._sheet.place), frozenset(near), hint)
-            )
-        return bool(near)
+        (first if swapped else second).meanings.append(Meaning(iri))
+        return second if swapped else first
 
     def _misshapen(self, top: Top, count: int) -> InputError:
         rows = self._sheet.rows
@@ -252,8 +162,8 @@ class Planner:
     def _shape(self, titles: Row) -> str:
         if len(titles) > 1:
             return f"the header has {len(titles)}"
-        return f"{self._name} is a " + (
-            "property, with two columns" if self._property else "class, with one column"
+        return f"{self._topic.name} is a " + (
+            "property, with two columns" if self._topic.property else "class, with one column"
         )
 
     def _report(self, fields: list[Field], key: Field) -> None:
@@ -275,23 +185,22 @@ class Planner:
         context = self._context
         cells = NameCells(context.individuals, key.sample, self._sheet.scope, True, context.options.nulls)
         used = [(c, meaning) for c in fields for meaning in c.meanings if meaning.iri not in (KEY, NOTHING)]
-        valued = [(c, meaning) for c, meaning in used if self._has_values(meaning.iri)]
+        valued = [(c, meaning) for c, meaning in used if self._holds_literals(c, meaning.iri)]
         literals = context.values.cells(self._sheet, valued) if valued else {}
         made = tuple(self._column(c, meaning, literals.get((c.index, meaning))) for c, meaning in used)
-        titles, name = self._titles, self._name
+        titles, name = self._titles, self._topic.name
 
         def is_header(row: Row) -> bool:
             cells = trimmed(row)
-            return cells == top.titles or all(
-                titles.is_heading(c, name) or folded(c) in TOTALS for c in cells if c
-            )
+            headings = [titles.is_heading(cell, name) for cell in cells if cell]
+            return all(headings) or (any(headings) and cells == top.titles)
 
         present = {column.index for column in fields}
         return Layout(
             top.start,
             max(width, len(fields)),
             Column(key.index, key.title, layout.KEY, cells),
-            tuple(dict.fromkeys(self._classes)),
+            tuple(dict.fromkeys(self._topic.classes)),
             made,
             tuple(index for index in range(width) if index not in present),
             tuple(column.index for column in fields if column.is_counter and column is not key),
@@ -299,19 +208,30 @@ class Planner:
             None if context.options.header is False and not top.titles else is_header,
         )
 
+    def _holds_literals(self, column: Field, iri: str) -> bool:
+        """If the ontology leaves the kind of a property open, the cells are names unless they cannot be."""
+        if iri not in self._names.signature.roles or iri not in self._names.signature.data_properties:
+            return self._has_values(iri)
+        facts = [document.facts for document in self._names.documents]
+        hint = "declare it as an object property or as a data property"
+        if any(f.roles.get(iri) for f in facts) and any(f.values.get(iri) for f in facts):
+            message = f"the table may hold individuals or literals of {local_name(iri)}"
+            raise InputError(message, self._position, hint)
+        if not (column.filled and all(map(_VALUE.fullmatch, column.filled))):
+            return False
+        literals = not all(cell.removesuffix(".0").isdigit() for cell in column.filled)
+        kind = "literals" if literals else "individuals"
+        self._document.notes.append(f"{self._position}: took {local_name(iri)} to hold {kind}; {hint}")
+        return literals
+
     def _column(self, column: Field, meaning: Meaning, literals: Cells | None) -> Column:
         context, iri, nulls = self._context, meaning.iri, self._context.options.nulls
         if iri == TYPE:
             return Column(
                 column.index, column.title, layout.TYPE, ClassCells(self._names, self._titles, nulls)
             )
-        if iri in self._titles.classes - self._titles.properties:
+        if iri in self._titles.only_classes:
             return Column(column.index, column.title, layout.FLAG, FlagCells(iri, nulls), iri)
-        if literals and iri in self._names.signature.roles:
-            hint = "declare it as an object property or as a data property"
-            raise InputError(
-                f"the table may hold individuals or literals of {local_name(iri)}", self._position, hint
-            )
         if literals:
             kind = layout.NOTE if iri in self._titles.annotations else layout.VALUE
             return Column(column.index, column.title, kind, literals, iri)

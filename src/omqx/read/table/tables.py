@@ -73,7 +73,6 @@ def _sheets(file: TableFile, titles: Titles, stack: ExitStack, deadline: Deadlin
     if not sheets:
         raise InputError("this file holds no table", Position(file.name))
     sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
-    predicates = titles.classes | titles.properties
     if file.predicate and len(sheets) > 1:
         hint = f"leave out {name}=, and pass --column 'TABLE.*={name}'"
         raise InputError(f"this file has several tables, so it cannot be {name}", Position(file.name), hint)
@@ -87,7 +86,7 @@ def _sheets(file: TableFile, titles: Titles, stack: ExitStack, deadline: Deadlin
             titles.is_property(cell.strip()) for row in sheet.rows[:5] for cell in row
         )
         by_file = [name] * bool(
-            name and (sheet.alone or (is_unnamed and has_columns and titles.loosely(name, predicates)))
+            name and (sheet.alone or (is_unnamed and has_columns and titles.loosely(name, titles.predicates)))
         )
         sheet.names = (*by_file, *own) if is_unnamed else (*own, *by_file)
     return sheets

@@ -72,12 +72,14 @@ class Titles:
         self.classes = signature.classes
         self.properties = signature.roles | signature.data_properties
         self.annotations = (signature.annotation_properties | {LABEL, RDFS + "comment"}) - self.properties
-        self._all = self.classes | self.properties | self.annotations
+        self.only_classes = self.classes - self.properties
+        self.predicates = self.classes | self.properties
+        self.everything = self.predicates | self.annotations
 
     @cached_property
     def _by_name(self) -> dict[str, set[str]]:
         found: dict[str, set[str]] = {}
-        for iri in self._all:
+        for iri in self.everything:
             found.setdefault(folded(unescaped(local_name(iri))), set()).add(iri)
         return found
 
@@ -85,7 +87,7 @@ class Titles:
     def _by_label(self) -> dict[str, set[str]]:
         found: dict[str, set[str]] = {}
         for label, iris in self._names.labels.bearers.items():
-            if predicates := iris & self._all:
+            if predicates := iris & self.everything:
                 found.setdefault(folded(label), set()).update(predicates)
         return found
 
@@ -95,6 +97,8 @@ class Titles:
         return self._by_name.get(word, set()) & among or self._by_label.get(word, set()) & among
 
     def exactly(self, title: str, among: Set[str]) -> set[str]:
+        if not title:
+            return set()
         ref = self._names.ref_for(title)
         if iris := self._names.predicates_called(ref, among):
             return iris
@@ -147,7 +151,7 @@ class Titles:
         if word in GENERIC or cell.startswith("?") or cell == table or self.is_property(cell):
             return True
         if self._names.ref_for(cell).form != BARE:
-            return bool(self.exactly(cell, self._all))
+            return bool(self.exactly(cell, self.everything))
         own = singulars(folded(table))
         about = (stem for stem in stems(word) if len(stem) > 1)
         return any(stem in own or self._called(stem, self.classes) for stem in about) or bool(
