@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import re
 import threading
+from collections.abc import Iterator
 from functools import partial
-from itertools import islice
 
 import clingo
 
 from omqx.errors import SolverError
-from omqx.ir import ANSWER
+from omqx.ir import ANSWER, Program
 from omqx.runtime.deadline import Deadline
-from omqx.solve.solver import Rows, Solver
-from omqx.solve.sweep import Sweep, split_predicates
+from omqx.solve.process import call, in_library
+from omqx.solve.solver import Ground, Rows, Solver
 
-_WITNESS_CHOICE = re.compile(r"\n1 \{ [^\n]* : ")
-_MANY_ANSWERS = 200
-_CONFLICTS_BEFORE_SWEEP = 10
-_RUN_OF_FACTS = re.compile(
-    r"^([a-z]\w*)\((\d+(,\d+)?)\)\.\n(?:\1\(\d+(?(3),\d+)\)\.\n){100,20000}", re.M | re.A
-)
+# One round of failed-literal tests proves the answers that need only one case split.
+_LOOKAHEAD = "--lookahead=atom,1"
+# Resolving the other atoms away proves an answer where it stands. Search would decide all the rest again
+# after each one, which takes quadratic time.
+_RESOLUTION = ("--single-shot", "--sat-prepro=2,size=0")
 
 
 class Clingo(Solver):
@@ -28,48 +26,72 @@ class Clingo(Solver):
 
     name = "clingo"
     choice = True
+    takes_ground = True
 
-    def __init__(self, mode: str = "cautious") -> None:
-        self._mode = mode
+    def __init__(self, mode: str = "cautious", options: tuple[str, ...] = ()) -> None:
+        self._mode, self._options = mode, options
+        self.is_cautious = mode == "cautious"
 
     def version(self) -> str:
         return f"clingo {clingo.__version__}"
 
+    def fitted(self, program: Program) -> Solver:
+        # Among many candidates for a witness, looking ahead would take quadratic time.
+        splits = any(len(r.head) > 1 for r in program.rules) and not any(r.among for r in program.rules)
+        return Clingo(self._mode, (_LOOKAHEAD,) if splits and self.is_cautious else ())
+
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         text = f"{program}{facts}#show {ANSWER}/{arity}.\n"
-        if deadline.seconds is None:
-            atoms = _consequences(self._mode, arity, text)
-        else:
-            from omqx.solve.process import call
-
-            atoms = call(self.name, partial(_consequences, self._mode, arity), text, deadline)
+        solve = partial(_consequences, self._mode, self._options)
+        atoms = solve(text) if deadline.seconds is None else call(self.name, solve, text, deadline)
         return None if atoms is None else self.rows(" ".join(atoms), arity)
 
+    def entailed(self, ground: Ground, deadline: Deadline) -> list[int] | None:
+        atoms = _consequences("cautious", _RESOLUTION, "\n".join(_aspif(ground)), deadline)
+        return None if atoms is None else list(map(int, atoms))
 
-def _consequences(mode: str, arity: int, text: str) -> list[str] | None:
+
+def _aspif(ground: Ground) -> Iterator[str]:
+    """clingo's own format for ground programs: a choice of every atom, and a constraint for each clause."""
+    yield "asp 1 0 0"
+    yield from (f"1 1 1 {atom} 0 0" for atom in range(1, ground.atoms + 1))
+    failing = [str(-literal) for literal in ground.literals]
+    for start, end, bound in zip(ground.starts, ground.starts[1:], ground.bounds, strict=False):
+        if bound == 1:
+            yield f"1 0 0 0 {end - start} {' '.join(failing[start:end])}"
+        else:
+            weights = ground.weights[start:end]
+            pairs = " ".join(map("{} {}".format, failing[start:end], weights))
+            yield f"1 0 0 1 {sum(weights) - bound + 1} {end - start} {pairs}"
+    yield from (f"4 {len(str(atom))} {atom} 1 {atom}" for atom in ground.asked)
+    yield "0\n"
+
+
+def _consequences(
+    mode: str, more: tuple[str, ...], text: str, deadline: Deadline | None = None
+) -> list[str] | None:
     """Solves in a thread, so that this one can receive Ctrl-C."""
     messages: list[str] = []
     outcome: list[list[str] | Exception | None] = []
     # Deciding the answers first makes each model rule out, or add, as many of them as it can.
-    options = ["--heuristic=Domain", f"--dom-mod={'true' if mode == 'brave' else 'false'},show"]
-    splits = split_predicates(text) if mode == "cautious" else []
-    if splits and not _WITNESS_CHOICE.search(text):
-        # One round of failed-literal tests proves the answers that need only one case split.
-        # Among many candidates for a witness it would take quadratic time.
-        options.append("--lookahead=atom,1")
+    options = ["--heuristic=Domain", f"--dom-mod={'true' if mode == 'brave' else 'false'},show", *more]
     options += [f"--models={int(mode == 'auto')}", f"--enum-mode={mode}", "--warn=none"]
-    control = clingo.Control(options, logger=lambda _, message: messages.append(message))
+    with in_library():
+        control = clingo.Control(options, logger=lambda _, message: messages.append(message))
 
     def work() -> None:
         try:
-            outcome.append(_solve(control, text, splits, arity))
+            with in_library():
+                outcome.append(_solve(control, text))
         except (RuntimeError, MemoryError) as error:
             outcome.append(error)
 
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
     try:
-        thread.join()
+        thread.join(deadline and deadline.remaining())
+        if deadline and not outcome:
+            raise deadline.error()
     except BaseException:
         control.interrupt()
         raise
@@ -78,40 +100,11 @@ def _consequences(mode: str, arity: int, text: str) -> list[str] | None:
     return outcome[0]
 
 
-class _Tables:
-    """Hands long runs of facts to the grounder as terms, which is twice as fast as parsing them as rules."""
-
-    def __init__(self) -> None:
-        self._terms: list[str] = []
-
-    def as_call(self, run: re.Match[str]) -> str:
-        name = run[1]
-        self._terms.append("rows(" + run[0][len(name) : -2].replace(f".\n{name}", ",") + ")")
-        call = f"@rows({len(self._terms) - 1})"
-        return f"{name}(X,Y) :- (X,Y) = {call}.\n" if run[3] else f"{name}({call}).\n"
-
-    def rows(self, number: clingo.Symbol) -> list[clingo.Symbol]:
-        return clingo.parse_term(self._terms[number.number]).arguments
-
-
-def _solve(control: clingo.Control, text: str, splits: list[str], arity: int) -> list[str] | None:
-    tables = _Tables()
-    control.add("base", [], _RUN_OF_FACTS.sub(tables.as_call, text))
-    control.ground([("base", [])], tables)
+def _solve(control: clingo.Control, text: str) -> list[str] | None:
+    control.add("base", [], text)
+    control.ground([("base", [])])
     found: list[list[str]] = []
-
-    def search(conflicts: int | str) -> clingo.SolveResult:
-        control.configuration.solve.solve_limit = conflicts  # type: ignore[union-attr]
-        result = control.solve(on_last=lambda model: found.append(list(map(str, model.symbols(shown=True)))))
-        if result.interrupted:
-            raise RuntimeError("the search was cut short")
-        return result
-
-    undecided = (atom for atom in control.symbolic_atoms.by_signature(ANSWER, arity) if not atom.is_fact)
-    if splits and next(islice(undecided, _MANY_ANSWERS, None), None) is not None:
-        # The sweep is slow to set up, so it waits until the plain search has shown that it is needed.
-        control.register_propagator(sweep := Sweep(arity))
-        if (result := search(_CONFLICTS_BEFORE_SWEEP)).exhausted:
-            return found[-1] if result.satisfiable else None
-        sweep.predicates = splits
-    return found[-1] if search("umax").satisfiable else None
+    result = control.solve(on_last=lambda model: found.append(list(map(str, model.symbols(shown=True)))))
+    if result.interrupted:
+        raise RuntimeError("the search was cut short")
+    return found[-1] if result.satisfiable else None

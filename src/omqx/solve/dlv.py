@@ -9,14 +9,13 @@ from functools import cache
 
 from omqx.emit.lower import tie_disjunctions
 from omqx.errors import SolverError
-from omqx.ir import ANSWER
+from omqx.ir import ANSWER, Program
 from omqx.runtime.deadline import Deadline
 from omqx.solve import process
 from omqx.solve.solver import TERM, Rows, Solver, query_line
 
 _BANNERS = {"dlv": re.compile(r"DLV \[build"), "dlv2": re.compile(r"DLV \d")}
 _TITLES = {"dlv": "classic DLV", "dlv2": "DLV2"}
-_GUESS = re.compile(r"^(?!%).*(?: \| |\bnot )", re.MULTILINE)
 _PATIENCE = 0.25
 
 
@@ -64,11 +63,17 @@ def _banner(path: str, _modified: int) -> str:
 class ClassicDlv(_Dlv):
     name = "dlv"
 
+    def __init__(self, guesses: bool = True) -> None:
+        self._guesses = guesses
+
+    def fitted(self, program: Program) -> Solver:
+        return ClassicDlv(any(len(rule.head) > 1 or rule.negated for rule in program.rules))
+
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         """DLV's own cautious mode visits every stable model. Where there are too many, omqx takes over."""
         text = program + facts
         remaining = deadline.remaining()
-        if arity and _GUESS.search(program) and (remaining is None or remaining > _PATIENCE):
+        if arity and self._guesses and (remaining is None or remaining > _PATIENCE):
             patience = Deadline(_PATIENCE)
             try:
                 return self._by_query(text, arity, patience)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 from omqx.errors import SolverError
 from omqx.ir import ANSWER, Program
@@ -14,14 +15,31 @@ from omqx.runtime.deadline import Deadline
 Rows = list[tuple[str, ...]] | None
 
 TERM = r'(?:"[^"\n]*"|\d+)'
-_DIRECTIVE = re.compile(rf"^(?:#show .*|{ANSWER}(?:\([^)]*\))?\?)$", re.MULTILINE)
+
+
+class Ground(NamedTuple):
+    """Clauses over the atoms from 1 to `atoms`. Clause n has the literals from `starts[n]` to the next,
+    and the weights of those that hold must add up to `bounds[n]`. A weight is 1, or no less than the bound.
+    """
+
+    atoms: int
+    starts: list[int]
+    literals: list[int]
+    weights: list[int]
+    bounds: list[int]
+    asked: list[int]
 
 
 class Solver(ABC):
-    """`choice` is whether it has choice rules, and `passes` are the work-arounds that it needs."""
+    """`choice` is whether it has choice rules, and `passes` are the work-arounds that it needs.
+
+    With `takes_ground` it has a way in for clauses. Without `is_cautious`, `cautious` gives something else.
+    """
 
     name: str
     choice = False
+    takes_ground = False
+    is_cautious = True
     passes: tuple[Callable[[Program], Program], ...] = ()
 
     @abstractmethod
@@ -31,6 +49,14 @@ class Solver(ABC):
     @abstractmethod
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         """The cautious consequences of `answer`. The program has no directive and no query line."""
+
+    def fitted(self, program: Program) -> Solver:
+        """The solver with the settings that suit this program."""
+        return self
+
+    def entailed(self, ground: Ground, deadline: Deadline) -> list[int] | None:
+        """The asked atoms that hold in every model, or None if there is none."""
+        raise NotImplementedError
 
     def rows(self, printed: str, arity: int) -> list[tuple[str, ...]]:
         """Reads a list of `answer` atoms. Anything else in it is an error, never an empty result."""
@@ -46,8 +72,7 @@ class Solver(ABC):
 
 
 def without_directives(text: str) -> str:
-    """Each solver has its own way to be told what to print, so any of them can run any target's rules."""
-    return _DIRECTIVE.sub("", text)
+    return re.sub(rf"(?m)^(?:#show .*|{ANSWER}(?:\([^)]*\))?\?)$", "", text)
 
 
 def query_line(arity: int) -> str:
