@@ -1,0 +1,89 @@
+"""How a monotone program is evaluated at scale, wherever its tables are.
+
+1. `prepare` sorts its rules, and `fixpoint` derives what is sure.
+2. `candidates` strikes the candidates that sure facts rule out.
+3. `ground` finds what is possible and writes it as clauses, of which `residue` finds the consequences.
+4. Where many parents have many candidates, `bounds` does step 3 on a stronger and a weaker program.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import chain
+
+from omqx.engine.algebra import Algebra, Job, Query, Scan, columns
+from omqx.engine.plan import tidy
+from omqx.engine.plan.fixpoint import Fixpoint, Layer
+from omqx.engine.plan.prepare import CONTRADICTION, Prepared, prepare
+from omqx.engine.shortcuts import Shortcuts
+from omqx.engine.store import Answers, Run
+from omqx.ir import ANSWER, Tables, Var
+from omqx.rewrite import passes
+
+
+def prepared(run: Run, stored: Collection[str], shortcuts: Shortcuts) -> Prepared | None:
+    """None if the solver must get the whole program.
+
+    A user's template or target takes part only that way, and so does a solver that wants other results.
+    """
+    if not (run.optimize and run.solver.is_cautious and len(run.emitter._folders) == 1):
+        return None
+    given = {*stored, *(predicate for predicate, rows in run.extra.items() if rows)}
+    rules = tidy.merge_equivalents(passes.specialize(run.program, given).rules, given, shortcuts)
+    return prepare(list(tidy.split_bodies(rules, shortcuts)), given)
+
+
+def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts) -> Answers:
+    run.emitter.check_closed(run.program.closed)
+    shortcuts.took("plan")
+    sure = _facts(program, run, algebra)
+    terms = (chain(*rule.unequal, *(atom.arguments for atom in rule.atoms)) for rule in program.rules)
+    constants = list(dict.fromkeys(term for term in chain(*terms) if not isinstance(term, Var)))
+    codes = dict(zip(constants, algebra.encode(constants), strict=True))
+    if any(code is not constant for constant, code in codes.items()):
+        program = program.with_terms(lambda term: codes.get(term, term))
+    for rules in (*program.strata, program.horn + program.hints):
+        Fixpoint(algebra, sure, shortcuts, rules).run("deriving sure facts", until=CONTRADICTION.predicate)
+        if sure[CONTRADICTION.predicate]:
+            return None
+    if program.choices or program.disjunctions:
+        from omqx.engine.plan.bounds import Search
+
+        if not Search(program, sure, run, algebra, shortcuts).settle():
+            return None
+    return algebra.decoded(sure[ANSWER]) if sure[ANSWER] else set()
+
+
+def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
+    atoms = [atom for rule in program.rules for atom in rule.atoms] + [c.needs for c in program.choices]
+    used = dict.fromkeys([ANSWER, *(atom.predicate for atom in atoms)])
+    layer = Layer()
+    for predicate, part in algebra.stored(used).items():
+        layer.add(predicate, part)
+    valued = [predicate for predicate in layer.own if predicate.startswith("d_")]
+    if run.respelled and valued:
+        spellings = Layer()
+        _load(
+            {"to": list(run.respelled.items()), "from": list(zip(run.respelled, strict=True))},
+            spellings,
+            algebra,
+        )
+        subject, value, spelling = columns(3)
+        jobs = []
+        for scan in (Scan(layer[predicate], (subject, value)) for predicate in valued):
+            same = Query((subject, value), (scan,), (Scan(spellings["from"], (value,)),))
+            jobs.append(
+                Job([same, Query((subject, spelling), (scan, Scan(spellings["to"], (value, spelling))))])
+            )
+        layer.own.update(zip(valued, zip(algebra.derive(jobs), strict=True), strict=True))
+    _load({predicate: rows for predicate, rows in run.extra.items() if predicate in used}, layer, algebra)
+    if layer[ANSWER]:
+        layer.own[ANSWER] = tuple(algebra.derive([Job([Query.of(layer[ANSWER])])]))
+    return layer
+
+
+def _load(tables: Tables, layer: Layer, algebra: Algebra) -> None:
+    for predicate, rows in tables.items():
+        if rows:
+            width, cells = len(rows[0]), iter(algebra.encode(list(chain.from_iterable(rows))))
+            layer.add(predicate, algebra.load(list(zip(*[cells] * width, strict=True)) or [()], width))

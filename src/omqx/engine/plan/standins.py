@@ -1,0 +1,132 @@
+"""The weaker program, in which a parent chooses a stand-in for a whole block of its candidates.
+
+Each parent has stand-ins of its own, with just the facts that all members of the block have. Take any
+model of the real program. Map each stand-in to a member of its block: one that the parent chose there if
+it did, and different members for the stand-ins of one parent. Let an atom hold if its image does. That
+satisfies every rule without `not`, `!=` or counting, since the image of its instance is an instance. Those
+three are weakened below so that they hold of stand-ins only if they hold of the images. So the result is a
+model of the weaker program with the same atoms about real constants: what all such models have is certain.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from omqx.engine.algebra import UNUSED, Row
+from omqx.engine.plan import shapes
+from omqx.engine.plan.bans import CANDIDATE, contrary
+from omqx.engine.plan.features import Shape
+from omqx.engine.plan.pools import Pool
+from omqx.engine.plan.prepare import CONTRADICTION, Prepared
+from omqx.ir import Atom, Rule, Var
+
+STAND_IN = "stand-in:"
+# Starts the name of a predicate whose last argument is never a stand-in.
+REAL = "real:"
+# family(y, f): y is among the options f of one parent, whose images all differ.
+_FAMILY = "family:"
+_F = Var("F:")
+
+
+def weakened(program: Prepared, ruled_out: Sequence[str]) -> tuple[Prepared, list[Rule]]:
+    """Also the rules for some tests, which the real candidates must be given as sure facts.
+
+    Rules that no guess can make fire have done their work. The predicates in `ruled_out` have a contrary.
+    """
+    tests: list[Rule] = []
+    horn = [weak for rule in program.open_rules for weak in _weakened(rule, tests)]
+    disjunctions = [weak for rule in program.disjunctions for weak in _weakened(rule, tests)]
+    for atom in (Atom(predicate, (_F,)) for predicate in ruled_out):
+        horn.append(Rule((CONTRADICTION,), (atom, contrary(atom))))
+    # A stand-in has only the options that all of its block have, which may be too few.
+    choices = [
+        replace(c, unless=c.unless + _real(c.options.arguments[: len(c.options.arguments) - len(c.free)]))
+        for c in program.choices
+    ]
+    hints = [rule for rule in program.hints if not rule.unequal]
+    return replace(program, horn=horn, disjunctions=disjunctions, choices=choices, hints=hints), tests
+
+
+def inherited(weak: Prepared) -> list[str]:
+    """The predicates in which a stand-in gets the facts of its block. It makes its own choices."""
+    read = [atom for rule in (*weak.horn, *weak.disjunctions, *weak.hints) for atom in rule.body]
+    read += [choice.needs for choice in weak.choices]
+    heads = {choice.head.predicate for choice in weak.choices}
+    predicates = dict.fromkeys(atom.predicate for atom in read if atom.arguments)
+    return [p for p in predicates if p not in heads and not p.startswith(REAL)]
+
+
+def _real(terms: Sequence[Any]) -> tuple[Atom, ...]:
+    return tuple(Atom(STAND_IN, (term,)) for term in terms)
+
+
+def _weakened(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
+    if rule.count:
+        yield from _counting(rule, tests)
+        return
+    terms = shapes.variables(rule.negated, rule.unequal)
+    yield replace(rule, negated=rule.negated + _real(terms))
+    if len(terms) == 1:
+        test = Atom(f"test:{len(tests)}", terms)
+        tests.append(Rule((test,), (Atom(CANDIDATE, terms),), rule.negated, rule.unequal))
+        yield Rule(rule.head, (*rule.body, test))
+    elif rule.unequal and all(isinstance(term, Var) for pair in rule.unequal for term in pair):
+        family = tuple(Atom(_FAMILY, (term, _F)) for term in shapes.variables([], rule.unequal))
+        negated = rule.negated + _real(shapes.variables(rule.negated))
+        yield replace(rule, body=rule.body + family, negated=negated)
+
+
+def _counting(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
+    """Counts the real values, or the values in one family."""
+    assert rule.count
+    (head,), (counted,) = rule.head, rule.count.atoms
+    value = rule.count.variable
+    real = Atom(f"{REAL}{counted.predicate}", counted.arguments)
+    tests.append(Rule((real,), (counted,), _real([value])))
+    yield tests[-1]
+    yield replace(rule, count=rule.count._replace(atoms=(real,)))
+    related, enough = (Atom(f"family:{a.predicate}", (_F, *a.arguments)) for a in (counted, head))
+    yield Rule((related,), (counted, Atom(_FAMILY, (value, _F))))
+    yield Rule((enough,), count=rule.count._replace(atoms=(related,)))
+    yield Rule((head,), (enough,))
+
+
+class StandIns:
+    """Makes them. `facts` has what is to be said of them, until the caller takes it."""
+
+    def __init__(self, program: Prepared) -> None:
+        self.facts: defaultdict[str, list[Row]] = defaultdict(list)
+        self._next = UNUSED.start
+        rules = (*program.horn, *program.disjunctions)
+        self._families = any(atom.predicate == _FAMILY for rule in rules for atom in rule.body)
+
+    def options(self, parents: int, pool: Pool, level: int) -> list[Sequence[Any]]:
+        """Lists that each have one option for every parent."""
+        options: list[Sequence[Any]] = []
+        for block, shape in pool.shapes(level):
+            if shape:
+                options += [self._make(parents, shape) for _ in range(pool.how_many)]
+            else:
+                options += [[member] * parents for member in block.members]
+        if self._families:
+            families = self._fresh(parents)
+            for column in options:
+                self.facts[_FAMILY] += zip(column, families, strict=True)
+        return options
+
+    def _fresh(self, many: int) -> range:
+        self._next += many
+        return range(self._next - many, self._next)
+
+    def _make(self, many: int, shape: Shape) -> range:
+        made = self._fresh(many)
+        self.facts[STAND_IN] += zip(made, strict=True)
+        for feature in shape.common:
+            self.facts[feature.predicate] += map(feature.row, made)
+        for edge, below in shape.successors:
+            ends = (made, self._make(many, below))
+            self.facts[edge.predicate] += zip(*(ends[::-1] if edge.place else ends), strict=True)
+        return made

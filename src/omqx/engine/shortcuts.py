@@ -1,0 +1,62 @@
+"""The thresholds at which the plan takes its shortcuts, and a record of those that it took."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+NAMES = {
+    "plan": "sure rules were evaluated outside the solver",
+    "merged": "equivalent predicates were kept once",
+    "split-body": "a long body was joined in steps",
+    "transitive": "a transitive predicate was closed from its single steps",
+    "equivalence": "a symmetric, transitive predicate was closed class by class",
+    "deep-recursion": "many rounds of a recursion ran as one",
+    "struck": "sure facts ruled candidates out",
+    "forced": "a parent had just enough candidates left",
+    "sampled": "parents chose among a sample of their candidates",
+    "stand-ins": "parents chose generic stand-ins",
+    "proved-by-stand-ins": "stand-ins proved an answer or an inconsistency",
+    "refined": "samples and stand-ins were refined",
+    "propagated": "ground atoms were forced, or set for free",
+    "components": "the ground program fell into independent parts",
+    "equal-components": "equal parts were solved once",
+}
+
+
+@dataclass(frozen=True)
+class Shortcuts:
+    """No threshold changes a result. `lowered` lets the smallest inputs take every shortcut."""
+
+    # Facts from which MemoryStore uses the plan, and not the solver alone.
+    many_facts: int = 2000
+    # Pairs of a parent and a candidate up to which a choice is grounded as it is.
+    many_pairs: int = 10_000
+    # Candidates up to which a parent is offered all that are left for it.
+    few_candidates: int = 4
+    # Atoms in one join.
+    long_body: int = 12
+    # Rounds after which a recursion counts as deep.
+    deep_recursion: int = 6
+    # Steps of a symmetric, transitive predicate up to which its classes are found outside the database.
+    steps_in_memory: int = 3_000_000
+    # Literals in one call of the solver, unless one component has more.
+    batch: int = 20_000
+
+    taken: Counter[str] = field(default_factory=Counter, compare=False)
+
+    @classmethod
+    def lowered(cls) -> Shortcuts:
+        return cls(
+            many_facts=0,
+            many_pairs=0,
+            few_candidates=1,
+            long_body=3,
+            deep_recursion=1,
+            steps_in_memory=3,
+            batch=30,
+        )
+
+    def took(self, name: str) -> None:
+        assert name in NAMES
+        self.taken[name] += 1
