@@ -52,7 +52,7 @@ def test_keywords_can_be_names(ask):
         ("ex:A ⊑ B", "prefix ex: is not declared"),
         ("A ⊑ B\nclosed Bb", "2:8: unknown class or property Bb"),
         ("rule A(?y) :- B(?x)", r"\?y is in the head"),
-        ("omq 2", "version 1"),
+        ("omq 3", "up to version 2"),
         ('#include "more.lp".', "unexpected '#'"),
     ],
 )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from omqx.errors import Position
 from omqx.model.axioms import Statement
 from omqx.model.facts import Fact, Facts
+from omqx.model.ranges import Range
 from omqx.model.terms import Constant
 
 
@@ -16,6 +18,8 @@ class Signature:
     """The predicates that are declared or used. One IRI may be of several kinds (punning).
 
     `ranges` gives a data property's declared datatype, which the cells of its table then take.
+    `datatypes` has the meaning of each defined one. The `guessed` names are classes or roles only by their
+    first letter, so data may still use them as the other.
     """
 
     classes: set[str] = field(default_factory=set)
@@ -23,6 +27,8 @@ class Signature:
     data_properties: set[str] = field(default_factory=set)
     annotation_properties: set[str] = field(default_factory=set)
     ranges: dict[str, str] = field(default_factory=dict)
+    datatypes: dict[str, Range] = field(default_factory=dict)
+    guessed: set[str] = field(default_factory=set)
 
     @property
     def predicates(self) -> set[str]:
@@ -34,6 +40,8 @@ class Signature:
         self.data_properties |= other.data_properties
         self.annotation_properties |= other.annotation_properties
         self.ranges |= other.ranges
+        self.datatypes |= other.datatypes
+        self.guessed |= other.guessed
 
 
 class Import(NamedTuple):
@@ -96,14 +104,8 @@ class Document:
     statements: list[Statement] = field(default_factory=list)
     facts: Facts = field(default_factory=Facts)
     fact_positions: dict[Fact, Position] = field(default_factory=dict)
-    annotations: dict[str, list[tuple[str, Constant]]] = field(default_factory=dict)
+    annotations: dict[str, Sequence[tuple[str, Constant]]] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
     missing: dict[str, Position] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
     notes: list[str] = field(default_factory=list)
-
-    def declare_facts(self) -> None:
-        """Adds the predicates of the facts to the signature."""
-        self.signature.classes.update(self.facts.classes)
-        self.signature.roles.update(self.facts.roles)
-        self.signature.data_properties.update(self.facts.values)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from omqx.model.bulk import Bulk
 from omqx.model.terms import OWL, Constant, Literal
 
 THING = OWL + "Thing"
@@ -27,6 +28,7 @@ class Facts:
 
     `individuals` are said to be an owl:Thing, and `declared` are only declared. Each row of `same` or
     `different` lists two or more individuals. Blank node labels are unique across all files.
+    `bulk` are facts that stay in a database. Only `count` and `in_memory` look at them.
     """
 
     classes: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -36,6 +38,7 @@ class Facts:
     declared: list[str] = field(default_factory=list)
     same: list[tuple[str, ...]] = field(default_factory=list)
     different: list[tuple[str, ...]] = field(default_factory=list)
+    bulk: list[Bulk] = field(default_factory=list)
 
     @classmethod
     def of(cls, facts: Iterable[Fact]) -> Facts:
@@ -58,7 +61,20 @@ class Facts:
             result.declared += part.declared
             result.same += part.same
             result.different += part.different
+            result.bulk += part.bulk
         return result
+
+    def in_memory(self) -> Facts:
+        return (
+            Facts.union([replace(self, bulk=[]), *(part.facts() for part in self.bulk)])
+            if self.bulk
+            else self
+        )
+
+    def count(self) -> int:
+        tables = (*self.classes.values(), *self.roles.values(), *self.values.values())
+        stored = sum(rows for part in self.bulk for rows in part.counts.values())
+        return stored + sum(map(len, (*tables, self.individuals, self.declared, self.same, self.different)))
 
     def add(self, fact: Fact) -> None:
         names = tuple(argument for argument in fact.arguments if isinstance(argument, str))

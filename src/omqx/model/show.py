@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable
 
 from omqx.model.axioms import (
@@ -42,7 +43,22 @@ from omqx.model.concepts import (
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
 from omqx.model.query import Alternative, Branch, ClassAtom, Path, QueryAtom, Repeat, RoleAtom, Sequence
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr
-from omqx.model.terms import XSD, Literal, Term, Var, is_blank, local_name
+from omqx.model.terms import RDF, XSD, Literal, Term, Var, is_blank, local_name
+
+_WORDS = {
+    **{f"{word.title()}Object": word for word in ("functional", "reflexive", "irreflexive", "asymmetric")},
+    "InverseFunctionalObject": "inverse-functional",
+    "FunctionalData": "functional",
+}
+_FACETS = {
+    **{XSD + name: sign for name, sign in (("minInclusive", "≥"), ("minExclusive", ">"))},
+    **{XSD + name: sign for name, sign in (("maxInclusive", "≤"), ("maxExclusive", "<"))},
+    **{
+        XSD + name: name
+        for name in ("length", "minLength", "maxLength", "pattern", "totalDigits", "fractionDigits")
+    },
+    RDF + "langRange": "langRange",
+}
 
 
 class Notation:
@@ -112,10 +128,12 @@ class Notation:
         match values:
             case Datatype(iri, facets):
                 name = f"xsd:{iri.removeprefix(XSD)}" if iri.startswith(XSD) else f"<{iri}>"
-                bounds = ", ".join(f"{local_name(facet)} {self.term(bound)}" for facet, bound in facets)
+                bounds = ", ".join(
+                    f"{_FACETS.get(f) or f'<{f}>'} {self._value(bound)}" for f, bound in facets
+                )
                 return "⊤" if values == ANY_VALUE else f"{name}[{bounds}]" if facets else name
             case OneValue(value):
-                return f"{{{self.term(value)}}}"
+                return f"{{{self._value(value)}}}"
             case RangeNot(operand):
                 return f"¬{self.values(operand)}"
             case RangeAnd(operands):
@@ -123,12 +141,19 @@ class Notation:
             case RangeOr(operands):
                 return f"({' ⊔ '.join(map(self.values, operands)) or '⊥'})"
 
+    def _value(self, term: Term) -> str:
+        """A number needs no quotes."""
+        is_number = isinstance(term, Literal) and re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", term.lexical)
+        if is_number and term == Literal(is_number[0], XSD + ("decimal" if is_number[1] else "integer")):
+            return is_number[0]
+        return self.term(term)
+
     def test(self, test: Test) -> str:
         match test:
             case InRange(values, term):
                 return f"{self.term(term)} in {self.values(values)}"
             case Comparison(operator, left, right):
-                return f"{self.term(left)} {operator} {self.term(right)}"
+                return f"{self._value(left)} {operator} {self._value(right)}"
             case Identity(same, first, second):
                 return f"{self.term(first)} {'=' if same else '≠'} {self.term(second)}"
 
@@ -138,7 +163,7 @@ class Notation:
 
     def _applied(self, concept: Concept, subject: Term) -> str:
         text = self.concept(concept)
-        bare = isinstance(concept, Name | Aux) or text in "⊤⊥"
+        bare = isinstance(concept, Name | Aux) or text in ("⊤", "⊥")
         return f"{text if bare else f'({text})'}({self.term(subject)})"
 
     def atom(self, atom: QueryAtom) -> str:
@@ -178,18 +203,65 @@ class Notation:
     def statement(self, statement: Statement) -> str:
         if statement.text is not None:
             return statement.text
-        match statement.axioms:
-            case (SubClass(a, b), SubClass(c, d)) if (a, b) == (d, c):
-                return f"{self.concept(a)} ≡ {self.concept(b)}"
-            case (SubRole(r, s), SubRole(t, u)) if (r, s) == (u, t):
-                return f"{self.path(r)} ≡ {self.path(s)}"
-        return "; ".join(map(self.axiom, statement.axioms))
+        axioms, kind = statement.axioms, statement.kind
+        if kind.endswith("Property") and (word := _WORDS.get(kind.removesuffix("Property"))):
+            for name in _characterised(axioms[0]) if axioms else ():
+                return f"{word} {self.path(name.inverted() if word.startswith('inverse') else name)}"
+        match axioms:
+            case (Assertion(All(role, Not(Nominal(target))), subject),) if kind.startswith("Negative"):
+                return "¬" + self.atom(RoleAtom(role, subject, target))
+            case (SafeRule((), (atom,), ()),) if kind.startswith("Negative"):
+                return "¬" + self.atom(atom)
+            case (SubClass(whole, parts), SubClass(), *rest) if kind == "DisjointUnion" and rest:
+                return shortened(f"{self.concept(whole)} ≡ {self.concept(parts)}; {self._disjoint(rest)}")
+            case (_, *_) if kind.startswith("Disjoint") and kind != "DisjointUnion":
+                return shortened(self._disjoint(list(axioms)))
+        ends = [(a.sub, a.sup) for a in axioms if isinstance(a, SubClass | SubRole | SubDataProperty)]
+        if ends and len(ends) == len(axioms) and ends[::2] == [pair[::-1] for pair in ends[1::2]]:
+            sides = [ends[0][0], *(second for _, second in ends[::2])]
+            if [first for first, _ in ends[::2]] == sides[:-1]:
+                return " ≡ ".join(map(self._side, sides))
+        return "; ".join(dict.fromkeys(map(self.axiom, axioms)))
+
+    def _side(self, side: Concept | Role | str) -> str:
+        if isinstance(side, Role | str):
+            return self.path(side) if isinstance(side, Role) else self.name(side)
+        return self.concept(side)
+
+    def _disjoint(self, axioms: list[Axiom]) -> str:
+        pairs: list[tuple[Concept | Role | str, ...]] = []
+        for axiom in axioms:
+            match axiom:
+                case SubClass(And((_, _) as pair), Or(())):
+                    pairs.append(pair)
+                case DisjointRoles() | DisjointDataProperties():
+                    pairs.append((axiom.first, axiom.second))
+                case _:
+                    return "; ".join(map(self.axiom, axioms))
+        sides = pairs[0] if len(pairs) == 1 else tuple(dict.fromkeys(side for pair in pairs for side in pair))
+        if len(sides) * (len(sides) - 1) != 2 * len(pairs):  # Many were halved, and the halves come first.
+            sides = tuple(
+                side for half in pairs[0] for side in (half.operands if isinstance(half, Or) else [half])
+            )
+        return "disjoint " + ", ".join(map(self._side, sides))
 
     def fact(self, fact: Fact) -> str:
         terms = [self.term(argument) for argument in fact.arguments]
         if fact.predicate in (SAME_AS, DIFFERENT_FROM):
             return (" = " if fact.predicate == SAME_AS else " ≠ ").join(terms)
         return f"{'⊤' if fact.predicate == THING else self.name(fact.predicate)}({', '.join(terms)})"
+
+
+def _characterised(axiom: Axiom) -> list[Role]:
+    """The property that the axiom calls functional, reflexive, irreflexive or asymmetric."""
+    match axiom:
+        case SubClass(
+            And(()), HasSelf(role) | Not(HasSelf(role) | AtLeast(2, role, And(())))
+        ) | DisjointRoles(role):
+            return [role]
+        case SubClass(And(()), Not(HasValue(iri, _, 2))):
+            return [Role(iri)]
+    return []
 
 
 SHORT = Notation()

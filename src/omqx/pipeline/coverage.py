@@ -19,9 +19,7 @@ WEAKENED, LEFT_OUT, NOT_READ, UNDECIDED = "weakened", "left out", "not read", "u
 
 def _unread(inputs: Inputs) -> Iterator[Unread]:
     for files in (inputs.ontology, inputs.data):
-        for iri, position in files.unresolved:
-            hint = "pass the file too, put it beside the importer, or list it in catalog-v001.xml"
-            yield Unread(f"<{iri}>", "the import was not found", position, None, hint)
+        yield from files.unresolved
     for document in inputs.documents:
         yield from document.unread
 

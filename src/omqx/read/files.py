@@ -1,197 +1,187 @@
-"""Reads a set of files with their imports, in the order that lets each use the others' names."""
+"""Reads a set of files with their imports.
+
+    files ──parse──▶ drafts ──kinds──▶ documents ──▶ ledger
+
+Readers only say what they saw. `kinds` then decides what each name is, over all files at once, and `finish`
+makes the documents. `.omq` files join in later stages, and tables last, since their names may be those of
+other files.
+"""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterable, Iterator
-from copy import deepcopy
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from omqx.errors import InputError, OmqxError, Position
-from omqx.model.document import Document, Import, Signature, Unread
-from omqx.model.facts import Fact
-from omqx.model.show import SHORT, Notation
+from omqx.errors import InputError, Position, RefusedError
+from omqx.model.document import Document, Unread
 from omqx.model.terms import local_name
-from omqx.read import sniff
+from omqx.read import formats, ledger, sniff
+from omqx.read.draft import Draft, Opened
+from omqx.read.finish import finished
+from omqx.read.given import Given, expanded
+from omqx.read.kinds import Kinds
 from omqx.read.names import Names
-from omqx.read.owl import Draft, read_owl
-from omqx.read.owl.tree import Argument, as_text
-from omqx.read.source import STDIN, Source, read_source
+from omqx.read.source import STDIN, read_source
+from omqx.read.table import TableFile, TableOptions
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from omqx.read.omq.file import OmqFile
 
-_FULL = Notation(str)
-_NOT_DATA = re.compile(
-    r"(^|/)(\.|~\$)|(^|/)((readme|licen[cs]e)(\.(md|txt|rst))?|catalog-v001\.xml)$", re.IGNORECASE
-)
-
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`header` is whether tables have one, or None to tell from each. `locate` notes where facts stand."""
+    """`header` is whether tables have one, or None to tell from each. `locate` notes where facts stand.
+
+    `bulk` may take the plain facts of a large file straight into a database.
+    """
 
     header: bool | None = None
     encoding: str | None = None
     locate: bool = False
     deadline: Deadline = field(default_factory=Deadline)
+    bulk: Any = None
+    tables: TableOptions | None = None
 
 
 class FileSet:
-    """The ontology files, or the data files. `earlier` is the ontology, when these are the data."""
+    """The ontology files, or the data files. `earlier` is the ontology, when these are the data.
 
-    def __init__(self, paths: Iterable[str], options: ReadOptions, earlier: FileSet | None = None) -> None:
+    The data can show the kind of a name that the ontology leaves open. `ontology` is the ontology as it
+    reads then, and is `earlier` itself if nothing changed.
+    """
+
+    def __init__(self, sources: Iterable[Any], options: ReadOptions, earlier: FileSet | None = None) -> None:
         self._options = options
         self._earlier = earlier
-        self.names: Names = Names(earlier.documents if earlier else ())
-        self.documents: list[Document] = []
-        self.omq_files: list[OmqFile] = []
-        self.unresolved: list[Import] = []
-        self._drafts: list[Draft] = []
-        self._definitions: dict[str, list[Argument]] = deepcopy(earlier._definitions) if earlier else {}
-        self._tables: list[tuple[Source, str | None, str]] = []
-        self._loaded: dict[Path | None, Document | None] = dict(earlier._loaded) if earlier else {}
-        for predicate, name in _expanded(paths):
-            self._read(name, predicate)
-        self._follow_imports()
-        self._finish()
+        self._opened: list[Opened] = []
+        self._tables: list[TableFile] = []
+        self._keys: set[tuple[str, str | None]] = set(earlier._keys) if earlier else set()
+        self._loaded: list[tuple[Path | None, Document]] = list(earlier._loaded) if earlier else []
+        self._finished: dict[Draft, Document] = dict(earlier._finished) if earlier else {}
+        self._kinds: Kinds = earlier._kinds if earlier else Kinds([])
+        self._table_documents: list[Document] = list(earlier._table_documents) if earlier else []
+        self.unresolved: list[Unread] = []
+        for given in expanded(sources, "data" if earlier else "ontology"):
+            self._open(given)
+        if any(file.document.imports for file in self._opened):
+            from omqx.read.imports import Imports, shown
 
-    def _read(self, name: str, predicate: str | None = None) -> None:
-        key = None if name == STDIN else Path(os.path.realpath(name.replace("\0", "")))
-        if key in self._loaded and not predicate:
-            if key is None:
-                raise InputError("standard input can be read only once")
+            imports = Imports(self._loaded, lambda path: self._open(Given(shown(path))), self._iris_of)
+            self.unresolved = imports.follow(len(earlier._loaded) if earlier else 0)
+        self._drafts = self._read_in_stages()
+        self.names: Names = self._names()
+        self.documents: list[Document] = [self._finished[draft] for draft in self._drafts]
+        self._read_tables()
+        self.ontology: FileSet = self._revised(earlier) if earlier else self
+        self.omq_files: list[OmqFile] = [file for file in self._opened if hasattr(file, "closed")]  # type: ignore[misc]
+        names = [file.document.path for file in self._opened] + [table.name for table in self._tables]
+        ledger.check(names, self.documents + (self.ontology.documents if earlier else []))
+        self._opened, self._tables = [], []
+
+    def _open(self, given: Given) -> None:
+        name = given.name
+        is_file = given.content is None and name != STDIN
+        path = Path(os.path.realpath(name.replace("\0", ""))) if is_file else None
+        if not self._is_new(given, path):
             return
         self._options.deadline.check()
         progress.report(f"reading {name}")
-        source = read_source(name, self._options.encoding)
         scope = f"{'d' if self._earlier else 'o'}{len(self._loaded) + len(self._tables) + 1}_"
-        syntax = sniff.TABLE if predicate else sniff.syntax_of(source)
-        self._loaded[key] = None
-        if syntax == sniff.TABLE:
-            self._tables.append((source, predicate, scope))
-            return
-        if syntax == sniff.OMQ:
-            from omqx.read.omq.file import OmqFile
-
-            self.omq_files.append(OmqFile(source, scope, self.names))
-            document = self.omq_files[-1].document
+        file = formats.open_given(given, scope, self._options)
+        if isinstance(file, TableFile):
+            self._tables.append(file)
         else:
-            self._drafts.append(read_owl(source, syntax, scope, self._options.locate))
-            document = self._drafts[-1].document
-        self._loaded[key] = document
-        self.documents.append(document)
+            self._opened.append(file)
+            self._loaded.append((path, file.document))
 
-    def _follow_imports(self) -> None:
-        for document in self.documents:  # The list grows as imports are found.
-            for wanted in document.imports:
-                self._import(wanted, next(path for path, known in self._loaded.items() if known is document))
-
-    def _import(self, wanted: Import, importer: Path | None) -> None:
-        if any(known and wanted.iri in known.iris for known in self._loaded.values()):
-            return
-        from omqx.read import imports
-
-        for path, known in self._loaded.items():
-            if known and path != importer:
-                by_name = path and imports.is_unnamed(known.iris) and imports.called_after(wanted.iri, path)
-                if by_name or any(imports.same_ontology(wanted.iri, iri) for iri in known.iris):
-                    return
-        if imports.is_built_in(wanted.iri):
-            return
-        if found := imports.find_import(wanted.iri, importer, self._iris_of):
-            self._read(os.path.relpath(found) if found.is_relative_to(Path.cwd()) else str(found))
-        else:
-            self.unresolved.append(wanted)
+    def _is_new(self, given: Given, path: Path | None) -> bool:
+        """A file is read once, but a table once for each predicate, which its name may tell."""
+        if given.content is not None:
+            return True
+        title = given.predicate or (
+            os.path.basename(given.name) if sniff.is_named_as_table(given.name) else None
+        )
+        key = (str(path), title) if path else (STDIN, None)
+        if key in self._keys and not path:
+            raise InputError("standard input can be read only once")
+        is_new = key not in self._keys
+        self._keys.add(key)
+        return is_new
 
     def _iris_of(self, path: Path) -> list[str] | None:
-        try:
-            source = read_source(str(path), self._options.encoding)
-            syntax = sniff.syntax_of(source)
-            if syntax in (sniff.OMQ, sniff.TABLE):
-                return [] if path.suffix == ".omq" else None
-            return read_owl(source, syntax, "", False).document.iris
-        except OmqxError:
+        source = read_source(str(path), self._options.encoding)
+        syntax = sniff.syntax_of(source)
+        if syntax == sniff.TABLE or (syntax == sniff.OMQ and path.suffix != ".omq"):
             return None
+        return formats.opened(source, syntax, "", False).document.iris
 
-    def _finish(self) -> None:
-        declared = Signature()
-        for signature in (self.names.signature, *(draft.document.signature for draft in self._drafts)):
-            declared.update(signature)
-        known = Signature() if self._earlier is None else self._earlier.names.signature
-        for draft in self._drafts:
-            draft.finish(declared)
-            for iri, values in draft.builder.definitions:
-                others = self._definitions.setdefault(iri, [])
-                others += [values] * all(as_text(values, _FULL) != as_text(other, _FULL) for other in others)
-        for draft in self._drafts:
-            draft.builder.finish(self._definitions)
-            draft.add_facts(declared)
-            self.names.add(_checked_against(draft.document, declared if self._earlier is None else known))
-        self._drafts.clear()
-        for file in self.omq_files:
-            file.fill(is_data=self._earlier is not None)
-            self.names.add(_checked_against(file.document, known))
-        if self._tables:
-            self._finish_tables()
+    def _read_in_stages(self) -> list[Draft]:
+        drafts: dict[int, Draft] = {}
+        for stage, group in groupby(
+            sorted(self._opened, key=lambda file: file.stage), lambda file: file.stage
+        ):
+            files = list(group)
+            # Any file's prefixes can be used in every other.
+            names = self._names(file.document for file in self._opened if file.stage >= stage)
+            for kind in dict.fromkeys(map(type, files)):
+                alike = [file for file in files if type(file) is kind]
+                drafts.update(
+                    zip(map(id, alike), kind.drafts(alike, names, bool(self._earlier)), strict=True)
+                )
+            self._decide([drafts[id(file)] for file in files])
+        return [drafts[id(file)] for file in self._opened]
 
-    def _finish_tables(self) -> None:
-        from omqx.read.table.table import Table
+    def _decide(self, new: list[Draft]) -> None:
+        """Decides the kinds anew, and finishes again the drafts for which that makes a difference."""
+        before, self._kinds = self._kinds, Kinds([*self._finished, *new])
+        changed = before.differences(self._kinds) if self._finished else set()
+        for draft in [draft for draft in self._finished if changed and draft.mentions(changed)] + new:
+            self._options.deadline.check()
+            self._finished[draft] = finished(draft, self._kinds)
 
-        tables = [Table(source, scope, predicate, self.names) for source, predicate, scope in self._tables]
-        cells = set().union(*(table.later_cells() for table in tables))
-        for table in tables:
-            table.fill(self._options.header, cells, self._options.locate)
-        for table in tables:
-            self.documents.append(table.document)
-            self.names.add(table.document)
-        self._tables.clear()
+    def _names(self, more: Iterable[Document] = ()) -> Names:
+        return Names([*self._finished.values(), *self._table_documents, *more])
 
+    def _read_tables(self) -> None:
+        if not self._tables:
+            return
+        from omqx.read.table.tables import read_tables
 
-def _checked_against(document: Document, declared: Signature) -> Document:
-    """Reports the facts that use a predicate as another kind than it has, since no axiom would see them."""
-    facts, signature = document.facts, document.signature
-    kinds = {
-        "a class": declared.classes,
-        "an object property": declared.roles,
-        "a data property": declared.data_properties,
-    }
-    for tables, own, right in (
-        (facts.classes, signature.classes, declared.classes),
-        (facts.roles, signature.roles, declared.roles),
-        (facts.values, signature.data_properties, declared.data_properties),
-    ):
-        for iri in [iri for iri in tables if iri not in right]:
-            if others := [kind for kind, iris in kinds.items() if iri in iris]:
-                for row in tables.pop(iri):
-                    fact = Fact(iri, (row,) if isinstance(row, str) else row)
-                    position = document.fact_positions.get(fact, Position(document.path))
-                    document.unread.append(
-                        Unread(SHORT.fact(fact), f"{local_name(iri)} is {others[0]}", position)
-                    )
-                own.discard(iri)
-    return document
+        options = self._options
+        tables = options.tables or TableOptions(options.header)
+        for document in read_tables(self._tables, self.names, tables, options.locate, options.deadline):
+            self.documents.append(document)
+            self._table_documents.append(document)
+            self.names.add(document)
 
+    def _revised(self, earlier: FileSet) -> FileSet:
+        if all(self._finished[draft] is document for draft, document in earlier._finished.items()):
+            return earlier
+        ontology = copy(earlier)
+        ontology.documents = [self._finished[draft] for draft in earlier._drafts] + earlier._table_documents
+        return ontology
 
-def _expanded(paths: Iterable[str]) -> Iterator[tuple[str | None, str]]:
-    """A folder is the files in it, but for hidden ones, its README and the like.
+    def check_fits_program(self) -> list[str]:
+        """Refuses if a program that was translated without this data would apply an axiom wrongly to it.
 
-    `NAME=FILE` is a table of the predicate NAME.
-    """
-    for name in paths:
-        predicate, _, file = name.partition("=")
-        if os.path.isdir(name):
-            below = (path for path in sorted(Path(name).rglob("*")) if not path.is_dir())
-            files = [path for path in below if not _NOT_DATA.search(path.relative_to(name).as_posix())]
-            if not files:
-                raise InputError("this folder holds no files", Position(name))
-            yield from ((None, str(path)) for path in files)
-        elif predicate and file and not os.path.exists(name):
-            yield predicate, file
-        else:
-            yield None, name
+        Gives warnings where only a query could miss some of it.
+        """
+        assert self._earlier
+        before, warnings = self._earlier._kinds, []
+        for iri in sorted(before.overturned_by(self._kinds)):
+            message = (
+                f"the data shows that {local_name(iri)} is another kind of name than the ontology suggests"
+            )
+            hint = "declare it in the ontology, or use translate --data"
+            if iri in before.in_axioms:
+                where = next((d.document.path for d in self._drafts if iri in d.uses.names), "data")
+                raise RefusedError(f"{message}, and the program must know of it", Position(where), hint)
+            warnings.append(f"{message}, so a query on it may miss facts; {hint}")
+        return warnings

@@ -51,7 +51,7 @@ class Inputs:
 
     @property
     def documents(self) -> list[Document]:
-        return self.ontology.documents + self.data.documents
+        return self.data.ontology.documents + self.data.documents
 
     @cached_property
     def statements(self) -> tuple[Statement, ...]:

@@ -4,43 +4,86 @@ from __future__ import annotations
 
 import re
 
-from omqx.errors import InputError
+from omqx.errors import InputError, Position
 from omqx.read.source import Source
 
-XML, TURTLE, FUNCTIONAL, MANCHESTER, OMQ, TABLE = "XML", "Turtle", "functional", "Manchester", "omq", "table"
+XML, TURTLE, JSON_LD, FUNCTIONAL, MANCHESTER = "XML", "Turtle", "JSON-LD", "functional", "Manchester"
+OBO, OMQ, TABLE = "OBO", "omq", "table"
 
 _SPACE = r"(?>(?:\s|#[^\n]*+)*)"
 _IRI = r"<[^<>\n]*>"
-_NODE = rf"(?:{_IRI}|[\w.-]*:[^\s<(),;]*+)"
+_NODE = rf"(?:{_IRI}|[\w.-]*:[^\s<(),;{{}}]*+)"
 _PROLOGUE = re.compile(
     rf"(?>(?:{_SPACE}(?:@?prefix\s*[\w.-]*:|@?base)\s*{_IRI}\s*\.?)*){_SPACE}", re.IGNORECASE
 )
-_XML = re.compile(
-    r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s+(?:[\w:.-]+\s*=|xmlns)|(?:rdf:RDF|Ontology)\s*/?>\s*(?:<|$))"
+# These are compiled only when a file gets as far as them.
+_XML = r"\s*<(?:\?xml|!--|!DOCTYPE|[\w:.-]+\s+(?:[\w:.-]+\s*=|xmlns)|(?:rdf:RDF|Ontology)\s*/?>\s*(?:<|$))"
+_HTML = r"(?is)(?>(?:\s|<\?.*?\?>|<!--.*?-->)*)<(?:!DOCTYPE\s+html|html|head|body)[\s>]"
+_JSON = r'(?:\[\s*)?\{\s*"(?:[^"\\\n]|\\.)*"\s*:|(?:\[\s*\]|\{\s*\})\s*\Z'
+_OBO = (
+    r"(?>(?:\s|![^\n]*)*)(?:\[(?:Term|Typedef|Instance)\]"
+    r"|(?:format-version|data-version|ontology|default-namespace|saved-by|auto-generated-by):[ \t]*\w)"
 )
-_FUNCTIONAL = re.compile(r"Prefix\s*\(\s*[\w.-]*:|Ontology\s*\(")
-_MANCHESTER = re.compile(r"(?:Prefix|Ontology|Class|ObjectProperty|DataProperty|Individual):(?:\s|$)")
-_TRIPLE = re.compile(rf"\[|<<|{_NODE}{_SPACE}(?:a[\s<\[]|(?!:-){_NODE})")
+_FUNCTIONAL = r"Prefix\s*\(\s*[\w.-]*:|Ontology\s*\("
+_MANCHESTER = r"(?:Prefix|Ontology|Class|(?:Object|Data|Annotation)Property|Individual|Datatype):(?:\s|$)"
+_TRIPLE = rf"\[|<<|{_NODE}{_SPACE}(?:a[\s<\[]|(?!:-){_NODE})"
+_GRAPH = rf"(?:(?i:graph)\s*)?(?:{_NODE}\s*)?\{{{_SPACE}"
+_NEVER_EMPTY = (".owl", ".rdf", ".rdfs", ".xml", ".owx", ".ofn", ".omn", ".obo", ".jsonld", ".json")
+_AGAIN = "download the file again"
 
 
-def syntax_of(source: Source) -> str:
+def is_named_as_table(name: str) -> bool:
+    return name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".tab"))
+
+
+def syntax_of(source: Source, is_table: bool = False) -> str:
     """Only a table is told by its name, which it needs in any case to say what predicate it holds."""
     text = source.text
     prologue = _PROLOGUE.match(text)
     assert prologue
     start = prologue.end()
-    if _XML.match(text):
+
+    def starts(pattern: str, at: int = start) -> re.Match[str] | None:
+        return re.compile(pattern).match(text, at)
+
+    _refuse_failed_download(source)
+    if is_table:
+        return TABLE
+    first, is_table = text[start : start + 1], is_named_as_table(source.name)
+    if first == "<" and starts(_XML, 0):
         return XML
-    if _FUNCTIONAL.match(text, start):
+    if starts(_FUNCTIONAL):
         return FUNCTIONAL
-    if _MANCHESTER.match(text, start):
+    if starts(_MANCHESTER):
         return MANCHESTER
-    triples = _TRIPLE.match(text, start)
-    if source.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".tab")):
-        is_triple = triples and re.compile(r"[^\n]*[\s>\"]\.[ \t]*(?:\n|$)").match(text, start)
+    if first in ("{", "[") and not is_table and starts(_JSON):
+        return JSON_LD
+    if not is_table and starts(_OBO):
+        return OBO
+    graph = "{" in text[start : start + 2000] and starts(_GRAPH)
+    triples = starts(_TRIPLE) or (graph and starts(_TRIPLE, graph.end()))
+    if is_table:
+        is_triple = triples and starts(r"[^\n]*[\s>\"]\.[ \t]*(?:\n|$)")
         return TURTLE if "prefix" in prologue[0].lower() or is_triple else TABLE
-    if triples or (start == len(text) and "@prefix" in text):
-        return TURTLE
-    if re.compile(r'\{\s*"').match(text, start):
-        raise InputError("JSON-LD is not supported", source.position(start), "convert the file to Turtle")
-    return OMQ
+    return TURTLE if triples or (start == len(text) and "@prefix" in text) else OMQ
+
+
+def _refuse_failed_download(source: Source) -> None:
+    head, position = source.text[:4096].lstrip(), Position(source.name)
+    if head.startswith("version https://git-lfs.github.com/spec/"):
+        raise InputError("this is a Git LFS pointer, and not the file itself", position, "run `git lfs pull`")
+    if head.startswith("<") and re.match(_HTML, head):
+        hint = "on a site such as GitHub, download the raw file"
+        raise InputError("this is a web page (HTML), and no ontology or data", position, hint)
+    if (
+        head[:1] in "345"
+        and re.fullmatch(r"[345]\d\d:? [A-Z][A-Za-z ]{5,40}\s*", head)
+        and not is_named_as_table(source.name)
+    ):
+        raise InputError(f"this holds only a web server's error, {head.strip()!r}", position, _AGAIN)
+    if (
+        not head
+        and not source.text.strip()
+        and source.name.lower().removesuffix(".gz").endswith(_NEVER_EMPTY)
+    ):
+        raise InputError("the file is empty", position, _AGAIN)

@@ -21,10 +21,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)")
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an old Office file; save the sheet as CSV",
-}
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,12 @@ class Source:
     name: str
     text: str
     path: Path | None = None
+    unchanged: str | None = field(default=None, repr=False, compare=False)
     _last: list[int] = field(default_factory=lambda: [0, 1, -1], init=False, repr=False, compare=False)
+
+    def verbatim(self) -> Source:
+        """With the file's own line ends, for the syntaxes in which a literal keeps them."""
+        return self if self.unchanged is None else Source(self.name, self.unchanged, self.path)
 
     def position(self, offset: int) -> Position:
         """Counts on from the last position asked for, so that a reader passes over the text only once."""
@@ -54,21 +55,33 @@ class Source:
 def read_source(name: str, encoding: str | None = None) -> Source:
     """`encoding` is for files that are not UTF-8 and do not say what they are."""
     shown = "standard input" if name == STDIN else name
+    return decoded(shown, read_bytes(name), encoding, None if name == STDIN else Path(name))
+
+
+def read_bytes(name: str, size: int = -1) -> bytes:
     try:
-        content = sys.stdin.buffer.read() if name == STDIN else Path(name).read_bytes()
-    except (OSError, ValueError) as error:
+        if name == STDIN:
+            return sys.stdin.buffer.read(size)
+        with open(name, "rb") as file:
+            return file.read(size)
+    except (OSError, ValueError, AttributeError) as error:
+        cause = getattr(error, "strerror", None) or error
         raise InputError(
-            f"cannot be read: {getattr(error, 'strerror', None) or error}", Position(shown)
+            f"cannot be read: {cause}", Position("standard input" if name == STDIN else name)
         ) from None
-    if content.startswith(b"\x1f\x8b"):
-        content = _unpacked(content, shown)
-    text = _decoded(content, shown, encoding).lstrip("\ufeff").rstrip("\x1a")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return Source(shown, text, None if name == STDIN else Path(name))
 
 
-def _unpacked(content: bytes, name: str) -> bytes:
+def decoded(name: str, content: bytes | str, encoding: str | None, path: Path | None = None) -> Source:
+    text = content if isinstance(content, str) else _decoded(unpacked(content, name), name, encoding)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" not in text:
+        return Source(name, text, path)
+    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"), path, text if "\n" in text else None)
+
+
+def unpacked(content: bytes, name: str) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
     import gzip
     import io
     import zlib
@@ -87,9 +100,6 @@ def _unpacked(content: bytes, name: str) -> bytes:
 
 
 def _decoded(content: bytes, name: str, fallback: str | None) -> str:
-    for start, what in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise InputError(f"this is not text but {what}", Position(name))
     encoding = _marked_encoding(content)
     attempts = [encoding] if encoding else ["utf-8", *filter(None, [fallback])]
     for attempt in attempts:

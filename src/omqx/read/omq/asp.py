@@ -11,43 +11,57 @@ from omqx.read.omq.syntax import Line
 from omqx.read.query.patterns import WrittenTerm
 from omqx.rewrite.vocabulary import ALIAS, CANONICAL, NAMED
 
+_KINDS = ("c_", "r_", "d_")
 
-class AspNames:
-    def __init__(self, names: Names, notes: list[str], is_data: bool) -> None:
-        self._names = names
-        self._notes = notes
-        self._is_data = is_data
-        self._found: dict[tuple[str, str, int], tuple[Ref, bool]] = {}
 
-    def fact(self, line: Line) -> Line:
-        (ref,) = line.parts
-        assert isinstance(ref, Ref)
+def in_ontology_names(lines: list[Line], names: Names, notes: list[str], is_data: bool) -> list[Line]:
+    """ASP cannot write `Course(c1)`, so `course(c1)` means the same. So does `c_Course("c1")`.
+
+    `named`, `alias` and `canonical` are omqx's own tables only in a file that `omqx facts` wrote, which has
+    `named` facts and nothing but quoted constants. Anywhere else they are the user's.
+    """
+    refs = [line.parts[0] for line in lines if isinstance(line.parts[0], Ref)]
+    is_ours = any(ref.text == NAMED and len(line.terms) == 1 for ref, line in zip(refs, lines, strict=True))
+    is_ours = is_ours and all(isinstance(term, Literal) for line in lines for term in line.terms)
+    if is_ours and _known(Ref(NAMED, BARE), CLASS, names):
+        is_ours = any(ref.text[:2] in _KINDS for ref in refs)
+    found: dict[tuple[str, str, int], tuple[Ref, bool]] = {}
+    result = []
+    for ref, line in zip(refs, lines, strict=True):
         key = (ref.text, ref.form, len(line.terms))
-        if key not in self._found:
-            self._found[key] = self._predicate(ref, CLASS if len(line.terms) == 1 else PROPERTY)
-        predicate, encoded = self._found[key]
+        if key not in found:
+            kind = CLASS if len(line.terms) == 1 else PROPERTY
+            if is_ours and ref.form == BARE and ref.text in (NAMED, ALIAS, CANONICAL):
+                found[key] = Ref(THING, IRI, ref.position), True
+            else:
+                found[key] = _known(ref, kind, names) or (_new(ref, kind, names, notes, is_data), False)
+        predicate, encoded = found[key]
         terms = tuple(map(_decoded, line.terms)) if encoded else line.terms
-        if encoded and ref.text in (ALIAS, CANONICAL):
-            return Line("=" if ref.text == ALIAS else "skip", line.position, terms=terms)
-        return line._replace(parts=(predicate,), terms=terms)
+        if is_ours and ref.text in (ALIAS, CANONICAL):
+            result += [Line("=", line.position, terms=terms)] * (ref.text == ALIAS)
+        else:
+            result.append(line._replace(parts=(predicate,), terms=terms))
+    return result
 
-    def _predicate(self, ref: Ref, kind: str) -> tuple[Ref, bool]:
-        """The predicate, and whether the file is one that `omqx facts` wrote."""
-        names, text = self._names, ref.text
-        if ref.form == BARE:
-            written_by_omqx = text[:2] in ("c_", "r_", "d_")
-            for spelling in (text, text[0].upper() + text[1:], text[2:] if written_by_omqx else text):
-                if iri := names.find_predicate(ref._replace(text=spelling), kind):
-                    return Ref(iri, IRI, ref.position), spelling == text[2:]
-            if text in (NAMED, ALIAS, CANONICAL):
-                return Ref(THING, IRI, ref.position), True
-            if written_by_omqx and "__" in text:
-                raise InputError(
-                    f"{text} is a name from an emitted program", ref.position, "give the original data"
-                )
-        if self._is_data:
-            self._notes += names.check_new(ref, kind)
-        return ref, False
+
+def _known(ref: Ref, kind: str, names: Names) -> tuple[Ref, bool] | None:
+    """The predicate, and whether it is spelled as in an emitted program."""
+    text = ref.text
+    spellings = (text, text[:1].upper() + text[1:], text[2:] if text[:2] in _KINDS else text)
+    for spelling in spellings if ref.form == BARE else ():
+        if iri := names.find_predicate(ref._replace(text=spelling), kind):
+            return Ref(iri, IRI, ref.position), spelling == text[2:]
+    return None
+
+
+def _new(ref: Ref, kind: str, names: Names, notes: list[str], is_data: bool) -> Ref:
+    if ref.form == BARE and ref.text[:2] in _KINDS and "__" in ref.text:
+        raise InputError(
+            f"{ref.text} is a name from an emitted program", ref.position, "give the original data"
+        )
+    if is_data and names.find_predicate(ref) not in names.signature.guessed:
+        notes += names.check_new(ref, kind)
+    return ref
 
 
 def _decoded(term: WrittenTerm) -> WrittenTerm:

@@ -1,309 +1,229 @@
-"""`.omq` files, and facts in ASP syntax, to documents."""
+"""`.omq` files, and facts in ASP syntax, to drafts."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from omqx.errors import InputError, Position
-from omqx.model.axioms import (
-    Assertion,
-    Axiom,
-    SafeRule,
-    Statement,
-    SubClass,
-    SubDataProperty,
-    SubRole,
-    Transitive,
-    disjoint,
-    negative_assertion,
-)
-from omqx.model.concepts import (
-    TOP,
-    All,
-    And,
-    Concept,
-    HasValue,
-    Name,
-    Nominal,
-    Not,
-    Or,
-    Role,
-    Some,
-    class_named,
-)
+from omqx.model.concepts import Concept
 from omqx.model.document import Document, Expectation, Import
-from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
-from omqx.model.query import QueryAtom, RoleAtom, ValueAtom, terms_of
-from omqx.model.show import SHORT, shortened
-from omqx.model.terms import Constant, Literal, Var, is_blank, local_name
-from omqx.read.names import BARE, Names, Ref
-from omqx.read.omq.kinds import infer_kinds
-from omqx.read.omq.syntax import Expression, Line, OmqParser
-from omqx.read.query.patterns import AtomResolver, WrittenAtom, WrittenQuery, WrittenTerm
+from omqx.model.facts import Fact
+from omqx.model.terms import STANDARD_PREFIXES, Constant, Literal, Var, is_blank
+from omqx.read.draft import Draft
+from omqx.read.names import BARE, IRI, PREDICATE, Names, Ref, minted
+from omqx.read.omq.concepts import Part
+from omqx.read.omq.nodes import Translator, check_arity
+from omqx.read.omq.syntax import Line, OmqParser
+from omqx.read.owl.tree import Node
+from omqx.read.owl.vocabulary import NOTHING, OBJECT, RESERVED
+from omqx.read.query.patterns import WrittenAtom, WrittenQuery, WrittenTerm
 from omqx.read.query.rules import as_query
 from omqx.read.source import Source
+
+
+class _NoNamesYet(Names):
+    """Notes whether a literal's datatype has a name that only other files can explain."""
+
+    needed = False
+
+    def datatype(self, ref: Ref) -> str:
+        if ref.form == IRI or ref.text.partition(":")[0] in STANDARD_PREFIXES:
+            return super().datatype(ref)
+        self.needed = True
+        return ref.text
 
 
 class OmqFile:
     """Read in three steps, since its names may be those of other files.
 
-    Making it finds its imports. `fill` adds its axioms and facts, once the OWL files are read. Its query,
-    closed predicates and expected answers are resolved last, when the data is known too.
+    Making it finds its imports. `drafts` gives its axioms and facts, once the files of earlier stages are
+    read. Its query, closed predicates and expected answers are resolved last, when the data is known too.
     """
 
-    def __init__(self, source: Source, scope: str, names: Names) -> None:
-        parser = OmqParser(source, names)
-        self._lines = list(parser.lines())
+    def __init__(self, source: Source, scope: str, locate: bool) -> None:
         self._scope = scope
-        self._names = names
+        self._names: Names = (first := _NoNamesYet())
+        self._iris: dict[tuple[str, str, str | None], str] = {}
+        parser = self._parse(source)
+        self._source = source if first.needed else None
         self._only_facts = bool(self._lines) and all(line.keyword == "fact" for line in self._lines)
         is_asp = self._only_facts and not parser.prefixes
         self.document = Document(source.name, "facts" if is_asp else "omq", prefixes=parser.prefixes)
+        if not source.text.strip():
+            self.document.notes.append(f"{source.name}: the file is empty")
         for line in self._with("import"):
             self.document.imports += [
                 Import(t.lexical, line.position) for t in line.terms if isinstance(t, Literal)
             ]
+        # The more a file leaves to others, the later it is read.
+        has_iris = any(token.kind in ("iri", "prefixed") for token in parser.tokens.all)
+        self.stage = (1 if "" in parser.prefixes else 3 if has_iris else 5) + self._only_facts
         self.closed = [part for line in self._with("closed") for part in line.parts if isinstance(part, Ref)]
         self.named_variables = bool(self._with("named-variables"))
+        self.unique_names = not self._with("no-unique-names")
         self.query: WrittenQuery | None = None
-        self._cached_predicate = cache(self._new_predicate)
+
+    def _parse(self, source: Source) -> OmqParser:
+        parser = OmqParser(source, self._names)
+        self._lines = list(parser.lines())
+        self._version = parser.version
+        return parser
 
     def _with(self, *keywords: str) -> list[Line]:
         return [line for line in self._lines if line.keyword in keywords]
 
-    def fill(self, is_data: bool) -> None:
-        document, names = self.document, self._names
+    @staticmethod
+    def drafts(files: list[OmqFile], names: Names, is_data: bool) -> list[Draft]:
+        for file in files:
+            file._names = names
+            if file._source:
+                file._parse(file._source)
+        declared = (
+            file._iri(r)
+            for file in files
+            for line in file._with("data")
+            for r in line.parts
+            if isinstance(r, Ref)
+        )
+        data = names.signature.data_properties.union(declared)
+        drafts = [file._draft(data, is_data) for file in files]
+        known = {iri for file in files for iri in file._in_bodies()}
+        if any(file._with(":-") for file in files):
+            known.update(names.signature.predicates, *(draft.uses_so_far().names for draft in drafts))
+        for file, draft in zip(files, drafts, strict=True):
+            file._add_rules_and_query(draft, known)
+            file._quoted_names(draft)
+        return drafts
+
+    def _draft(self, data: set[str], is_data: bool) -> Draft:
+        name_of = partial(self._individual, position=Position(self.document.path))
+        draft = Draft(self.document, locate=True, tolerated=(), name_of=name_of)
+        self._translator = Translator(self._iri, self._individual, self._version, data)
+        lines = self._lines
         if self._only_facts:
-            self._lines = list(self._in_ontology_names(is_data))
-        self._tell_rules_from_query()
-        document.signature = infer_kinds(self._lines, self._iri, names.signature)
-        for line in self._lines:
-            for item in self._meaning(line):
-                if isinstance(item, Fact):
-                    document.facts.add(item)
-                    document.fact_positions.setdefault(item, line.position)
-                else:
-                    document.statements.append(item)
+            from omqx.read.omq.asp import in_ontology_names
 
-    def _in_ontology_names(self, is_data: bool) -> Iterator[Line]:
-        """ASP cannot write `Course(c1)`, so `course(c1)` means the same. So does `c_Course("c1")`."""
-        from omqx.read.omq.asp import AspNames
+            lines = in_ontology_names(lines, self._names, self.document.notes, is_data)
+        for line in lines:
+            if line.keyword == "fact":
+                self._add_fact(draft, line)
+            elif line.keyword not in ("closed", ":-", "query"):
+                for node in self._translator.nodes(line):
+                    draft.add(node)
+        return draft
 
-        asp = AspNames(self._names, self.document.notes, is_data)
-        return (asp.fact(line) for line in self._lines)
-
-    def _tell_rules_from_query(self) -> None:
-        """With no keyword, a rule is DL-safe if its head is a class or property, and else it is the query."""
-        unmarked = self._with(":-")
-        if unmarked:
-            others = [line for line in self._lines if line.keyword != ":-"]
-            others += [line._replace(keyword="rule", head=()) for line in self._with(":-", "query")]
-            known = (
-                infer_kinds(others, self._iri, self._names.signature).predicates
-                | self._names.signature.predicates
+    def _add_fact(self, draft: Draft, line: Line) -> None:
+        (predicate,), terms, position = line.parts, line.terms, line.position
+        assert isinstance(predicate, Ref)
+        check_arity(terms, position)
+        iri, subject = self._iri(predicate), self._individual(terms[0], position)
+        rest = [term if isinstance(term, Literal) else self._individual(term, position) for term in terms[1:]]
+        if iri == NOTHING or (rest and iri.startswith(RESERVED)):
+            kind = (
+                "Class" if not rest else "DataProperty" if isinstance(rest[0], Literal) else "ObjectProperty"
             )
-            for index, line in enumerate(self._lines):
-                if line.keyword == ":-":
-                    name = line.head[0].predicate if len(line.head) == 1 else None
-                    is_query = isinstance(name, Ref) and self._iri(name) not in known
-                    self._lines[index] = line._replace(keyword="query" if is_query else "rule")
-        if rules := self._with("query"):
-            if wrong := [line for line in rules if len(line.head) != 1]:
-                raise InputError("a query has one head, such as q(?x)", wrong[0].position)
-            self.query = as_query([(line.head[0], line.body) for line in rules])
+            draft.add(Node(f"{kind}Assertion", (iri, subject, *rest), position))
+        else:
+            draft.read += 1
+            draft.add_fact(Fact(iri, (subject, *rest)), position)
+
+    def _in_bodies(self) -> Iterator[str]:
+        for line in self._with(":-", "query"):
+            refs = (atom.predicate for atom in line.body if isinstance(atom, WrittenAtom))
+            yield from (self._iri(ref) for ref in refs if isinstance(ref, Ref))
+
+    def _add_rules_and_query(self, draft: Draft, known: set[str]) -> None:
+        """With no keyword, a rule is DL-safe if its head is a class or property, and else it is the query."""
+        branches = []
+        for line in self._with(":-", "query"):
+            head = line.head[0] if len(line.head) == 1 and isinstance(line.head[0], WrittenAtom) else None
+            is_new = head and isinstance(head.predicate, Ref) and self._iri(head.predicate) not in known
+            if line.keyword == ":-" and not is_new:
+                for node in self._translator.nodes(line._replace(keyword="rule")):
+                    draft.add(node)
+            elif head:
+                branches.append((head, tuple(map(self._query_atom, line.body))))
+            else:
+                raise InputError("a query has one head, such as q(?x)", line.position)
+        self.query = as_query(branches) if branches else None
+        for ref in self._translator.selves[:1]:
+            if sum(line.count("Self") for line in map(repr, self._lines)) == len(self._translator.selves):
+                self.document.notes.append(
+                    f"{ref.position}: Self is read as the name of a class; start the file with `omq 2` if it "
+                    "means the individual itself"
+                )
+
+    def _query_atom(self, atom: WrittenAtom | Line) -> WrittenAtom:
+        if isinstance(atom, WrittenAtom):
+            return atom
+        if atom.keyword != "assert":
+            hint = "use FILTER in a SPARQL query, or start the line with `rule` if it is one"
+            raise InputError("a test can stand in a rule, but not in a query", atom.position, hint)
+        concept: Callable[[Names], Concept] = partial(self._concept, atom.parts[0], atom.position)
+        return WrittenAtom(concept, atom.terms, atom.position)
+
+    def _concept(self, part: Part, position: Position, names: Names) -> Concept:
+        from omqx.read.owl.standalone import concept_of
+
+        def predicate(ref: Ref) -> str:
+            iri = names.datatype(ref)
+            is_datatype = iri.startswith(RESERVED) or iri in names.signature.datatypes
+            return iri if is_datatype else names.predicate(ref, PREDICATE)
+
+        translator = Translator(predicate, partial(self._individual, names=names), 2, ())
+        translator.position = position
+        return concept_of(translator.concept(part), names.signature, position)
+
+    def _quoted_names(self, draft: Draft) -> None:
+        """In `¬r(a, "b")` the string is a name if r is a role, as it is in a fact."""
+        quoted = [index for index, node in enumerate(draft.nodes) if node.name.startswith("NegativeData")]
+        if not quoted:
+            return
+        from omqx.read.owl.standalone import kinds_beside
+
+        others = [node for node in draft.nodes if not node.name.startswith("NegativeData")]
+        rest = Draft(
+            self.document, nodes=others, declared=draft.declared, facts=draft.facts, name_of=draft.name_of
+        )
+        rest.uses.names.update(str(draft.nodes[index].arguments[0]) for index in quoted)
+        kinds = kinds_beside(rest, self._names.signature)
+        for index in quoted:
+            _, (iri, subject, value), position = draft.nodes[index]
+            assert isinstance(iri, str) and isinstance(value, Literal) and draft.name_of
+            if kinds.of_property(iri) == [OBJECT]:
+                arguments = (iri, subject, draft.name_of(value))
+                draft.nodes[index] = Node("NegativeObjectPropertyAssertion", arguments, position)
 
     def _iri(self, ref: Ref) -> str:
-        try:
-            return self._cached_predicate(ref._replace(position=None))
-        except InputError as error:
-            raise InputError(error.message, ref.position, error.hint) from None
+        key = (ref.text, ref.form, ref.home)
+        if key not in self._iris:
+            is_own = ref.form == BARE and ref.home is not None and not self._only_facts
+            is_own = is_own and " " not in ref.text  # A label.
+            self._iris[key] = f"{ref.home}{ref.text}" if is_own else self._names.new_predicate(ref)
+        return self._iris[key]
 
-    def _new_predicate(self, ref: Ref) -> str:
-        return (
-            ref.home + ref.text
-            if ref.form == BARE and ref.home is not None and not self._only_facts
-            else self._names.new_predicate(ref)
-        )
-
-    def _individual(self, term: WrittenTerm, position: Position) -> str:
+    def _individual(self, term: WrittenTerm, position: Position, names: Names | None = None) -> str:
         if isinstance(term, Var):
             if not is_blank(term.name):
                 raise InputError(f"the variable ?{term.name} can only stand in a query or a rule", position)
             return f"_:{self._scope}{term.name[2:]}"
-        home = self.document.prefixes.get("")
-        ref = self._names.ref_for(term.lexical, position, home) if isinstance(term, Literal) else term
+        names, home = names or self._names, self.document.prefixes.get("")
+        ref = names.ref_for(term.lexical, position, home) if isinstance(term, Literal) else term
         if not ref.text:
             raise InputError("a name cannot be empty", position)
-        return home + ref.text if ref.form == BARE and home is not None else self._names.individual(ref)
-
-    def _meaning(self, line: Line) -> Iterator[Fact | Statement]:
-        position, parts = line.position, line.parts
-        match line.keyword:
-            case "fact" | "assert":
-                yield self._assertion(parts[0], line.terms, position)
-            case "=" | "≠":
-                individuals = tuple(self._individual(term, position) for term in line.terms)
-                yield Fact(SAME_AS if line.keyword == "=" else DIFFERENT_FROM, individuals)
-            case "individual":
-                yield from (
-                    Fact(THING, (self._individual(part, position),))
-                    for part in parts
-                    if isinstance(part, Ref)
-                )
-            case "⊑" | "≡":
-                yield self._inclusion(line)
-            case "disjoint":
-                concepts = [self._concept(part, position) for part in parts]
-                text = shortened("disjoint " + ", ".join(map(SHORT.concept, concepts)))
-                yield Statement("DisjointClasses", disjoint(concepts, position), position, text=text)
-            case "transitive":
-                roles = (self._role(part, position) for part in parts)
-                yield from (
-                    Statement("TransitiveObjectProperty", (Transitive(r.iri),), position) for r in roles
-                )
-            case "symmetric":
-                roles = (self._role(part, position) for part in parts)
-                yield from (
-                    Statement("SymmetricObjectProperty", (SubRole(r, r.inverted()),), position) for r in roles
-                )
-            case "rule":
-                yield Statement("DLSafeRule", (self._safe_rule(line),), position)
-
-    def _assertion(
-        self, what: Expression | Ref, terms: tuple[WrittenTerm, ...], position: Position
-    ) -> Fact | Statement:
-        if len(terms) not in (1, 2):
-            raise InputError(f"a class takes one argument and a property two, not {len(terms)}", position)
-        subject = self._individual(terms[0], position)
-        if len(terms) == 1:
-            concept = self._concept(what, position)
-            if isinstance(concept, Name) or concept == TOP:
-                return Fact(concept.iri if isinstance(concept, Name) else THING, (subject,))
-            return Statement("ClassAssertion", (Assertion(concept, subject),), position)
-        negative = isinstance(what, Expression) and what.operator == "not"
-        iri, inverse = self._role(
-            what.operands[0] if negative and isinstance(what, Expression) else what, position
-        )
-        atom: RoleAtom | ValueAtom
-        signature = self.document.signature
-        if iri in signature.data_properties and (isinstance(terms[1], Literal) or iri not in signature.roles):
-            if not isinstance(terms[1], Literal):
-                raise InputError(f"{local_name(iri)} is a data property, so its value needs quotes", position)
-            atom = ValueAtom(iri, subject, terms[1])
-            fact = Fact(iri, (subject, terms[1]))
-        else:
-            ends = (subject, self._individual(terms[1], position))[:: -1 if inverse else 1]
-            atom, fact = RoleAtom(Role(iri), ends[0], ends[1]), Fact(iri, ends)
-        kind = f"Negative{'Data' if isinstance(atom, ValueAtom) else 'Object'}PropertyAssertion"
-        return (
-            Statement(kind, (negative_assertion(atom),), position, text=f"¬{SHORT.fact(fact)}")
-            if negative
-            else fact
-        )
-
-    def _inclusion(self, line: Line) -> Statement:
-        position, (left, right) = line.position, line.parts
-        signature, both_ways = self.document.signature, line.keyword == "≡"
-        iris = {self._iri(part) for part in line.parts if isinstance(part, Ref)}
-        axioms: tuple[Axiom, Axiom]
-        if any(isinstance(part, Expression) and part.operator == "inverse" for part in line.parts) or (
-            isinstance(left, Ref)
-            and isinstance(right, Ref)
-            and not iris <= signature.classes
-            and iris <= signature.roles
-        ):
-            r, s = self._role(left, position), self._role(right, position)
-            kind, axioms = "ObjectPropert", (SubRole(r, s), SubRole(s, r))
-        elif isinstance(left, Ref) and isinstance(right, Ref) and iris <= signature.data_properties:
-            d, e = self._iri(left), self._iri(right)
-            kind, axioms = "DataPropert", (SubDataProperty(d, e), SubDataProperty(e, d))
-        else:
-            a, b = self._concept(left, position), self._concept(right, position)
-            return (
-                Statement("EquivalentClasses", (SubClass(a, b), SubClass(b, a)), position)
-                if both_ways
-                else Statement("SubClassOf", (SubClass(a, b),), position)
-            )
-        return (
-            Statement(f"Equivalent{kind}ies", axioms, position)
-            if both_ways
-            else Statement(f"Sub{kind}yOf", axioms[:1], position)
-        )
-
-    def _role(self, part: Expression | Ref, position: Position) -> Role:
-        if isinstance(part, Ref):
-            return Role(self._iri(part))
-        if part.operator != "inverse":
-            raise InputError("expected a property, found a concept", position)
-        return self._role(part.operands[0], position).inverted()
-
-    def _concept(self, part: Expression | Ref, position: Position) -> Concept:
-        signature = self.document.signature
-        if isinstance(part, Ref):
-            concept = class_named(self._iri(part))
-            if isinstance(concept, Name) and concept.iri not in signature.classes:
-                raise InputError(f"{part.text} is a property, but is used here as a class", part.position)
-            return concept
-        operator, operands = part
-        if operator in ("exists", "forall"):
-            role, filler = self._role(operands[0], position), self._concept(operands[1], position)
-            if role.iri not in signature.roles:
-                return HasValue(role.iri)
-            return Some(role, filler) if operator == "exists" else All(role, filler)
-        if operator == "inverse":
-            raise InputError("expected a concept, found an inverse property", position)
-        if operator == "one-of":
-            nominals = tuple(
-                Nominal(self._individual(ref, position)) for ref in operands if isinstance(ref, Ref)
-            )
-            return nominals[0] if len(nominals) == 1 else Or(nominals)
-        concepts = tuple(self._concept(operand, position) for operand in operands)
-        return (
-            Not(concepts[0])
-            if operator == "not"
-            else And(concepts)
-            if operator in ("and", "top")
-            else Or(concepts)
-        )
-
-    def _safe_rule(self, line: Line) -> SafeRule:
-        resolver = AtomResolver(
-            lambda ref, _: self._iri(ref),
-            lambda ref: self._individual(ref, line.position),
-            self.document.signature,
-        )
-
-        def resolved(written: WrittenAtom) -> QueryAtom:
-            readings = list(resolver.readings(written))
-            atom = readings[0][0]
-            if (
-                len(readings) > 1
-                or len(readings[0]) > 1
-                or (isinstance(atom, RoleAtom) and not isinstance(atom.path, Role))
-            ):
-                raise InputError(
-                    "an atom of a rule has one class, role or data property, and no path", written.position
-                )
-            return atom
-
-        rule = SafeRule(tuple(map(resolved, line.head)), tuple(map(resolved, line.body)))
-        bound = {term for atom in rule.body for term in terms_of(atom)}
-        for term in (term for atom in rule.head for term in terms_of(atom)):
-            if isinstance(term, Var) and term not in bound:
-                raise InputError(f"?{term.name} is in the head, but not in the body", line.position)
-        return rule
+        if ref.form == BARE and home is not None and " " not in ref.text:
+            return minted(home, ref.text)
+        return names.individual(ref)
 
     def expectation(self) -> Expectation | None:
-        lines = [line for line in self._lines if line.keyword.startswith("expect")]
-        if not lines:
+        if not any(line.keyword.startswith("expect") for line in self._lines):
             return None
-        rows = (
+        answers: frozenset[tuple[Constant, ...]] = frozenset(
             tuple(
                 term if isinstance(term, Literal) else self._individual(term, line.position)
                 for term in line.terms
             )
             for line in self._with("expect")
         )
-        answers: frozenset[tuple[Constant, ...]] = frozenset(rows)
         return Expectation(not self._with("expect inconsistent"), answers)

@@ -1,72 +1,84 @@
-"""The grammar of `.omq` files, which takes in facts in ASP syntax too. docs/omq-format.md describes it."""
+"""The statements of `.omq` files, and facts in ASP syntax. docs/omq-format.md describes them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from omqx.errors import InputError, Position
 from omqx.model.terms import Literal
 from omqx.read.names import Ref
+from omqx.read.omq.concepts import BOTTOM, NOT, TOP, ConceptParser, Part
 from omqx.read.query.patterns import WrittenAtom, WrittenTerm
-from omqx.read.query.rules import AND, EQUIVALENT, IF, INCLUDED, OR, RuleParser
+from omqx.read.query.rules import AND, EQUIVALENT, IF, INCLUDED, OR
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-TOP, BOTTOM = ("⊤", "top", "Top"), ("⊥", "bottom", "Bottom")
-NOT, EXISTS, FORALL = ("¬", "not", "~"), ("∃", "exists"), ("∀", "forall")
-DECLARATIONS = ("class", "role", "data", "individual")
-_LISTS = (*DECLARATIONS, "closed", "transitive", "symmetric")
+_LISTS = ("class", "role", "data", "individual", "closed", "transitive", "symmetric")
 _KEYWORDS = (*_LISTS, "prefix", "import", "omq", "disjoint", "query", "rule", "expect", "option")
-
-
-class Expression(NamedTuple):
-    """A concept or a role; which, its names decide later.
-
-    `operator` is one of top, bottom, not, and, or, exists, forall, inverse and one-of.
-    """
-
-    operator: str
-    operands: tuple[Expression | Ref, ...] = ()
+_CHARACTERISTICS = ("functional", "inverse-functional", "reflexive", "irreflexive", "asymmetric")
+_OPERATORS = (*INCLUDED, *EQUIVALENT, *AND, *OR, "=", "!=", "≠", "⁻", "^-", "∘")
 
 
 class Line(NamedTuple):
-    """One statement. `keyword` is as written, or else ⊑, ≡, =, ≠, fact, assert or :-."""
+    """One statement, or one condition of a rule.
+
+    `keyword` is as written, or else ⊑, ≡, =, ≠, fact, assert or :-. That of a condition is assert for a
+    complex concept, or else in, or a sign such as <=.
+    """
 
     keyword: str
     position: Position
-    parts: tuple[Expression | Ref, ...] = ()
+    parts: tuple[Part, ...] = ()
     terms: tuple[WrittenTerm, ...] = ()
-    head: tuple[WrittenAtom, ...] = ()
-    body: tuple[WrittenAtom, ...] = ()
+    head: tuple[WrittenAtom | Line, ...] = ()
+    body: tuple[WrittenAtom | Line, ...] = ()
 
 
-class OmqParser(RuleParser):
+class OmqParser(ConceptParser):
+    stated_version: int | None = None
+
+    @property
+    def version(self) -> int:
+        """A file that does not say has the lowest version that can read it."""
+        return self.stated_version or (2 if self.new_syntax else 1)
+
     def lines(self) -> Iterator[Line]:
         tokens = self.tokens
         while tokens.peek().kind != "end":
-            word, following = tokens.peek().text.lower().lstrip("@").rstrip(":"), tokens.peek(1)
-            applied = following.text == "(" and following.offset == tokens.peek().offset + len(
-                tokens.peek().text
-            )
-            operator = following.text in (*INCLUDED, *EQUIVALENT, *AND, *OR, "=", "!=", "≠", "⁻", "^-")
-            if word in _KEYWORDS and not applied and not operator:
-                position = tokens.position(tokens.next())
-                yield from self._directive(word, position)
+            if word := self._keyword():
+                yield from self._directive(word, tokens.position(tokens.next()))
             elif self._is_rule():
                 yield self._rule(":-", tokens.position())
             else:
                 for lines in tokens.separated(self._axiom, ","):
                     yield from lines
             self.end_statement()
+        if self.stated_version == 1 and self.new_syntax:
+            raise InputError(
+                "this needs version 2 of the format", self.new_syntax, "change `omq 1` to `omq 2`"
+            )
+
+    def _keyword(self) -> str | None:
+        """The keyword that the statement starts with. Where it could not be one, the word is a name."""
+        token, following = self.tokens.peek(), self.tokens.peek(1)
+        word = token.text.lower().lstrip("@").rstrip(":")
+        is_chain = following.text == "o" and self.is_name(2) and self.tokens.peek(2).text != "for"
+        if word in _KEYWORDS:
+            applied = following.text == "(" and following.offset == token.offset + len(token.text)
+            return None if applied or is_chain or following.text in _OPERATORS else word
+        if token.text in (*_CHARACTERISTICS, "key", "datatype") and self.is_name(1) and not is_chain:
+            self.note_new_syntax()
+            return token.text
+        return None
 
     def _is_rule(self) -> bool:
-        ahead = 0
-        while (token := self.tokens.peek(ahead)).kind not in ("newline", "end") and token.text not in (
-            ".",
-            ";",
-            *IF,
-        ):
+        ahead = depth = 0
+        while (token := self.tokens.peek(ahead)).kind not in ("newline", "end") and token.text not in IF:
+            depth += (token.text == "(") - (token.text == ")")
+            if depth <= 0 and token.text in (".", ";"):
+                break
             ahead += 1
         return token.text in IF
 
@@ -75,14 +87,15 @@ class OmqParser(RuleParser):
         if word == "prefix":
             self.prefix_declaration()
         elif word == "omq":
-            if tokens.expect_kind("number", "a format version").text != str(FORMAT_VERSION):
-                raise InputError(
-                    f"this omqx reads version {FORMAT_VERSION} of the format", position, "upgrade omqx"
-                )
+            version = tokens.expect_kind("number", "a format version").text
+            if version not in map(str, range(1, FORMAT_VERSION + 1)):
+                message = f"this omqx reads the format up to version {FORMAT_VERSION}"
+                raise InputError(message, position, "upgrade omqx")
+            self.stated_version = int(version)
         elif word in ("query", "rule"):
             yield self._rule(word, position)
         elif word == "option":
-            yield Line(tokens.expect("named-variables").text, position)
+            yield Line(tokens.expect("named-variables", "no-unique-names").text, position)
         elif word == "expect":
             if outcome := tokens.accept("inconsistent", "consistent", "nothing"):
                 yield Line(f"expect {outcome.text}", position)
@@ -90,9 +103,19 @@ class OmqParser(RuleParser):
                 yield from (Line(word, position, terms=row) for row in tokens.separated(self._row, ","))
         elif word == "import":
             yield Line(word, position, terms=(Literal(self.full_iri()),))
+        elif word == "key":
+            properties = tokens.separated(self.role, ",")
+            tokens.expect("for")
+            yield Line(word, position, (self.concept(), *properties))
+        elif word == "datatype":
+            name = self.ref()
+            yield Line(word, position, (name, self.concept()) if tokens.accept("=", *EQUIVALENT) else (name,))
         else:
             braces = word != "disjoint" and tokens.accept("{")
-            parts = tokens.separated(self.concept if word == "disjoint" else self.ref, ",")
+            is_names = word in _LISTS[:5]
+            parts = tokens.separated(
+                self.concept if word == "disjoint" else self.ref if is_names else self.role, ","
+            )
             if braces:
                 tokens.expect("}")
             yield Line(word, position, tuple(parts))
@@ -105,26 +128,40 @@ class OmqParser(RuleParser):
 
     def _rule(self, keyword: str, position: Position) -> Line:
         tokens = self.tokens
-        empty = tokens.peek().text in IF or (tokens.peek(1).text in IF and tokens.accept(*BOTTOM))
-        head = [] if empty else tokens.separated(self.head, ",", "∧")
-        return Line(keyword, position, head=tuple(head), body=self.body())
+        head: list[WrittenAtom | Line] = []
+        if not (tokens.peek().text in IF or (tokens.peek(1).text in IF and tokens.accept(*BOTTOM))):
+            head = [self.head()] if tokens.peek(1).text in IF else tokens.separated(self._condition, ",", "∧")
+        tokens.expect(*IF)
+        return Line(
+            keyword, position, head=tuple(head), body=tuple(tokens.separated(self._condition, ",", "∧"))
+        )
+
+    def _condition(self) -> WrittenAtom | Line:
+        tokens, position, start = self.tokens, self.tokens.position(), self.tokens.index
+        if tokens.peek().text == "(":
+            with suppress(InputError):
+                if len((atom := self.atom()).terms) != 1:
+                    return atom
+            tokens.index = start
+        if tokens.peek().text in ("(", BOTTOM[0]):
+            self.note_new_syntax()
+            return Line("assert", position, (self.concept(),), self._row())
+        if tokens.peek().kind != "symbol" and tokens.peek(1).text != "(":
+            left = self.term()
+            if sign := "in" if tokens.accept("in") else self.sign():
+                self.note_new_syntax()
+                if sign == "in":
+                    return Line(sign, position, (self.concept(),), (left,))
+                return Line(sign, position, terms=(left, self.term()))
+            tokens.index = start
+        return self.atom()
 
     def _axiom(self) -> list[Line]:
         tokens, position = self.tokens, self.tokens.position()
-        if tokens.peek(1).text in ("=", "!=", "≠"):
+        if tokens.peek(1).text in ("=", "!=", "≠") and tokens.peek().kind != "symbol":
             sign = "=" if tokens.peek(1).text == "=" else "≠"
             return [Line(sign, position, terms=tuple(tokens.separated(self.term, tokens.peek(1).text)))]
-        if tokens.peek(1).text == "(" and tokens.peek().text not in (
-            *TOP[:1],
-            *BOTTOM[:1],
-            "(",
-            "¬",
-            "~",
-            "inverse",
-        ):
-            left = self.ref() if self._is_fact() else self.concept()
-        else:
-            left = self.concept()
+        left = self.ref() if self._is_fact() else self.concept()
         if tokens.peek().text == "(":
             return [Line("fact" if isinstance(left, Ref) else "assert", position, (left,), self._row())]
         lines: list[Line] = []
@@ -138,62 +175,11 @@ class OmqParser(RuleParser):
     def _is_fact(self) -> bool:
         """`not(a)` is a fact of a class called not, and `not (A) <= B` is no fact."""
         tokens = self.tokens
+        if tokens.peek(1).text != "(" or tokens.peek().text in (TOP[0], BOTTOM[0], "(", "¬", "~", "inverse"):
+            return False
         if tokens.peek().text not in NOT:
             return True
         return tokens.peek(3).text == "," or (
             tokens.peek(3).text == ")"
             and (tokens.peek(4).kind in ("newline", "end") or tokens.peek(4).text in ".,;")
         )
-
-    def concept(self) -> Expression | Ref:
-        with self.tokens.nested():
-            return _joined("or", self.tokens.separated(self._conjunction, *OR, "|"))
-
-    def _conjunction(self) -> Expression | Ref:
-        return _joined("and", self.tokens.separated(self._unary, *AND))
-
-    def _unary(self) -> Expression | Ref:
-        tokens = self.tokens
-        if tokens.accept(*NOT):
-            with tokens.nested():
-                return Expression("not", (self._unary(),))
-        if quantifier := tokens.accept(*EXISTS, *FORALL):
-            role = self._role()
-            tokens.expect(".")
-            with tokens.nested():
-                return Expression("exists" if quantifier.text in EXISTS else "forall", (role, self._unary()))
-        if constant := tokens.accept(*TOP, *BOTTOM):
-            return Expression("top" if constant.text in TOP else "bottom")
-        if tokens.accept("("):
-            inner = self.concept()
-            tokens.expect(")")
-            return inner
-        if tokens.accept("{"):
-            members = tokens.separated(self._member, ",")
-            tokens.expect("}")
-            return Expression("one-of", tuple(members))
-        return self._role("a class, property or concept")
-
-    def _member(self) -> Ref:
-        position, term = self.tokens.position(), self.term()
-        if not isinstance(term, Ref | Literal):
-            raise InputError("a nominal holds named individuals only", position)
-        return (
-            term
-            if isinstance(term, Ref)
-            else self.names.ref_for(term.lexical, position, self.prefixes.get(""))
-        )
-
-    def _role(self, what: str = "a property") -> Expression | Ref:
-        tokens = self.tokens
-        if tokens.peek(1).text == "(" and tokens.accept("inverse"):
-            tokens.expect("(")
-            role = self.ref(what)
-            tokens.expect(")")
-            return Expression("inverse", (role,))
-        role = self.ref(what)
-        return Expression("inverse", (role,)) if tokens.accept("⁻", "^-", "-") else role
-
-
-def _joined(operator: str, operands: list[Expression | Ref]) -> Expression | Ref:
-    return operands[0] if len(operands) == 1 else Expression(operator, tuple(operands))

@@ -1,56 +1,34 @@
-"""The OWL syntaxes. Each is read into the tree of `tree`, which `structure` turns into a document."""
+"""The OWL syntaxes. Each is read into the nodes of `tree`, which `structure` turns into statements."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from omqx.model.document import Document, Signature
-from omqx.read import sniff
-from omqx.read.owl.structure import Builder
-from omqx.read.source import Source
-
-
-class Draft(NamedTuple):
-    """A document of which only the names, imports and declarations may be known so far.
-
-    RDF and Manchester syntax cannot be read until it is known which properties are data properties,
-    and another file may say that. `finish` takes what all files declare, and fills in the rest.
-    """
-
-    builder: Builder
-    finish: Callable[[Signature], None] = lambda declared: None
-    add_facts: Callable[[Signature], None] = lambda declared: None
-
-    @property
-    def document(self) -> Document:
-        return self.builder.document
+if TYPE_CHECKING:
+    from omqx.errors import Position
+    from omqx.model.concepts import Concept
+    from omqx.model.document import Signature
+    from omqx.model.terms import Constant
 
 
-def read_owl(source: Source, syntax: str, scope: str, locate: bool) -> Draft:
-    """`scope` goes into the labels of blank nodes, to keep those of different files apart."""
-    if syntax == sniff.FUNCTIONAL:
-        from omqx.read.owl.functional import read_functional
+def concept_from_triples(
+    root: str,
+    triples: Mapping[str, Mapping[str, list[Constant]]],
+    signature: Signature,
+    position: Position | None,
+) -> Concept:
+    """The class expression that a query spells in RDF. `triples` maps subjects to predicates to objects."""
+    from omqx.errors import InputError, Position
+    from omqx.read.owl.rdf_expressions import Malformed, RdfExpressions
+    from omqx.read.owl.rdf_graph import Graph
+    from omqx.read.owl.standalone import concept_of
 
-        return Draft(read_functional(source, scope, locate))
-    if syntax == sniff.MANCHESTER:
-        from omqx.read.owl.manchester import ManchesterReader
-
-        reader = ManchesterReader(source, scope, locate)
-        return Draft(reader.builder, reader.finish)
-    xml = None
-    if syntax == sniff.XML:
-        from omqx.read.owl.xmltext import plain_xml
-
-        xml = plain_xml(source)
-        if xml.root.rpartition(":")[2] == "Ontology" and not any(
-            name.endswith(":about") for name in xml.attributes
-        ):
-            from omqx.read.owl.owlxml import read_owlxml
-
-            return Draft(read_owlxml(source, xml, scope, locate))
-    from omqx.read.owl.rdf_axioms import RdfMapper
-    from omqx.read.owl.rdf_graph import read_graph
-
-    mapper = RdfMapper(*read_graph(source, xml, scope))
-    return Draft(mapper.builder, mapper.finish, mapper.add_facts)
+    graph = Graph()
+    for subject, properties in triples.items():
+        graph.schema[subject].update({name: dict.fromkeys(values) for name, values in properties.items()})
+    try:
+        expression = RdfExpressions(graph, position or Position("query")).expression(root)
+    except Malformed as error:
+        raise InputError(f"this is no class expression: {error}", position) from None
+    return concept_of(expression, signature, position)

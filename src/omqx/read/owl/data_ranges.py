@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 
 from omqx import limits
 from omqx.errors import InputError, RefusedError
-from omqx.model.ranges import Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr
-from omqx.model.terms import RDFS, XSD, Literal, is_blank
-from omqx.read.owl.tree import Argument, Lost, Node
-
-Definitions = Mapping[str, list[Argument]]
+from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr
+from omqx.model.terms import RDFS, XSD, Literal, is_blank, local_name
+from omqx.read.kinds import Kinds
+from omqx.read.owl.tree import Argument, Lost, Misfit, Node
+from omqx.read.owl.vocabulary import NOTHING, RESOURCE, THING
 
 
 class DataRanges:
@@ -18,8 +18,10 @@ class DataRanges:
     names of both are taken.
     """
 
-    def __init__(self, definitions: Definitions, malformed: Callable[[Argument, str], InputError]) -> None:
-        self._definitions = definitions
+    def __init__(
+        self, kinds: Kinds, defined: Mapping[str, Range], malformed: Callable[[Argument, str], InputError]
+    ) -> None:
+        self._kinds, self._definitions, self._defined = kinds, kinds.definitions, defined
         self._malformed = malformed
         self._open: list[str] = []
         self._size = 0
@@ -53,8 +55,12 @@ class DataRanges:
         raise self._malformed(argument, "a data range")
 
     def _named(self, iri: str) -> Range:
-        if iri not in self._definitions or iri.startswith(XSD):
-            return Datatype(RDFS + "Literal" if iri == RDFS + "Resource" else iri)
+        if iri in (THING, RESOURCE, NOTHING):
+            return RangeOr(()) if iri == NOTHING else ANY_VALUE
+        if iri in self._kinds.classes:
+            raise Misfit(f"{local_name(iri)} is a class, but is used here as a datatype")
+        if iri not in self._definitions:
+            return self._defined.get(iri) or Datatype(iri)
         if iri in self._open:
             raise Lost("a datatype that is defined by itself")
         if len(self._definitions[iri]) > 1:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from omqx.errors import InputError, Position
 from omqx.model.concepts import (
     BOTTOM,
@@ -12,7 +14,6 @@ from omqx.model.concepts import (
     HasSelf,
     HasValue,
     Inexact,
-    Name,
     Nominal,
     Not,
     Or,
@@ -21,31 +22,36 @@ from omqx.model.concepts import (
     at_most,
     class_named,
 )
-from omqx.model.document import Signature
 from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeNot
 from omqx.model.show import SHORT, shortened
-from omqx.model.terms import OWL, Literal, is_blank
-from omqx.read.owl.data_ranges import DataRanges, Definitions
-from omqx.read.owl.tree import Argument, Lost, Node, as_text
-
-TOP_ROLE, BOTTOM_ROLE = OWL + "topObjectProperty", OWL + "bottomObjectProperty"
-TOP_DATA, BOTTOM_DATA = OWL + "topDataProperty", OWL + "bottomDataProperty"
+from omqx.model.terms import Literal, is_blank, local_name
+from omqx.read.kinds import Kinds
+from omqx.read.owl.data_ranges import DataRanges
+from omqx.read.owl.tree import Argument, Lost, Misfit, Node, as_text
+from omqx.read.owl.vocabulary import (
+    DATA,
+    OBJECT,
+    SPECIAL_PROPERTIES,
+    TOP_DATA,
+    TOP_ROLE,
+    is_built_in_class,
+    is_built_in_property,
+)
 
 
 class Expressions:
-    """Adds the names that it meets to `signature`. `special` collects the top and bottom properties."""
+    """`special` collects the top and bottom properties that it meets, and `inexact` what it had to bound."""
 
-    def __init__(self, signature: Signature, definitions: Definitions) -> None:
-        self.signature = signature
+    def __init__(self, kinds: Kinds, datatypes: Mapping[str, Range]) -> None:
+        self._kinds = kinds
+        self._named: dict[str, Concept] = {}
         self.position: Position | None = None
         self.special: set[str] = set()
-        self.data_range = DataRanges(definitions, self.malformed).read
+        self.inexact: str | None = None
+        self.data_range = DataRanges(kinds, datatypes, self.malformed).read
 
     def malformed(self, argument: Argument, expected: str) -> InputError:
-        position = argument.position if isinstance(argument, Node) else None
-        return InputError(
-            f"expected {expected}, found {shortened(as_text(argument, SHORT))}", position or self.position
-        )
+        return InputError(f"expected {expected}, found {shortened(as_text(argument, SHORT))}", self.position)
 
     def individual(self, argument: Argument) -> str:
         if not isinstance(argument, str):
@@ -55,8 +61,7 @@ class Expressions:
     def role(self, argument: Argument) -> Role:
         match argument:
             case str() if not is_blank(argument):
-                (self.special if argument in (TOP_ROLE, BOTTOM_ROLE) else self.signature.roles).add(argument)
-                return Role(argument)
+                return Role(self._property(argument, OBJECT))
             case Node("ObjectInverseOf", (inner,)):
                 return self.role(inner).inverted()
         raise self.malformed(argument, "an object property")
@@ -64,17 +69,35 @@ class Expressions:
     def data_property(self, argument: Argument) -> str:
         if not isinstance(argument, str) or is_blank(argument):
             raise self.malformed(argument, "a data property")
-        (self.special if argument in (TOP_DATA, BOTTOM_DATA) else self.signature.data_properties).add(
-            argument
-        )
-        return argument
+        return self._property(argument, DATA)
+
+    def _property(self, iri: str, kind: str) -> str:
+        if kind not in self._kinds.properties.get(iri, ()):
+            if is_built_in_property(iri):
+                raise Misfit.built_in(iri)
+            real, used = ("a data", "an object") if kind == OBJECT else ("an object", "a data")
+            raise Misfit(f"{local_name(iri)} is {real} property, but is used here as {used} property")
+        if iri in SPECIAL_PROPERTIES:
+            self.special.add(iri)
+        return iri
+
+    def _class(self, iri: str) -> Concept:
+        if is_blank(iri):
+            raise self.malformed(iri, "a class expression")
+        if self._kinds.is_datatype(iri):
+            raise Misfit(f"{local_name(iri)} is a datatype, but is used here as a class")
+        if is_built_in_class(iri):
+            raise Misfit.built_in(iri)
+        return self._named.setdefault(iri, class_named(iri))
+
+    def _bounded(self, kind: str, lower: Concept, upper: Concept) -> Concept:
+        self.inexact = kind
+        return Inexact(kind, lower, upper)
 
     def concept(self, argument: Argument) -> Concept:
+        if isinstance(argument, str):
+            return self._named.get(argument) or self._class(argument)
         match argument:
-            case str() if not is_blank(argument):
-                if isinstance(concept := class_named(argument), Name):
-                    self.signature.classes.add(argument)
-                return concept
             case Node("ObjectIntersectionOf", operands):
                 return And(tuple(map(self.concept, operands)))
             case Node("ObjectUnionOf", operands):
@@ -106,23 +129,25 @@ class Expressions:
 
     def _nominal(self, argument: Argument) -> Concept:
         individual = self.individual(argument)
-        return Inexact("AnonymousIndividual", BOTTOM, TOP) if is_blank(individual) else Nominal(individual)
+        return (
+            self._bounded("AnonymousIndividual", BOTTOM, TOP) if is_blank(individual) else Nominal(individual)
+        )
 
     def at_least(self, count: int, role: Argument, filler: Concept) -> Concept:
         if not is_top(role):
             return at_least(count, self.role(role), filler)
         if count == 0 or (count == 1 and (filler == TOP or isinstance(filler, Nominal))):
             return TOP
-        return Inexact("topObjectProperty", filler if count == 1 else BOTTOM, TOP)
+        return self._bounded("topObjectProperty", filler if count == 1 else BOTTOM, TOP)
 
     def only(self, role: Argument, filler: Concept) -> Concept:
         if not is_top(role):
             return All(self.role(role), filler)
-        return filler if filler in (TOP, BOTTOM) else Inexact("topObjectProperty", BOTTOM, filler)
+        return filler if filler in (TOP, BOTTOM) else self._bounded("topObjectProperty", BOTTOM, filler)
 
     def values(self, count: int, predicate: Argument, values: Range = ANY_VALUE) -> Concept:
         if predicate == TOP_DATA:
-            return TOP if count == 0 or values == ANY_VALUE else Inexact("topDataProperty", BOTTOM, TOP)
+            return TOP if count == 0 or values == ANY_VALUE else self._bounded("topDataProperty", BOTTOM, TOP)
         iri = self.data_property(predicate)
         return HasValue(iri, values, count) if count else TOP
 

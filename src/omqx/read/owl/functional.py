@@ -9,7 +9,7 @@ from omqx.errors import InputError, Position
 from omqx.model.document import Document
 from omqx.model.literals import literal
 from omqx.model.terms import OWL, STANDARD_PREFIXES, Literal
-from omqx.read.owl.structure import Builder
+from omqx.read.draft import Draft
 from omqx.read.owl.tree import Argument, Node, absolute
 from omqx.read.source import Source
 
@@ -37,8 +37,14 @@ _FACT = re.compile(
 )
 
 
-def read_functional(source: Source, scope: str, locate: bool) -> Builder:
-    return _Parser(source, Document(source.name, "functional"), scope, locate).run()
+def read_functional(source: Source, scope: str, locate: bool) -> Draft:
+    draft = Draft(Document(source.name, "functional"), locate, typed=True)
+    add_functional(source.verbatim(), draft, scope)
+    return draft
+
+
+def add_functional(source: Source, draft: Draft, scope: str) -> None:
+    _Parser(source, draft, scope).run()
 
 
 class _Names(dict[str, str]):
@@ -60,14 +66,14 @@ class _Names(dict[str, str]):
 
 
 class _Parser:
-    def __init__(self, source: Source, document: Document, scope: str, locate: bool) -> None:
+    def __init__(self, source: Source, draft: Draft, scope: str) -> None:
         self.source = source
-        self.document = document
-        self.locate = locate
-        self.names = _Names(source, document.prefixes, scope)
+        self.draft = draft
+        self.document = draft.document
+        self.names = _Names(source, draft.document.prefixes, scope)
         self.offset = 0
 
-    def run(self) -> Builder:
+    def run(self) -> None:
         while (token := self.next())["open"] == "Prefix":
             name, _, iri, _ = (self.expect(kind) for kind in ("name", "equals", "name", "close"))
             if not (name["name"].endswith(":") and iri["name"].startswith("<")):
@@ -75,24 +81,22 @@ class _Parser:
             self.document.prefixes[name["name"][:-1]] = self.names[iri["name"]]
         if token["open"] != "Ontology":
             raise self.error(token, "Ontology(")
-        builder = Builder(self.document, self.locate)
         while (token := self.next()).lastgroup == "name":
             self.document.iris.append(self.iri(token, "name"))
         while token.lastgroup != "close":
             if not token["open"]:
                 raise self.error(token, "an axiom, or the ) that ends the ontology")
-            builder.add(self.node(token, 1))
-            if not self.locate:
+            position = self.position(token)
+            self.draft.add(Node(token["open"], self.arguments(token, 1), position))
+            if not self.draft.locate:
                 self.plain_facts()
             token = self.next()
         self.expect("end")
-        self.document.declare_facts()
-        return builder
 
     def plain_facts(self) -> None:
         """Reads facts up to the first thing that needs care, and leaves that to the general parser."""
-        text, names, facts = self.source.text, self.names, self.document.facts
-        offset, match = self.offset, _FACT.match
+        text, names, facts = self.source.text, self.names, self.draft.facts
+        offset, match, read = self.offset, _FACT.match, 0
         try:
             while found := match(text, offset):
                 kind, predicate, subject, target, lexical, datatype = found.groups()
@@ -109,18 +113,21 @@ class _Parser:
                     facts.values[predicate].append((subject, value))
                 else:
                     break
-                offset = found.end()
+                offset, read = found.end(), read + 1
         except KeyError:
             pass
         self.offset = offset
+        self.draft.read += read
 
-    def node(self, opening: re.Match[str], depth: int) -> Node:
-        position = self.position(opening)
-        limits.check_nesting(depth - 1, position, f"this {opening['open']}")
+    def arguments(self, opening: re.Match[str], depth: int) -> tuple[Argument, ...]:
+        """Without the annotations of an axiom."""
+        if depth > limits.NESTING:
+            limits.check_nesting(depth - 1, self.position(opening), f"this {opening['open']}")
         arguments: list[Argument] = []
         while (kind := (token := self.next()).lastgroup) != "close":
             if kind == "open":
-                arguments.append(self.node(token, depth + 1))
+                inner = Node(token["open"], self.arguments(token, depth + 1))
+                arguments += [inner] * (inner.name != "Annotation")
             elif kind == "name":
                 arguments.append(self.iri(token, "name"))
             elif kind == "literal":
@@ -131,9 +138,10 @@ class _Parser:
                 arguments.append(int(token["number"]))
             else:
                 raise self.error(
-                    token, f"an argument, or the ) of {opening['open']}( in line {position.line}"
+                    token,
+                    f"an argument, or the ) of {opening['open']}( in line {self.position(opening).line}",
                 )
-        return Node(opening["open"], tuple(arguments), position)
+        return tuple(arguments)
 
     def next(self) -> re.Match[str]:
         token = _TOKEN.match(self.source.text, self.offset)

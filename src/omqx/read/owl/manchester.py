@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import TypeVar
 
 from omqx.errors import InputError
-from omqx.model.document import Document, Import, Signature
-from omqx.model.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, XSD, Literal
-from omqx.read.owl.structure import Builder
-from omqx.read.owl.swrl import COMPARISONS, SWRLB
+from omqx.model.document import Document
+from omqx.model.terms import OWL, RDF, STANDARD_PREFIXES, XSD, Literal
+from omqx.read.draft import Draft
+from omqx.read.owl.swrl import COMPARISONS
 from omqx.read.owl.tree import Argument, Node, absolute
+from omqx.read.owl.vocabulary import SWRLB
 from omqx.read.source import Source
 from omqx.read.tokens import Token, Tokens
 
@@ -60,10 +62,16 @@ _LISTS = (
 )  # fmt: skip
 
 
-class ManchesterReader:
+def read_manchester(source: Source, scope: str, locate: bool) -> Draft:
+    reader = _Reader(source.verbatim(), scope, locate)
+    reader.run()
+    return reader.draft
+
+
+class _Reader:
     def __init__(self, source: Source, scope: str, locate: bool) -> None:
         self.document = document = Document(source.name, "Manchester")
-        self.builder = Builder(document, locate)
+        self.draft = Draft(document, locate)
         self.tokens = tokens = Tokens(source, _TOKEN)
         self.base, self.scope = source.base, scope
         while tokens.accept("Prefix:"):
@@ -72,28 +80,23 @@ class ManchesterReader:
         if tokens.accept("Ontology:"):
             while tokens.peek().kind == "iri":
                 document.iris.append(self.name())
-        signature = document.signature
-        for token, following in zip(tokens.all, tokens.all[1:], strict=False):
-            if token.text == "Import:":
-                document.imports.append(Import(self.iri(following), tokens.position(token)))
-            elif token.text in ("DataProperty:", "ObjectProperty:") and following.text != "inverse":
-                (signature.roles if token.text[0] == "O" else signature.data_properties).add(
-                    self.iri(following)
-                )
+        # A frame makes a word such as `Thing` the file's own.
+        self.own = {name.text for frame, name in pairwise(tokens.all) if frame.text in _ENTITIES}
+        self.own -= {name.text for frame, name in pairwise(tokens.all) if frame.text == "Datatype:"}
 
-    def finish(self, declared: Signature) -> None:
+    def run(self) -> None:
         tokens = self.tokens
-        self.declared = declared
         while (token := tokens.next()).kind != "end":
             if token.text == "Import:":
-                self.name()
+                self.draft.add(Node("Import", (self.name(),), tokens.position(token)))
             elif token.text == "Annotations:":
-                self.listed(self.annotation)
+                for annotation in self.listed(self.annotation):
+                    self.draft.add(Node("Annotation", annotation))
             elif token.text in _ENTITIES:
                 self.frame(_ENTITIES[token.text])
             elif token.text in _LISTS:
                 self.annotations()
-                self.builder.add(self.standalone(token.text[:-1])._replace(position=tokens.position(token)))
+                self.draft.add(self.standalone(token.text[:-1])._replace(position=tokens.position(token)))
             else:
                 raise tokens.error("a frame such as Class:", token)
 
@@ -102,14 +105,14 @@ class ManchesterReader:
         self.annotations()
         subject = self.concept() if kind == "Class" else self.property()
         if isinstance(subject, str) and not subject.startswith("_:"):
-            self.builder.add(Node("Declaration", (Node(kind, (subject,)),), tokens.position()))
+            self.draft.add(Node("Declaration", (Node(kind, (subject,)),), tokens.position()))
         while tokens.peek().kind == "keyword" and tokens.peek().text not in (*_ENTITIES, *_LISTS, "Import:"):
             section = tokens.next()
             while True:
                 self.annotations()
                 position = tokens.position()
                 if axiom := self.entry(kind, subject, section):
-                    self.builder.add(axiom._replace(position=position))
+                    self.draft.add(axiom._replace(position=position))
                 if not tokens.accept(","):
                     break
 
@@ -140,9 +143,7 @@ class ManchesterReader:
                 keys = self.listed(self.property)
                 while tokens.peek().kind in ("word", "iri"):
                     keys.append(self.property())
-                data = tuple(key for key in keys if key in self.declared.data_properties)
-                roles = tuple(key for key in keys if key not in data)
-                return Node("HasKey", (subject, Node("", roles), Node("", data)))
+                return Node("Key", (subject, *keys))
             case "Datatype", "EquivalentTo":
                 return Node("DatatypeDefinition", (subject, self.concept()))
             case "ObjectProperty" | "DataProperty", "Domain" | "Range" as name:
@@ -182,8 +183,7 @@ class ManchesterReader:
             head = self.listed(self.atom) if self.tokens.peek().kind not in ("keyword", "end") else []
             return Node("DLSafeRule", (Node("Body", tuple(body)), Node("Head", tuple(head))))
         operands = self.listed(self.concept if keyword.endswith("Classes") else self.property)
-        sort = "Data" if any(operand in self.declared.data_properties for operand in operands) else "Object"
-        return Node(keyword.replace("Properties", f"{sort}Properties"), tuple(operands))
+        return Node(keyword, tuple(operands))
 
     def atom(self) -> Argument:
         tokens = self.tokens
@@ -198,15 +198,11 @@ class ManchesterReader:
         if predicate is None:
             same = special and special.text.lower() == "sameas"
             return Node("SameIndividualAtom" if same else "DifferentIndividualsAtom", tuple(terms))
-        if word in COMPARISONS and predicate not in self.declared.predicates:
+        if word in COMPARISONS and word not in self.own:
             predicate = SWRLB + word
         if len(terms) > 2 or "/swrlb#" in str(predicate):
             return Node("BuiltInAtom", (predicate, *terms))
-        if _is_data_range(predicate):
-            return Node("DataRangeAtom", (predicate, *terms))
-        is_data = predicate in self.declared.data_properties or isinstance(terms[-1], Literal)
-        kind = "Class" if len(terms) == 1 else "DataProperty" if is_data else "ObjectProperty"
-        return Node(f"{kind}Atom", (predicate, *terms))
+        return Node("ClassAtom" if len(terms) == 1 else "PropertyAtom", (predicate, *terms))
 
     def concept(self) -> Argument:
         """A class expression or a data range; they have one grammar."""
@@ -258,8 +254,7 @@ class ManchesterReader:
             filler = self.value()
         elif word in _QUANTIFIERS or (word in _COUNTS and (has_filler or following.text in ("(", "{"))):
             filler = self.primary()
-        is_data = predicate in self.declared.data_properties and predicate not in self.declared.roles
-        sort = "Data" if is_data or (filler is not None and _is_data_range(filler)) else "Object"
+        sort = "" if word not in ("value", "Self") else "Data" if isinstance(filler, Literal) else "Object"
         form = (_QUANTIFIERS | _COUNTS).get(word, "HasValue" if word == "value" else "HasSelf")
         return Node(sort + form, tuple(arguments if filler is None else [*arguments, filler]))
 
@@ -303,7 +298,7 @@ class ManchesterReader:
             raise self.tokens.error("a name", token)
         prefix, colon, local = token.text.partition(":")
         if not colon:
-            if token.text in _BUILT_IN:
+            if token.text in _BUILT_IN and token.text not in self.own:
                 return _BUILT_IN[token.text] + token.text
             prefix, local = "", token.text
         if prefix == "_":
@@ -317,14 +312,3 @@ class ManchesterReader:
 
 def _joined(name: str, operands: list[Argument]) -> Argument:
     return operands[0] if len(operands) == 1 else Node(name, tuple(operands))
-
-
-def _is_data_range(argument: Argument) -> bool:
-    if isinstance(argument, Node):
-        boolean = argument.name in ("ObjectUnionOf", "ObjectIntersectionOf", "ObjectComplementOf")
-        return (
-            any(map(_is_data_range, argument.arguments))
-            if boolean
-            else argument.name in ("DataOneOf", "DatatypeRestriction")
-        )
-    return not isinstance(argument, str) or argument.startswith((XSD, RDF, RDFS + "Literal", OWL + "r"))

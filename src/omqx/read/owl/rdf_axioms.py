@@ -1,274 +1,249 @@
-"""The triples of a graph to OWL axioms and facts. Each triple is used, is an annotation, or is reported."""
+"""The triples of a graph to the nodes of OWL axioms. Each triple is used, stays a row, or is reported."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
-from typing import TypeVar
+from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, Position
-from omqx.model.document import Document, Import, Signature, Unread
+from omqx.model.bulk import Bulk
+from omqx.model.document import Document, Import, Unread
+from omqx.model.facts import Fact
 from omqx.model.show import SHORT, shortened
-from omqx.model.terms import OWL, RDF, RDFS, XSD, Constant, is_blank
-from omqx.read.owl.rdf_expressions import BOOLEANS, DATA_RANGES, RESTRICTIONS, Malformed, RdfExpressions
-from omqx.read.owl.rdf_graph import SWRL, TYPE, Graph, Triple
-from omqx.read.owl.rdf_kinds import BUILT_IN_ANNOTATIONS, CHARACTERISTICS, DATA, OBJECT, Kinds, declare
-from omqx.read.owl.structure import Builder
-from omqx.read.owl.tree import Argument, Node
+from omqx.model.terms import OWL, RDF, RDFS, Constant, is_blank, local_name
+from omqx.read.draft import Draft
+from omqx.read.owl import vocabulary
+from omqx.read.owl.rdf_expressions import DEFINING, Malformed, RdfExpressions
+from omqx.read.owl.rdf_graph import Graph, Triple
+from omqx.read.owl.tree import Node
+from omqx.read.owl.vocabulary import SPECIAL_PROPERTIES, SWRL, TYPE, has_no_logic
 
-T = TypeVar("T", bound=Constant)
+if TYPE_CHECKING:
+    from omqx.read.names import Names
 
-_CLASS_AXIOMS = {
-    RDFS + "subClassOf": "SubClassOf",
-    OWL + "equivalentClass": "EquivalentClasses",
-    OWL + "disjointWith": "DisjointClasses",
+_ON_CLASSES = {RDFS + "subClassOf": "SubClassOf", OWL + "disjointWith": "DisjointClasses"}
+_ON_PROPERTIES = {
+    RDFS + "subPropertyOf": "SubPropertyOf",
+    OWL + "equivalentProperty": "EquivalentProperties",
+    OWL + "propertyDisjointWith": "DisjointProperties",
 }
-_PROPERTY_AXIOMS = {
-    RDFS + "subPropertyOf": "Sub{}PropertyOf",
-    OWL + "equivalentProperty": "Equivalent{}Properties",
-    OWL + "propertyDisjointWith": "Disjoint{}Properties",
+_DECLARING = {
+    **dict.fromkeys((OWL + "Class", RDFS + "Class", OWL + "DeprecatedClass"), vocabulary.CLASS),
+    **dict.fromkeys((OWL + "AnnotationProperty", OWL + "OntologyProperty"), vocabulary.ANNOTATION),
+    **dict.fromkeys((RDFS + "Datatype", OWL + "DataRange"), vocabulary.DATATYPE),
+    OWL + "ObjectProperty": vocabulary.OBJECT,
+    OWL + "DatatypeProperty": vocabulary.DATA,
+    OWL + "Ontology": vocabulary.ONTOLOGY,
+    RDF + "Property": vocabulary.PROPERTY,
+    SWRL + "Variable": vocabulary.VARIABLE,
 }
-# Types that only say what the node's other triples show anyway.
+_CHARACTERISTICS = {
+    **{f"{OWL}{name}Property": f"{name}Property" for name in ("Functional", "InverseFunctional")},
+    **{
+        f"{OWL}{name}Property": f"{name}ObjectProperty"
+        for name in ("Transitive", "Symmetric", "Asymmetric", "Reflexive", "Irreflexive")
+    },
+}
+# Types that only say what the node's other triples show anyway, or that have no meaning in OWL.
 _MARKERS = {
-    *(OWL + name for name in ("Restriction", "DataRange", "Datatype", "DeprecatedProperty", "Ontology")),
-    *(RDF + "List", RDFS + "Datatype", SWRL + "AtomList", SWRL + "Variable", SWRL + "Builtin"),
+    *(OWL + name for name in ("Restriction", "Datatype", "DeprecatedProperty")),
+    *(RDF + name for name in ("List", "Bag", "Seq", "Alt", "Statement")),
+    *(RDFS + "Container", SWRL + "AtomList", SWRL + "Builtin"),
 }
 _REIFICATIONS = (OWL + "Axiom", OWL + "Annotation")
-_INDIVIDUALS = (OWL + "NamedIndividual", OWL + "Thing")
+_ABOUT_INDIVIDUALS = (TYPE, OWL + "differentFrom", *SPECIAL_PROPERTIES)
+_MAY_MEAN_FACTS = ("type", "sameas", "sameindividualas", "import", "imports")
 
 
-class RdfMapper:
+class RdfFile:
+    stage = 0
+
     def __init__(self, graph: Graph, document: Document) -> None:
         self.graph = graph
         self.document = document
-        self.position = Position(document.path)
-        self.builder = Builder(document, locate=False)
-        declare(graph, document.signature)
-        for subject in graph.schema:
-            if OWL + "Ontology" in graph.peek(subject, TYPE):
-                names = [subject, *graph.take(subject, OWL + "versionIRI")]
+        self.bulk: Bulk | None = None
+        position = Position(document.path)
+        for subject, properties in graph.schema.items():
+            if OWL + "Ontology" in properties.get(TYPE, ()):
+                names = [subject, *graph.peek(subject, OWL + "versionIRI")]
                 document.iris += [name for name in names if isinstance(name, str) and not is_blank(name)]
-            for target in graph.take(subject, OWL + "imports"):
+            for target in properties.get(OWL + "imports", ()):
                 document.imports.append(
-                    Import(target if isinstance(target, str) else target.lexical, self.position)
+                    Import(target if isinstance(target, str) else target.lexical, position)
                 )
 
-    def finish(self, declared: Signature) -> None:
-        graph = self.graph
-        self.kinds = Kinds(graph, declared)
-        self.parts = RdfExpressions(graph, self.kinds, self.position)
-        reasons: dict[Triple, str] = {}
-        for triple in graph.triples():
+    @staticmethod
+    def drafts(files: list[RdfFile], names: Names, is_data: bool) -> list[Draft]:
+        graphs = [file.graph for file in files if file.graph.schema]
+        for graph in graphs if len(graphs) > 1 else ():
+            graph.peers, graph.used = graphs, graphs[0].used
+        mappers = [_Mapper(file) for file in files]
+        for mapper in mappers:
+            mapper.find_axioms()
+        return [mapper.account_for_the_rest() for mapper in mappers]
+
+
+class _Mapper:
+    def __init__(self, file: RdfFile) -> None:
+        self.graph = graph = file.graph
+        self.draft = Draft(file.document, tolerated=(InputError,), triples=graph.plain, bulk=file.bulk)
+        self.draft.read = graph.size + (sum(file.bulk.counts.values()) if file.bulk else 0)
+        self.position = Position(file.document.path)
+        self.parts = RdfExpressions(graph, self.position)
+        self.heads: set[Triple] = set()
+        self.reasons: dict[Triple, str] = {}
+
+    def find_axioms(self) -> None:
+        for triple in self.graph.triples():
             self.parts.start_axiom(triple[0])
             try:
-                nodes = self._axioms(*triple)
-                if nodes is not None:
-                    self.builder.add(*nodes)
-                    graph.used.add(triple)
-            except (Malformed, InputError) as error:
-                reasons[triple] = error.message if isinstance(error, InputError) else str(error)
-        self._use_loose_expressions(reasons)
-        for triple in graph.triples():
-            if triple in reasons or triple not in graph.used:
-                text = shortened(" ".join(map(SHORT.term, triple)))
-                reason = reasons.get(triple, "it is part of no OWL axiom")
-                hides: frozenset[str] | None = None if _may_be_fact(triple) else frozenset()
-                self.document.unread.append(Unread(text, reason, self.position, hides))
+                if node := self._axiom(*triple):
+                    self.draft.keep(node)
+                    self.heads.add(triple)
+            except Malformed as error:
+                self.reasons[triple] = str(error)
 
-    def _use_loose_expressions(self, reasons: dict[Triple, str]) -> None:
+    def account_for_the_rest(self) -> Draft:
+        draft, graph = self.draft, self.graph
+        self._use_loose_expressions()
+        draft.absorbed += graph.repeats
+        for triple in graph.triples():
+            subject, predicate, value = triple
+            if self._is_part(*triple):
+                draft.parts.add(subject)
+            if triple in self.heads:
+                continue
+            if triple in graph.used and triple not in self.reasons:
+                draft.absorbed += 1
+            elif has_no_logic(predicate):
+                draft.triples.add(Fact(predicate, (subject, value)))
+            else:
+                text = shortened(" ".join(map(SHORT.term, triple)))
+                reason = self.reasons.get(triple, "it is part of no OWL axiom")
+                misspelt = (
+                    predicate not in (TYPE, OWL + "sameAs")
+                    and local_name(predicate).lower() in _MAY_MEAN_FACTS
+                )
+                draft.document.unread.append(
+                    Unread(text, reason, self.position, None if misspelt else frozenset())
+                )
+        return draft
+
+    def _is_part(self, subject: str, predicate: str, value: Constant) -> bool:
+        """Whether the triple shows that its subject is an axiom or an expression, and so no individual."""
+        if predicate == TYPE:
+            if value in _REIFICATIONS or value == SWRL + "Imp":
+                return True
+            return is_blank(subject) and value != OWL + "Nothing" and str(value).startswith((OWL, SWRL))
+        return is_blank(subject) and predicate not in _ABOUT_INDIVIDUALS and not has_no_logic(predicate)
+
+    def _use_loose_expressions(self) -> None:
         """An expression that no axiom uses says nothing."""
         for subject, predicate, value in self.graph.triples():
-            triple = (subject, predicate, value)
-            if is_blank(subject) and triple not in self.graph.used and triple not in reasons:
+            if is_blank(subject) and (subject, predicate, value) not in self.graph.used:
                 self.parts.start_axiom(subject)
                 with suppress(Malformed):
-                    if self.kinds.is_data_range(subject):
-                        self.parts.data_range(subject)
-                    elif predicate in BOOLEANS or predicate in RESTRICTIONS:
-                        self.parts.concept(subject)
+                    if predicate in DEFINING:
+                        self.parts.expression(subject)
                     elif predicate == OWL + "inverseOf":
                         self.parts.property(subject)
 
-    def _axioms(self, subject: str, predicate: str, value: Constant) -> list[Node] | None:
+    def _axiom(self, subject: str, predicate: str, value: Constant) -> Node | None:
         """None if the triple starts no axiom. It may still be a part of one."""
-        parts, kinds = self.parts, self.kinds
+        parts = self.parts
         if predicate == TYPE:
             return self._typed(subject, parts.name(value))
-        if predicate in BUILT_IN_ANNOTATIONS:
-            return [Node("AnnotationAssertion", (predicate, subject, value))]
-        if predicate in DATA_RANGES and not is_blank(subject) and kinds.is_data_range(subject):
-            return [Node("DatatypeDefinition", (subject, parts.range_definition(subject, predicate)))]
-        if predicate == OWL + "equivalentClass" and (
-            kinds.is_data_range(subject) or kinds.is_data_range(value)
-        ):
-            name, values = (
-                (value, subject) if is_blank(subject) or subject.startswith(XSD) else (subject, value)
-            )
-            return [Node("DatatypeDefinition", (name, parts.data_range(values)))]
-        if predicate in _CLASS_AXIOMS:
-            return [Node(_CLASS_AXIOMS[predicate], (parts.concept(subject), parts.concept(value)))]
-        if predicate in BOOLEANS or predicate in RESTRICTIONS:
-            if is_blank(subject) or kinds.is_data_range(subject):
-                return None
+        if predicate in DEFINING:
             # OWL 1 defines a class this way.
-            return [Node("EquivalentClasses", (subject, parts.definition(subject, predicate, value)))]
-        if predicate in _PROPERTY_AXIOMS:
-            ends = (parts.property(subject), parts.property(value))
-            return [
-                Node(_PROPERTY_AXIOMS[predicate].format(kind), ends)
-                for kind in self._common_kinds([subject, value])
-            ]
+            return (
+                None
+                if is_blank(subject)
+                else Node("Equivalent", (subject, parts.definition(subject, predicate, value)))
+            )
+        if predicate in _ON_CLASSES:
+            return Node(_ON_CLASSES[predicate], (parts.expression(subject), parts.expression(value)))
+        if predicate in _ON_PROPERTIES:
+            return Node(_ON_PROPERTIES[predicate], (parts.property(subject), parts.property(value)))
         if predicate in (RDFS + "domain", RDFS + "range"):
-            return list(self._domain_or_range(subject, predicate == RDFS + "domain", value))
+            return Node(
+                f"Property{local_name(predicate).title()}", (parts.property(subject), parts.expression(value))
+            )
+        if predicate in SPECIAL_PROPERTIES:
+            return Node(f"{SPECIAL_PROPERTIES[predicate]}Assertion", (predicate, subject, value))
         match predicate.removeprefix(OWL):
+            case "equivalentClass":
+                ends = (parts.expression(subject), parts.expression(value))
+                # A datatype's name comes first, and its definition second.
+                is_name = not (is_blank(subject) or vocabulary.is_built_in_datatype(subject))
+                return Node("Equivalent", ends if is_name else ends[::-1])
             case "inverseOf" if not is_blank(subject):
-                if not self._common_kinds([subject, value]):
-                    return []
-                return [Node("InverseObjectProperties", (subject, parts.property(value)))]
+                return Node("InverseObjectProperties", (subject, parts.property(value)))
             case "propertyChainAxiom":
                 chain = Node("ObjectPropertyChain", tuple(map(parts.property, parts.items(value))))
-                return [Node("SubObjectPropertyOf", (chain, parts.property(subject)))]
+                return Node("SubObjectPropertyOf", (chain, parts.property(subject)))
             case "disjointUnionOf":
-                return [Node("DisjointUnion", tuple(map(parts.concept, [subject, *parts.items(value)])))]
+                return Node("DisjointUnion", tuple(map(parts.expression, [subject, *parts.items(value)])))
             case "hasKey":
-                keys = parts.items(value)
-                data = tuple(key for key in keys if kinds.of_property(key) == [DATA])
-                roles = tuple(parts.property(key) for key in keys if key not in data)
-                return [Node("HasKey", (parts.concept(subject), Node("", roles), Node("", data)))]
-            case "sameAs":
-                if {subject, value} & self.document.signature.predicates and not self._is_individual(subject):
-                    raise Malformed("sameAs between classes or properties is OWL Full")
-                return [Node("SameIndividual", (subject, parts.name(value)))]
+                return Node("Key", (parts.expression(subject), *map(parts.property, parts.items(value))))
             case "differentFrom":
-                return [Node("DifferentIndividuals", (subject, parts.name(value)))]
+                return Node("DifferentIndividuals", (subject, parts.name(value)))
             case "distinctMembers":
-                return [Node("DifferentIndividuals", tuple(map(parts.name, parts.items(value))))]
+                return self._all_different(subject, predicate, value)
+            case "members":
+                return self._members(subject, value)
+            case "imports" | "versionIRI":
+                self.graph.used.add((subject, predicate, value))
         return None
 
-    def _common_kinds(self, names: list[Constant]) -> list[str]:
-        each = list(map(self.kinds.of_property, names))
-        common = [kind for kind in (OBJECT, DATA) if all(kind in kinds for kinds in each)]
-        if all(each) and not common:
-            raise Malformed("it joins an object property and a data property")
-        return common
-
-    def _domain_or_range(self, subject: str, is_domain: bool, value: Constant) -> Iterator[Node]:
-        kinds = self.kinds.of_property(subject)
-        if not kinds and isinstance(value, str) and is_blank(value):
-            self.parts.take_all_below(value)
-        if not is_domain and len(kinds) > 1 and value != RDFS + "Resource":
-            kinds = [DATA if self.kinds.is_data_range(value) else OBJECT]
-        for kind in kinds:
-            target: Argument
-            if is_domain or kind == OBJECT:
-                target = self.parts.concept(value)
-            else:
-                target = RDFS + "Literal" if value == RDFS + "Resource" else self.parts.data_range(value)
-            yield Node(
-                f"{kind}Property{'Domain' if is_domain else 'Range'}", (self.parts.property(subject), target)
-            )
-
-    def _typed(self, subject: str, kind: str) -> list[Node] | None:
+    def _typed(self, subject: str, kind: str) -> Node | None:
         parts, graph = self.parts, self.graph
-        if kind in _MARKERS:
-            return []
-        if is_blank(kind) or kind in (OWL + "Thing", OWL + "Nothing", RDFS + "Resource"):
-            return [Node("ClassAssertion", (parts.concept(kind), subject))]
-        if kind in CHARACTERISTICS:
-            name, kinds = CHARACTERISTICS[kind], self.kinds.of_property(subject)
-            if kinds == [DATA] and not name.endswith("Functional"):
-                raise Malformed(f"a data property cannot be {name}")
-            return [Node(f"{name}{first}Property", (parts.property(subject),)) for first in kinds[:1]]
+        if is_blank(kind) or kind == OWL + "Nothing":
+            return Node("ClassAssertion", (parts.expression(kind), subject))
+        if kind in _CHARACTERISTICS:
+            return Node(_CHARACTERISTICS[kind], (parts.property(subject),))
+        if kind == SWRL + "Imp":
+            return parts.rule(subject)
+        if kind == OWL + "NegativePropertyAssertion":
+            predicate = parts.property(parts.one(subject, OWL + "assertionProperty"))
+            source, values = (
+                parts.one(subject, OWL + "sourceIndividual"),
+                graph.take(subject, OWL + "targetValue"),
+            )
+            target = parts.one(subject, OWL + ("targetValue" if values else "targetIndividual"))
+            return Node(
+                f"Negative{'Data' if values else 'Object'}PropertyAssertion", (predicate, source, target)
+            )
+        if kind in _DECLARING and (
+            kind == SWRL + "Variable" or not subject.startswith(("_:", OWL, RDF, RDFS))
+        ):
+            return Node("Declaration", (Node(_DECLARING[kind], (subject,)),))
         if kind in _REIFICATIONS:
             for part in ("annotatedSource", "annotatedProperty", "annotatedTarget"):
                 for target in graph.take(subject, OWL + part):
                     if graph.peek(target, RDF + "first"):
-                        parts.take_all_below(parts.name(target))
-            return []
-        if kind == RDF + "Property":
-            return [
-                Node("Declaration", (Node(f"{k}Property", (subject,)),))
-                for k in self.kinds.of_property(subject)
-            ]
-        if kind == SWRL + "Imp":
-            return [parts.rule(subject)]
-        match kind.removeprefix(OWL):
-            case "NamedIndividual":
-                return [Node("Declaration", (Node("NamedIndividual", (subject,)),))]
-            case "AllDifferent":
-                lists = graph.take(subject, OWL + "members")
-                return [
-                    Node("DifferentIndividuals", tuple(map(parts.name, parts.items(head)))) for head in lists
-                ]
-            case "AllDisjointClasses":
-                members = parts.items(parts.one(subject, OWL + "members"))
-                return [Node("DisjointClasses", tuple(map(parts.concept, members)))]
-            case "AllDisjointProperties":
-                members = parts.items(parts.one(subject, OWL + "members"))
-                kinds = self._common_kinds(members)[:1]
-                return [Node(f"Disjoint{k}Properties", tuple(map(parts.property, members))) for k in kinds]
-            case "NegativePropertyAssertion":
-                is_data = bool(graph.peek(subject, OWL + "targetValue"))
-                predicate = parts.property(parts.one(subject, OWL + "assertionProperty"))
-                source = parts.one(subject, OWL + "sourceIndividual")
-                target = parts.one(subject, OWL + ("targetValue" if is_data else "targetIndividual"))
-                return [
-                    Node(
-                        f"Negative{DATA if is_data else OBJECT}PropertyAssertion", (predicate, source, target)
-                    )
-                ]
+                        parts.take_all_below(target)
+        if kind in _MARKERS or kind in _DECLARING or kind in _REIFICATIONS:
+            graph.used.add((subject, TYPE, kind))
         return None
 
-    def _is_individual(self, name: str) -> bool:
-        if any(kind in _INDIVIDUALS or is_blank(str(kind)) for kind in self.graph.peek(name, TYPE)):
-            return True
-        return any(name in members for members in self.graph.plain.classes.values())
+    def _members(self, subject: str, head: Constant) -> Node | None:
+        parts = self.parts
+        kinds = self.graph.take(subject, TYPE)
+        if OWL + "AllDifferent" in kinds:
+            return self._all_different(subject, OWL + "members", head)
+        members = parts.items(head)
+        if len(members) < 2 and {OWL + "AllDisjointClasses", OWL + "AllDisjointProperties"}.intersection(
+            kinds
+        ):
+            self.graph.used.add((subject, OWL + "members", head))
+            return None
+        if OWL + "AllDisjointClasses" in kinds:
+            return Node("DisjointClasses", tuple(map(parts.expression, members)))
+        if OWL + "AllDisjointProperties" in kinds:
+            return Node("DisjointProperties", tuple(map(parts.property, members)))
+        raise Malformed("its subject is no AllDifferent, AllDisjointClasses or AllDisjointProperties")
 
-    def add_facts(self, declared: Signature) -> None:
-        """What is said of a class, a property, an axiom or the ontology is an annotation, unless the
-        property is declared to be none.
-        """
-        graph, facts, signature = self.graph, self.document.facts, self.document.signature
-        headers, entities = set(), declared.predicates | signature.predicates | declared.annotation_properties
-        for subject, properties in graph.schema.items():
-            types = [str(kind) for kind in properties.get(TYPE, ())]
-            if is_blank(subject) or OWL + "Ontology" in types or SWRL + "Imp" in types:
-                about_facts = {TYPE, OWL + "sameAs", OWL + "differentFrom", *BUILT_IN_ANNOTATIONS}
-                is_thing = all(
-                    kind in _INDIVIDUALS or is_blank(kind) or kind == RDFS + "Resource" for kind in types
-                )
-                if not (is_thing and about_facts.issuperset(properties)):
-                    headers.add(subject)
-            elif RDFS + "Datatype" in types:
-                entities.add(subject)
-            if not entities.isdisjoint([subject]) and any(kind in _INDIVIDUALS for kind in types):
-                entities.remove(subject)
-        entities = entities.difference(*graph.plain.classes.values()) | headers
-
-        def kept(iri: str, rows: list[tuple[str, T]]) -> list[tuple[str, T]]:
-            annotation, logical = self.kinds.is_annotation(iri), self.kinds.is_declared(iri)
-            if annotation and not logical:
-                self.document.annotations.setdefault(iri, []).extend(rows)
-                return []
-            skipped = headers if logical and not annotation else entities
-            if about := [row for row in rows if row[0] in skipped]:
-                self.document.annotations.setdefault(iri, []).extend(about)
-            return [row for row in rows if row[0] not in skipped]
-
-        for iri, members in graph.plain.classes.items():
-            facts.classes[iri] += members
-        for iri, edges in graph.plain.roles.items():
-            if edges := kept(iri, edges):
-                facts.roles[iri] += edges
-        for iri, values in graph.plain.values.items():
-            if values := kept(iri, values):
-                facts.values[iri] += values
-        self.document.declare_facts()
-
-
-def _may_be_fact(triple: Triple) -> bool:
-    _, predicate, value = triple
-    if predicate == TYPE:
-        return value not in CHARACTERISTICS
-    of_axioms = predicate.startswith((OWL, RDFS, SWRL, XSD)) or predicate in (RDF + "first", RDF + "rest")
-    return not of_axioms or predicate in (OWL + "sameAs", RDFS + "member")
+    def _all_different(self, subject: str, predicate: str, head: Constant) -> Node | None:
+        members = tuple(map(self.parts.name, self.parts.items(head)))
+        self.graph.used.update([(subject, TYPE, OWL + "AllDifferent"), (subject, predicate, head)])
+        return Node("DifferentIndividuals", members) if members else None

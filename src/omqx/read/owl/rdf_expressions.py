@@ -1,25 +1,19 @@
-"""Class expressions, lists and SWRL atoms, from their triples."""
+"""Class expressions, data ranges, lists and SWRL rules, from their triples."""
 
 from __future__ import annotations
 
 from omqx import limits
 from omqx.errors import Position, RefusedError
-from omqx.model.terms import OWL, RDF, RDFS, Constant, Literal, is_blank, local_name
-from omqx.read.owl.rdf_graph import SWRL, TYPE, Graph
-from omqx.read.owl.rdf_kinds import DATA, OBJECT, Kinds
+from omqx.model.terms import OWL, RDF, Constant, Literal, is_blank, local_name
+from omqx.read.owl.rdf_graph import Graph
 from omqx.read.owl.tree import Argument, Node
+from omqx.read.owl.vocabulary import SWRL, TYPE
 
-BOOLEANS = {
-    OWL + "intersectionOf": "ObjectIntersectionOf",
-    OWL + "unionOf": "ObjectUnionOf",
-    OWL + "oneOf": "ObjectOneOf",
-    OWL + "complementOf": "ObjectComplementOf",
-}
-RESTRICTIONS = {
+_RESTRICTIONS = {
     OWL + "someValuesFrom": "SomeValuesFrom",
     OWL + "allValuesFrom": "AllValuesFrom",
     OWL + "hasValue": "HasValue",
-    OWL + "hasSelf": "HasSelf",
+    OWL + "hasSelf": "ObjectHasSelf",
     OWL + "minCardinality": "MinCardinality",
     OWL + "maxCardinality": "MaxCardinality",
     OWL + "cardinality": "ExactCardinality",
@@ -27,21 +21,24 @@ RESTRICTIONS = {
     OWL + "maxQualifiedCardinality": "MaxCardinality",
     OWL + "qualifiedCardinality": "ExactCardinality",
 }
-DATA_RANGES = {
-    OWL + "intersectionOf": "DataIntersectionOf",
-    OWL + "unionOf": "DataUnionOf",
-    OWL + "oneOf": "DataOneOf",
-    OWL + "complementOf": "DataComplementOf",
+# The properties that make an expression of their subject.
+DEFINING = _RESTRICTIONS | {
+    OWL + "intersectionOf": "ObjectIntersectionOf",
+    OWL + "unionOf": "ObjectUnionOf",
+    OWL + "complementOf": "ObjectComplementOf",
+    OWL + "oneOf": "ObjectOneOf",
     OWL + "datatypeComplementOf": "DataComplementOf",
     OWL + "onDatatype": "DatatypeRestriction",
 }
 _SWRL_ATOMS = {
-    **{SWRL + name: name for name in ("SameIndividualAtom", "DifferentIndividualsAtom", "DataRangeAtom")},
+    **{SWRL + name: name for name in ("ClassAtom", "SameIndividualAtom", "DifferentIndividualsAtom")},
+    SWRL + "DataRangeAtom": "DataRangeAtom",
     SWRL + "BuiltinAtom": "BuiltInAtom",
-    SWRL + "ClassAtom": "ClassAtom",
     SWRL + "IndividualPropertyAtom": "ObjectPropertyAtom",
     SWRL + "DatavaluedPropertyAtom": "DataPropertyAtom",
 }
+# Two of the W3C's own tests end a list in the bare namespace, with the "nil" left off.
+_LIST_ENDS = (RDF + "nil", RDF)
 
 
 class Malformed(Exception):
@@ -49,17 +46,15 @@ class Malformed(Exception):
 
 
 class RdfExpressions:
-    def __init__(self, graph: Graph, kinds: Kinds, position: Position) -> None:
+    def __init__(self, graph: Graph, position: Position) -> None:
         self.graph = graph
-        self.kinds = kinds
         self._position = position
         self._open: list[str] = []
-        self._owner = "an axiom"
+        self._subject = "_:"
         self._size = 0
 
     def start_axiom(self, subject: str) -> None:
-        self._open, self._size = [], 0
-        self._owner = "an axiom" if is_blank(subject) else f"an axiom on {local_name(subject)}"
+        self._open, self._size, self._subject = [], 0, subject
 
     def one(self, subject: str, predicate: str) -> Constant:
         objects = self.graph.take(subject, predicate)
@@ -69,7 +64,7 @@ class RdfExpressions:
 
     def items(self, head: Constant) -> list[Constant]:
         found: dict[str, Constant] = {}
-        while head != RDF + "nil":
+        while head not in _LIST_ENDS:
             if not isinstance(head, str) or head in found:
                 raise Malformed("a list does not end")
             found[head] = self.one(head, RDF + "first")
@@ -89,17 +84,12 @@ class RdfExpressions:
             raise Malformed("the inverse of an unnamed property")
         return Node("ObjectInverseOf", (inverse,))
 
-    def concept(self, term: Constant) -> Argument:
-        if self.kinds.is_data_range(term):
-            raise Malformed("a datatype or literal stands where a class must")
+    def expression(self, term: Constant) -> Argument:
+        """A class expression or a data range; they have one form."""
         if not is_blank(name := self.name(term)):
-            return OWL + "Thing" if name == RDFS + "Resource" else name
-        ways = [
-            (p, value)
-            for p in self.graph.schema.get(name, ())
-            if p in BOOLEANS | RESTRICTIONS
-            for value in self.graph.peek(name, p)
-        ]
+            return name
+        properties = self.graph.schema.get(name, {})
+        ways = [(p, value) for p, objects in properties.items() if p in DEFINING for value in objects]
         if len(ways) != 1:
             raise Malformed(f"a class expression has {len(ways)} definitions")
         return self.definition(name, *ways[0])
@@ -108,12 +98,18 @@ class RdfExpressions:
         """The expression that one triple, such as `subject owl:unionOf value`, makes of its subject."""
         self._enter(subject)
         self.graph.used.add((subject, predicate, value))
-        if predicate in RESTRICTIONS:
-            node = self._restriction(subject, RESTRICTIONS[predicate], value)
+        form = DEFINING[predicate]
+        if predicate in _RESTRICTIONS:
+            node = self._restriction(subject, predicate, value)
+        elif form == "DatatypeRestriction":
+            node = Node(form, (self.expression(value), *self._facets(subject)))
+        elif form == "ObjectOneOf":
+            members = self.items(value)
+            is_data = any(isinstance(member, Literal) for member in members)
+            node = Node("DataOneOf" if is_data else form, tuple(members))
         else:
-            operands = [value] if predicate == OWL + "complementOf" else self.items(value)
-            part = self.name if predicate == OWL + "oneOf" else self.concept
-            node = Node(BOOLEANS[predicate], tuple(map(part, operands)))
+            operands = [value] if form.endswith("ComplementOf") else self.items(value)
+            node = Node(form, tuple(map(self.expression, operands)))
         self._open.pop()
         return node
 
@@ -122,102 +118,70 @@ class RdfExpressions:
             raise Malformed("an expression contains itself")
         self._open.append(subject)
         self._size += 1
-        limits.check_nesting(len(self._open), self._position, self._owner)
-        if self._size > limits.EXPRESSION_PARTS:
-            message = f"{self._owner} has more than {limits.EXPRESSION_PARTS:,} parts, which is the limit"
+        if len(self._open) > limits.NESTING or self._size > limits.EXPRESSION_PARTS:
+            owner = "an axiom" if is_blank(self._subject) else f"an axiom on {local_name(self._subject)}"
+            limits.check_nesting(len(self._open), self._position, owner)
+            message = f"{owner} has more than {limits.EXPRESSION_PARTS:,} parts, which is the limit"
             raise RefusedError(message, self._position)
 
-    def _restriction(self, subject: str, form: str, value: Constant) -> Node:
-        predicate = self.one(subject, OWL + "onProperty")
-        kinds = self.kinds.of_property(predicate)
-        fillers: list[Constant] = [value] if form.endswith("From") else []
-        arguments: list[Argument] = [self.property(predicate)]
-        if form.endswith("Cardinality"):
-            if not (isinstance(value, Literal) and (digits := value.lexical.strip().lstrip("+")).isdecimal()):
-                raise Malformed("a cardinality is not a number")
-            arguments.insert(0, int(digits[:100]))
-            fillers = self.graph.take(subject, OWL + "onClass") + self.graph.take(
-                subject, OWL + "onDataRange"
-            )
-        evidence = [value] if form == "HasValue" else fillers
-        kind = DATA if kinds == [DATA] else OBJECT
-        if evidence and evidence[0] != RDFS + "Resource":
-            kind = DATA if self.kinds.is_data_range(evidence[0]) or kinds == [DATA] else OBJECT
-        if kind not in kinds or len(fillers) > 1 or (form == "HasSelf" and kind == DATA):
-            raise Malformed(
-                f"the restriction does not fit the kind of property that {local_name(str(predicate))} is"
-            )
-        if form == "HasSelf" and not (isinstance(value, Literal) and value.lexical.strip() in ("true", "1")):
-            raise Malformed("hasSelf is not true")
-        arguments += map(self.data_range if kind == DATA else self.concept, fillers)
-        return Node(kind + form, (*arguments, value) if form == "HasValue" else tuple(arguments))
+    def _restriction(self, subject: str, predicate: str, value: Constant) -> Node:
+        form, restricted = _RESTRICTIONS[predicate], self.property(self.one(subject, OWL + "onProperty"))
+        if form == "HasValue":
+            return Node(("Data" if isinstance(value, Literal) else "Object") + form, (restricted, value))
+        if form.endswith("From"):
+            return Node(form, (restricted, self.expression(value)))
+        text = value.lexical.strip() if isinstance(value, Literal) else ""
+        if form == "ObjectHasSelf":
+            if text not in ("true", "1"):
+                raise Malformed("hasSelf is not true")
+            return Node(form, (restricted,))
+        if not (digits := text.lstrip("+")).isdecimal() or len(digits) > 100:
+            raise Malformed("a cardinality is not a number")
+        fillers = self.graph.take(subject, OWL + "onClass") + self.graph.take(subject, OWL + "onDataRange")
+        if len(fillers) > 1 or (not fillers and "ualified" in predicate):
+            raise Malformed(f"it needs one onClass or onDataRange and has {len(fillers)}")
+        return Node(form, (int(digits), restricted, *map(self.expression, fillers)))
 
-    def data_range(self, term: Constant) -> Argument:
-        if not is_blank(name := self.name(term)):
-            return name
-        ways = [predicate for predicate in self.graph.schema.get(name, ()) if predicate in DATA_RANGES]
-        if len(ways) != 1:
-            raise Malformed(f"a data range has {len(ways)} definitions")
-        return self.range_definition(name, ways[0])
+    def _facets(self, subject: str) -> list[Argument]:
+        found: list[Argument] = []
+        for facet in map(self.name, self.items(self.one(subject, OWL + "withRestrictions"))):
+            names = [name for name in self.graph.schema.get(facet, ()) if name != TYPE]
+            if not names:
+                raise Malformed("a datatype is restricted by no facet of XML Schema")
+            found += [
+                part for name in names for bound in self.graph.take(facet, name) for part in (name, bound)
+            ]
+        return found
 
-    def range_definition(self, subject: str, predicate: str) -> Node:
-        self._enter(subject)
-        form, value = DATA_RANGES[predicate], self.one(subject, predicate)
-        arguments: list[Argument]
-        if form == "DatatypeRestriction":
-            arguments = [self.data_range(value)]
-            for facet in map(self.name, self.items(self.one(subject, OWL + "withRestrictions"))):
-                for name in [name for name in self.graph.schema.get(facet, ()) if name != TYPE]:
-                    arguments += [part for bound in self.graph.take(facet, name) for part in (name, bound)]
-        elif form == "DataOneOf":
-            arguments = list(self.items(value))
-        else:
-            arguments = list(
-                map(self.data_range, [value] if form == "DataComplementOf" else self.items(value))
-            )
-        self._open.pop()
-        return Node(form, tuple(arguments))
-
-    def take_all_below(self, start: str) -> list[Constant]:
-        """Uses up the triples of a blank node and of those it leads to, and gives their other objects."""
-        seen, leaves = {start}, []
+    def take_all_below(self, start: Constant) -> None:
+        """Uses up the triples of a blank node and of those it leads to."""
+        seen = {start}
         for node in (queue := [start]):
-            for predicate in list(self.graph.schema.get(node, ())):
-                for value in self.graph.take(node, predicate):
-                    if not (isinstance(value, str) and is_blank(value)):
-                        leaves += [value] * (predicate != TYPE and value != RDF + "nil")
-                    elif value not in seen:
-                        seen.add(value)
-                        queue.append(value)
-        return leaves
+            if isinstance(node, str) and is_blank(node):
+                for predicate in list(self.graph.schema.get(node, ())):
+                    found = set(self.graph.take(node, predicate)) - seen
+                    seen |= found
+                    queue += found
 
     def rule(self, subject: str) -> Node:
-        body, head = (
-            Node(
-                part.title(),
-                tuple(self._atom(self.name(atom)) for atom in self.items(self.one(subject, SWRL + part))),
-            )
-            for part in ("body", "head")
-        )
-        return Node("DLSafeRule", (body, head))
+        parts = []
+        for part in ("body", "head"):
+            atoms = self.items(self.one(subject, SWRL + part))
+            parts.append(Node(part.title(), tuple(self._atom(self.name(atom)) for atom in atoms)))
+        return Node("DLSafeRule", tuple(parts))
 
     def _atom(self, subject: str) -> Node:
-        types = [str(kind) for kind in self.graph.take(subject, TYPE)]
-        kind = next((_SWRL_ATOMS[name] for name in types if name in _SWRL_ATOMS), None)
+        kind = next((_SWRL_ATOMS[str(t)] for t in self.graph.take(subject, TYPE) if t in _SWRL_ATOMS), None)
         if kind is None:
             raise Malformed("a rule has an atom of no known kind")
-        if kind == "BuiltInAtom":
-            arguments = map(self._argument, self.items(self.one(subject, SWRL + "arguments")))
-            return Node(kind, (self.name(self.one(subject, SWRL + "builtin")), *arguments))
-        first = self._argument(self.one(subject, SWRL + "argument1"))
-        if kind == "ClassAtom":
-            return Node(kind, (self.concept(self.one(subject, SWRL + "classPredicate")), first))
-        if kind == "DataRangeAtom":
-            return Node(kind, (self.data_range(self.one(subject, SWRL + "dataRange")), first))
-        second = self._argument(self.one(subject, SWRL + "argument2"))
-        if "PropertyAtom" not in kind:
-            return Node(kind, (first, second))
-        return Node(kind, (self.property(self.one(subject, SWRL + "propertyPredicate")), first, second))
 
-    def _argument(self, term: Constant) -> Argument:
-        return Node("Variable", (term,)) if SWRL + "Variable" in self.graph.peek(term, TYPE) else term
+        def part(name: str) -> Constant:
+            return self.one(subject, SWRL + name)
+
+        if kind == "BuiltInAtom":
+            return Node(kind, (self.name(part("builtin")), *self.items(part("arguments"))))
+        if kind in ("ClassAtom", "DataRangeAtom"):
+            expression = self.expression(part("classPredicate" if kind == "ClassAtom" else "dataRange"))
+            return Node(kind, (expression, part("argument1")))
+        predicates = [self.property(part("propertyPredicate"))] if "Property" in kind else []
+        return Node(kind, (*predicates, part("argument1"), part("argument2")))

@@ -1,12 +1,11 @@
-"""OWL axioms, whatever their syntax was, to the statements and facts of a document."""
+"""OWL axioms, whatever their syntax was, to statements."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping
 from itertools import combinations, pairwise
-from typing import TypeVar
 
-from omqx.errors import InputError, Position
+from omqx.errors import InputError
 from omqx.model.axioms import (
     Assertion,
     Axiom,
@@ -23,140 +22,58 @@ from omqx.model.axioms import (
     negative_assertion,
 )
 from omqx.model.concepts import BOTTOM, TOP, All, HasSelf, HasValue, Not, Or, Role, Some, at_most
-from omqx.model.document import Document, Import
-from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
 from omqx.model.query import RoleAtom, ValueAtom
-from omqx.model.show import SHORT, Notation, shortened
-from omqx.model.terms import XSD, Literal, local_name
-from omqx.read.owl.data_ranges import Definitions, datatype_of
-from omqx.read.owl.expressions import BOTTOM_DATA, BOTTOM_ROLE, TOP_DATA, TOP_ROLE, Expressions, is_top
+from omqx.model.ranges import Range
+from omqx.model.show import SHORT, shortened
+from omqx.model.terms import Literal, local_name
+from omqx.read.draft import as_set
+from omqx.read.kinds import Kinds
+from omqx.read.owl.data_ranges import datatype_of
+from omqx.read.owl.expressions import Expressions, is_top
 from omqx.read.owl.swrl import Rule
-from omqx.read.owl.tree import Argument, Lost, Node, as_text
+from omqx.read.owl.tree import Lost, Node, as_text
+from omqx.read.owl.vocabulary import BOTTOM_DATA, BOTTOM_ROLE, TOP_DATA, TOP_ROLE, is_built_in_datatype
 
-T = TypeVar("T")
-
-_FULL = Notation(str)
-_ANNOTATIONS = (
-    "Annotation",
-    "SubAnnotationPropertyOf",
-    "AnnotationPropertyDomain",
-    "AnnotationPropertyRange",
-)
 _EMPTY = {
     BOTTOM_ROLE: SubClass(TOP, All(Role(BOTTOM_ROLE), BOTTOM)),
     BOTTOM_DATA: SubClass(HasValue(BOTTOM_DATA), BOTTOM),
 }
 
 
-class Builder:
-    """Fills a document. With `locate`, it notes where each fact stands.
+def lost(node: Node, loss: Lost) -> Statement:
+    return Statement(node.name, loss.kept, node.position, loss.kind, shortened(as_text(node, SHORT)))
 
-    Axioms wait until `finish`, since another file may define a datatype that they use.
+
+class Builder:
+    """It collects the `datatypes` that the axioms define, and in `ranges` the datatype of each data property
+    that has one. `known` datatypes were defined elsewhere.
     """
 
-    def __init__(self, document: Document, locate: bool) -> None:
-        self.document = document
-        self.definitions: list[tuple[str, Argument]] = []
-        self._locate = locate
-        self._parts = Expressions(document.signature, {})
-        self._waiting: list[list[Node]] = []
+    def __init__(self, kinds: Kinds, known: Mapping[str, Range]) -> None:
+        self._parts = Expressions(kinds, known)
+        self.datatypes: dict[str, Range] = {}
+        self.ranges: dict[str, str] = {}
 
-    def add(self, *readings: Node) -> None:
-        """There are two readings of an axiom on a property that may be an object or a data property."""
-        waiting = []
-        for node in readings:
-            arguments = tuple(
-                a for a in node.arguments if not (isinstance(a, Node) and a.name == "Annotation")
-            )
-            node = Node(node.name, arguments, node.position or Position(self.document.path))
-            self._parts.position = node.position
-            self._parts.special.clear()
-            if node.name in _ANNOTATIONS or self._declares(node):
-                continue
-            if fact := self._fact(node):
-                self.document.facts.add(fact)
-                if self._locate and node.position and node.position.line:
-                    self.document.fact_positions.setdefault(fact, node.position)
-            else:
-                waiting.append(node)
-        if len(waiting) == 2 and waiting[0].name != waiting[1].name:
-            self._waiting.append(waiting)
-        else:
-            self._waiting += ([node] for node in waiting)
+    @property
+    def inexact(self) -> str | None:
+        return self._parts.inexact
 
-    def finish(self, definitions: Definitions) -> None:
-        self._parts = Expressions(self.document.signature, definitions)
-        for nodes in {as_text(nodes[0], _FULL): nodes for nodes in self._waiting}.values():
-            first, *others = map(self._statement, nodes)
-            for other in others:
-                first = replace(first, axioms=first.axioms + other.axioms, text=SHORT.statement(first))
-            self.document.statements.append(first)
-
-    def _declares(self, node: Node) -> bool:
-        match node:
-            case Node("Import", (str(iri),), Position() as position):
-                self.document.imports.append(Import(iri, position))
-            case Node("Declaration", (Node("Class", (entity,)),)):
-                self._parts.concept(entity)
-            case Node("Declaration", (Node("ObjectProperty", (entity,)),)):
-                self._parts.role(entity)
-            case Node("Declaration", (Node("DataProperty", (entity,)),)):
-                self._parts.data_property(entity)
-            case Node("Declaration", (Node("AnnotationProperty", (str(iri),)),)):
-                self.document.signature.annotation_properties.add(iri)
-            case Node("Declaration", (Node("NamedIndividual", (str(iri),)),)):
-                self.document.facts.declared.append(iri)
-            case Node("Declaration", (Node("Datatype"),)):
-                pass
-            case Node("AnnotationAssertion", (str(iri), str(subject), str() | Literal() as value)):
-                self.document.annotations.setdefault(iri, []).append((subject, value))
-            case Node("DatatypeDefinition", (str(iri), values)):
-                self.definitions.append((iri, values))
-                return False
-            case _:
-                return False
-        return True
-
-    def _fact(self, node: Node) -> Fact | None:
-        parts = self._parts
-        match node:
-            case Node("ClassAssertion", (str(iri), str(individual))) if parts.concept(iri) != BOTTOM:
-                return Fact(iri, (individual,))
-            case Node("ObjectPropertyAssertion", (predicate, str(subject), str(target))):
-                iri, inverse = parts.role(predicate)
-                return (
-                    None if parts.special else Fact(iri, (target, subject) if inverse else (subject, target))
-                )
-            case Node("DataPropertyAssertion", (predicate, str(subject), Literal() as value)):
-                iri = parts.data_property(predicate)
-                return None if parts.special else Fact(iri, (subject, value))
-            case Node("SameIndividual" | "DifferentIndividuals" as name, individuals) if individuals:
-                names = tuple(map(parts.individual, individuals))
-                if len(names) == 1:
-                    return Fact(THING, names)
-                return Fact(
-                    SAME_AS if name == "SameIndividual" else DIFFERENT_FROM, tuple(as_set(list(names)))
-                )
-        return None
-
-    def _statement(self, node: Node) -> Statement:
+    def statement(self, node: Node) -> Statement:
         special = self._parts.special
         self._parts.position = node.position
         special.clear()
         try:
-            axioms, lost = self._of_top_property(node), None
+            axioms = self._class_axiom(node) or self._of_top_property(node)
             if axioms is None:
-                axioms = self._class_axiom(node) or self._property_axiom(node) or self._other_axiom(node)
+                axioms = self._property_axiom(node) or self._other_axiom(node)
         except Lost as loss:
-            axioms, lost = loss.kept, loss.kind
+            return lost(node, Lost(loss.kind) if special else loss)
         if tops := special & {TOP_ROLE, TOP_DATA}:
-            axioms, lost = (), local_name(min(tops))
-        elif axioms:  # A bottom property is one like any other, and empty.
+            return lost(node, Lost(local_name(min(tops))))
+        if special:  # A bottom property is one like any other, and empty.
             axioms += tuple(_EMPTY[iri] for iri in sorted(special))
-        long = lost or special or not 0 < len(axioms) < 3
-        return Statement(
-            node.name, axioms, node.position, lost, shortened(as_text(node, SHORT)) if long else None
-        )
+        text = shortened(as_text(node, SHORT)) if special or not axioms else None
+        return Statement(node.name, axioms, node.position, None, text)
 
     def _of_top_property(self, node: Node) -> tuple[Axiom, ...] | None:
         """Axioms on a top property that can be said without it."""
@@ -255,7 +172,7 @@ class Builder:
             case Node("DataPropertyRange", (predicate, target)):
                 values = self._parts.data_range(target)
                 if datatype := datatype_of(values):
-                    self.document.signature.ranges[data(predicate)] = datatype
+                    self.ranges[data(predicate)] = datatype
                 return (SubClass(TOP, self._parts.only_values(predicate, values)),)
         return None
 
@@ -274,9 +191,9 @@ class Builder:
                     Key(concept, tuple(map(parts.role, roles)), tuple(map(parts.data_property, properties))),
                 )
             case Node("DatatypeDefinition", (str(iri), _)):
-                if iri.startswith(XSD):
+                if is_built_in_datatype(iri):
                     raise Lost("a definition of a built-in datatype")
-                parts.data_range(iri)
+                self.datatypes[iri] = parts.data_range(iri)
                 return ()
             case Node("ObjectPropertyAssertion" | "DataPropertyAssertion", (predicate, _, _)):
                 if predicate in (BOTTOM_ROLE, BOTTOM_DATA, Node("ObjectInverseOf", (BOTTOM_ROLE,))):
@@ -288,11 +205,3 @@ def chain_axiom(steps: list[Role], whole: Role) -> Axiom:
     if len(steps) == 1:
         return SubRole(steps[0], whole)
     return Transitive(whole.iri) if steps == [whole, whole] else Chain(tuple(steps), whole)
-
-
-def as_set(operands: list[T]) -> list[T]:
-    """OWL's operands are a set, so one that is listed twice counts once. But to say that a thing is
-    disjoint from itself, and nothing else, can only be meant as it stands.
-    """
-    distinct = list(dict.fromkeys(operands))
-    return distinct if len(distinct) > 1 else operands[:2]

@@ -9,8 +9,8 @@ from omqx.model.ranges import RangeNot
 from omqx.model.terms import Literal, Term, Var, local_name
 from omqx.read.owl.expressions import Expressions
 from omqx.read.owl.tree import Argument, Lost, Node
+from omqx.read.owl.vocabulary import SWRLB
 
-SWRLB = "http://www.w3.org/2003/11/swrlb#"
 COMPARISONS = {
     "equal": "=",
     "notEqual": "!=",

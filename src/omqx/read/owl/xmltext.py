@@ -9,6 +9,7 @@ from xml.parsers import expat
 
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
+from omqx.read.draft import Opened
 from omqx.read.source import Source
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
@@ -20,6 +21,16 @@ _DOCTYPE = re.compile(
 )
 _PROLOG = re.compile(r"(?>(?:\s|<!--.*?-->|<\?.*?\?>)*)", re.DOTALL)
 _BUILT_IN = ("lt", "gt", "amp", "quot", "apos")
+_CORNERS = (
+    r"""="[^"<\n\t]*+[\n\t]""",
+    r"""='[^'<\n\t]*+[\n\t]""",
+    r"""=\s++(?:"[^"<\n\t]*+|'[^'<\n\t]*+)[\n\t]""",
+    r"""xml:base\s*=\s*["'](?![A-Za-z][\w+.-]*:)""",
+    r"""parseType\s*=\s*["'](?!Resource["']|Collection["']|Literal["'])""",
+    # A comment or an instruction in a literal, as opposed to one between elements.
+    r"-->[^<]*+</",
+    r"\?>[^<]*+</",
+)
 
 
 class Xml(NamedTuple):
@@ -32,6 +43,24 @@ class Xml(NamedTuple):
     @property
     def prefixes(self) -> dict[str, str]:
         return {name[6:]: iri for name, iri in self.attributes.items() if name.partition(":")[0] == "xmlns"}
+
+
+def read_xml(source: Source, scope: str, locate: bool) -> Opened:
+    xml = plain_xml(source)
+    if xml.root.rpartition(":")[2] == "Ontology" and not any(
+        name.endswith(":about") for name in xml.attributes
+    ):
+        from omqx.read.owl.owlxml import read_owlxml
+
+        return read_owlxml(source, xml, scope, locate)
+    from omqx.read.owl.rdfxml import read_rdfxml
+
+    return read_rdfxml(source, xml, scope)
+
+
+def needs_care(text: str) -> bool:
+    """Whether RDF/XML may have one of the corners that pyoxigraph misreads with no error; see `rdfxml`."""
+    return "<![CDATA[" in text or any(re.search(pattern, text) for pattern in _CORNERS)
 
 
 def plain_xml(source: Source) -> Xml:

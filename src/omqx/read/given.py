@@ -1,0 +1,106 @@
+"""What a user may give as ontology or data, spelled out as single files, graphs and tables."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from omqx.errors import InputError, Position
+
+_NOT_DATA = re.compile(
+    r"(\.|~\$).*|(readme|licen[cs]e)(\.(md|txt|rst))?|catalog-v001\.xml|__MACOSX|thumbs\.db|desktop\.ini"
+    r"|_SUCCESS|_(common_)?metadata",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+class Given(NamedTuple):
+    """`content` is None for the file called `name`, or else bytes, text, a graph or a table.
+
+    `predicate` is what a table holds, if the user said so.
+    """
+
+    name: str
+    content: Any = None
+    predicate: str | None = None
+
+
+def expanded(sources: Iterable[Any], label: str, predicate: str | None = None) -> Iterator[Given]:
+    """`label` is what messages call things that have no name, with a number if there are several."""
+    from omqx.read.table import is_table
+
+    sources = list(sources)
+    for number, source in enumerate(sources, 1):
+        name = predicate or (f"{label} {number}" if len(sources) > 1 else label)
+        if isinstance(source, str | os.PathLike):
+            yield from _files(os.fsdecode(source), predicate)
+        elif is_graph(source):
+            yield Given(name, source)
+        elif is_table(source):
+            yield Given(name, source, predicate)
+        elif hasattr(source, "read"):
+            own = getattr(source, "name", None)
+            yield Given(own if isinstance(own, str) and own else name, _content(source, name), predicate)
+        elif isinstance(source, Mapping):
+            for key, value in source.items():
+                yield from _of_predicate(value, str(key))
+        elif isinstance(source, Iterable) and not isinstance(source, bytes):
+            yield from expanded(source, name, predicate)
+        else:
+            message = f"this {type(source).__name__} is no path, open file, graph or table"
+            raise InputError(message, Position(name))
+
+
+def _of_predicate(value: Any, predicate: str) -> Iterator[Given]:
+    """Under the name of a class, a list of plain values is its members."""
+    if isinstance(value, list | tuple | set | frozenset) and all(isinstance(v, str | int) for v in value):
+        members = sorted(value, key=str) if isinstance(value, set | frozenset) else value
+        yield Given(predicate, [(member,) for member in members], predicate)
+    else:
+        yield from expanded([value], predicate, predicate)
+
+
+def is_graph(thing: object) -> bool:
+    """Tells without importing rdflib or pyoxigraph."""
+    if isinstance(thing, list) and thing:
+        return all(type(row).__module__ == "pyoxigraph" and hasattr(row, "predicate") for row in thing)
+    modules = {kind.__module__ for kind in type(thing).__mro__}
+    return isinstance(thing, Iterable) and not modules.isdisjoint(("rdflib.graph", "pyoxigraph"))
+
+
+def _content(file: Any, name: str) -> str | bytes:
+    try:
+        content: str | bytes = file.read()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {error}", Position(name)) from None
+    return content
+
+
+def _files(name: str, predicate: str | None) -> Iterator[Given]:
+    """`NAME=FILE` is a table of the predicate NAME."""
+    before, _, after = name.partition("=")
+    if os.path.isdir(name):
+        files = list(_below(Path(name), set()))
+        if not files:
+            raise InputError("this folder holds no files", Position(name))
+        yield from (Given(str(path), None, predicate) for path in files)
+    elif before and after and not predicate and not os.path.exists(name):
+        yield from _files(after, before)
+    else:
+        yield Given(name, None, predicate)
+
+
+def _below(folder: Path, seen: set[str]) -> Iterator[Path]:
+    """The files of a folder, but for hidden ones, its README and the like. Links are followed."""
+    if (real := os.path.realpath(folder)) in seen:
+        return
+    seen.add(real)
+    try:
+        paths = sorted(path for path in folder.iterdir() if not _NOT_DATA.fullmatch(path.name))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Position(str(folder))) from None
+    for path in paths:
+        yield from _below(path, seen) if os.path.isdir(path) else [path]
