@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
-
 from omqx.errors import Position, RefusedError
 
 NESTING = 200
@@ -35,9 +33,3 @@ def check_nesting(depth: int, position: Position | None, what: str = "this expre
 def check_branches(count: int, position: Position | None) -> None:
     if count > QUERY_BRANCHES:
         raise RefusedError(f"the query has more than {QUERY_BRANCHES} branches, which is the limit", position)
-
-
-def room_to_nest() -> AbstractContextManager[None]:
-    from omqx.runtime.room import working
-
-    return working()

@@ -1,3 +1,0 @@
-from omqx.present.text import format_rows
-
-__all__ = ["format_rows"]
