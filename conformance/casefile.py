@@ -22,7 +22,7 @@ def case_text(problem: Problem, expected: set[Row] | None, comment: str) -> str:
     ]
     rows = [f"expect ({', '.join(map(SHORT.term, row))})" for row in sorted(expected or (), key=str)]
     outcome = ["expect inconsistent"] if expected is None else rows or ["expect nothing"]
-    return "".join(f"{line}\n" for line in (f"# {comment}", *declarations, *body, *outcome))
+    return "".join(f"{line}\n" for line in (f"# {comment}", "omq 2", *declarations, *body, *outcome))
 
 
 def _body(problem: Problem) -> Iterator[str]:

@@ -14,7 +14,7 @@ from omqx.errors import InputError, SolverError
 from omqx.rewrite import REWRITINGS
 from omqx.solve import load_solver
 
-from .engines import ENGINES, MEMORY, USUAL_ENGINES, thresholds_for
+from .engines import ENGINES, LOWERED, MEMORY, USUAL_ENGINES, thresholds_for
 from .generate import THEMES
 
 # In place of an engine: the emitted program and its facts go to the solver as they are.
@@ -77,8 +77,8 @@ class Cell(NamedTuple):
 def cells(settings: Settings) -> list[Cell]:
     """The emitted program runs on every pair of a target and a solver.
 
-    `answer` runs once for each ASP solver. Since its shortcuts do not depend on the solver, only the first
-    also has it with lowered thresholds, on other engines, unoptimised, and with the paper's rewriting.
+    `answer` runs on each ASP solver, with the engine's thresholds as they are and lowered. All else that
+    can vary does not depend on the solver, and so varies on the first alone.
     """
     rewritings, engines = settings.rewritings or REWRITINGS, settings.engines or (PROGRAM, *USUAL_ENGINES)
     pairs = [(t, s) for t in settings.targets or target_names() for s in _solvers_for(t, settings)]
@@ -90,12 +90,12 @@ def cells(settings: Settings) -> list[Cell]:
             targets.setdefault(solver, target)
     for index, (solver, target) in enumerate(targets.items()):
         usual = Cell(rewritings[0], True, target, solver, MEMORY)
-        found += [usual] * (MEMORY in engines)
+        found += [usual, usual._replace(thresholds=LOWERED)] * (MEMORY in engines)
         if index == 0 and MEMORY in engines:
             found += [usual._replace(optimize=False), *(usual._replace(rewriting=r) for r in rewritings[1:])]
         for engine in engines if index == 0 else ():
             found += [usual._replace(engine=engine, thresholds=name) for name in thresholds_for(engine)]
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _solvers_for(target: str, settings: Settings) -> list[str]:

@@ -1,23 +1,51 @@
-"""Runs `Reasoner.decide` on each engine."""
+"""Runs `Reasoner.decide` on each engine, with the thresholds that users get or with lower ones."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
 from omqx.decide.verdict import Verdict
 from omqx.engine.memory import MemoryStore
+from omqx.engine.shortcuts import Shortcuts
+from omqx.engine.store import Store
 from omqx.ir import Tables
 from omqx.model.problem import Problem
 from omqx.pipeline.reasoner import Reasoner
 
-MEMORY = "memory"
-ENGINES = USUAL_ENGINES = (MEMORY,)
+MEMORY, DUCKDB = "memory", "duckdb"
+ENGINES = USUAL_ENGINES = (MEMORY, DUCKDB)
+
+LOWERED = "lowered"
 
 
 def thresholds_for(engine: str) -> list[str]:
-    return []
+    """The ways to lower them that get a cell."""
+    return [LOWERED] * (engine in ENGINES)
 
 
 def decide(
     reasoner: Reasoner, problem: Problem, tables: Tables, engine: str, thresholds: str
 ) -> tuple[Verdict, set[str]]:
     """The verdict, and the shortcuts that were taken."""
-    return reasoner.decide(problem, MemoryStore(tables)), set()
+    shortcuts = Shortcuts.lowered() if thresholds == LOWERED else Shortcuts()
+    with _store(engine, tables, shortcuts) as store:
+        verdict = reasoner.decide(problem, store)
+        # An engine's answers may still lie in its database.
+        answers, undecided = (
+            rows if rows is None else set(rows) for rows in (verdict.answers, verdict.undecided)
+        )
+    return Verdict(answers, undecided, verdict.gaps), set(shortcuts.taken)
+
+
+@contextmanager
+def _store(engine: str, tables: Tables, shortcuts: Shortcuts) -> Iterator[Store]:
+    if engine == MEMORY:
+        yield MemoryStore(tables, shortcuts)
+        return
+    from omqx.engine.columns import Columns
+    from omqx.engine.duck import DuckDatabase
+    from omqx.engine.sql import SqlStore
+
+    with closing(DuckDatabase()) as database:
+        yield SqlStore(Columns.of(database, tables), shortcuts)

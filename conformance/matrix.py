@@ -10,6 +10,7 @@ from omqx.decide.verdict import Rewriting
 from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
 from omqx.errors import OmqxError, RefusedError, SolverError
+from omqx.ir import Program
 from omqx.model.equality import with_names_merged
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
@@ -18,7 +19,7 @@ from omqx.rewrite.tables import as_emitted, tabulate
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime.deadline import Deadline
 from omqx.solve import load_solver
-from omqx.solve.solver import Rows, Solver
+from omqx.solve.solver import Ground, Rows, Solver
 
 from . import engines
 from .cells import ASP_SOLVERS, PROGRAM, Cell, Settings, cells, emitter, why_missing
@@ -81,7 +82,7 @@ class Matrix:
         if problem.closed and not target.backend.negation:
             raise _OutOfReachError(f"{cell.target} cannot express closed predicates")
         if cell.solver not in self._solvers:
-            self._solvers[cell.solver] = _Remembering(load_solver(cell.solver))
+            self._solvers[cell.solver] = _Remembering(load_solver(cell.solver), {})
         solver = self._solvers[cell.solver]
         reasoner = Reasoner(
             self._vocabulary, target, solver, cell.rewriting, cell.optimize, deadline=deadline
@@ -121,13 +122,19 @@ def _gist(refusal: RefusedError) -> str:
 class _Remembering(Solver):
     """Cells often differ only in comments. A solver is not given the same text twice."""
 
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
-        self._seen: dict[str, Rows | SolverError] = {}
+    def __init__(self, solver: Solver, seen: dict[str, Rows | SolverError]) -> None:
+        self._solver, self._seen = solver, seen
         self.name, self.choice, self.passes = solver.name, solver.choice, solver.passes
+        self.takes_ground = solver.takes_ground
 
     def version(self) -> str:
         return self._solver.version()
+
+    def fitted(self, program: Program) -> Solver:
+        return _Remembering(self._solver.fitted(program), self._seen)
+
+    def entailed(self, ground: Ground, deadline: Deadline) -> list[int] | None:
+        return self._solver.entailed(ground, deadline)
 
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         key = re.sub(r"(?m)^(% .*)?\n", "", program) + facts

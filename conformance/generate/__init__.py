@@ -23,7 +23,7 @@ __all__ = ["QUERY_FORMS", "SIGNATURE", "THEMES", "hard_case"]
 # The turns of themes and of query forms have coprime lengths, so that each meets each.
 _TURNS = (
     "shoi", "counting", "value", "functional", "chain", "shoi", "mixed", "characteristic", "names", "key",
-    "shoi", "rule", "mixed",
+    "witness", "shoi", "rule", "mixed", "witness",
 )  # fmt: skip
 _ATTEMPTS = 50
 _QUICK_BOUND = 2
@@ -72,7 +72,7 @@ def _attempt(dice: Dice, theme: str, form: str) -> tuple[Problem, Iterator[Probl
     def easier() -> Iterator[Problem]:
         if theme == "names":
             yield replace(problem, unique_names=True)
-        if special:
+        if special and theme != "witness":
             yield without(special.__contains__)
             return
         yield replace(problem, closed=frozenset())

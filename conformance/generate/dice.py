@@ -55,6 +55,7 @@ class Dice:
         self.unique_names = theme != "names" and (self.tiny or self.chance(0.5 if theme == "key" else 0.85))
         self.blank_share = self.pick((0, 0, 0, 0.05, 0.25))
         self.has_values = False
+        self.must_close: set[str] = set()
         self.axioms: list[Axiom] = []
         self.facts: list[Fact] = []
 
@@ -131,4 +132,5 @@ class Dice:
 
     def closed(self) -> frozenset[str]:
         predicates = self.classes * 2 + self.roles + list("de") * self.has_values
-        return frozenset(self.random.choices(predicates, k=self.pick((0, 0, 1, 1, 2))))
+        more = self.pick((0, 0, 0, 1) if self.must_close else (0, 0, 1, 1, 2))
+        return frozenset(self.must_close.union(self.random.choices(predicates, k=more)))

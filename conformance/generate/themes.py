@@ -30,10 +30,12 @@ from omqx.model.concepts import (
     Concept,
     HasSelf,
     HasValue,
+    Name,
     Not,
     Or,
     Role,
     Some,
+    at_least,
     at_most,
 )
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, Fact
@@ -188,6 +190,33 @@ def _rule(dice: Dice) -> None:
     dice.axioms.append(SafeRule(dice.pick(heads), body, (test,) if test else ()))
 
 
+def _witness(dice: Dice) -> None:
+    """Several parents want a witness among the members of a closed class, and make demands of it."""
+    dice.individuals = list("abcfgh")[: dice.pick((4, 5, 6))]
+    closed, role = dice.classes.pop(), dice.role()
+    dice.must_close.add(closed)
+    members = dice.random.sample(dice.individuals, dice.pick((2, 3, 3, 4)))
+    dice.facts += [Fact(closed, (member,)) for member in members]
+    parent = dice.pick(dice.classes)
+    count = dice.pick((1, 1, 1, 2)) if role.iri in dice.simple else 1
+    dice.axioms.append(SubClass(Name(parent), at_least(count, role, Name(closed))))
+    if dice.chance(0.35):
+        _about(dice, Some(dice.role(), And((Name(parent), dice.name()))), 0)
+    for _ in dice.times(1, 3):
+        name, other = dice.name(), dice.name()
+        options: list[Axiom] = [
+            SubClass(name, All(role, Not(other))),
+            SubClass(name, All(role, dice.concept(1))),
+            SubClass(Some(role, name), other),
+            SubClass(And((name, other)), BOTTOM),
+        ]
+        if role.iri in dice.simple:
+            options.append(SubClass(TOP, at_most(1, dice.pick((role, role.inverted())), TOP)))
+        dice.axioms.append(dice.pick(options))
+    dice.facts += [Fact(parent, (dice.term(),)) for _ in dice.times(1, 3)]
+    dice.facts += [Fact(dice.pick(dice.classes), (dice.pick(members),)) for _ in dice.times(1, 4)]
+
+
 def _names(dice: Dice) -> None:
     """Without unique names, and with something that can make two names one."""
     dice.nominals = dice.individuals[: dice.pick((1, 2))]
@@ -214,6 +243,7 @@ THEMES: dict[str, Callable[[Dice], None]] = {
     "value": _value,
     "key": _key,
     "rule": _rule,
+    "witness": _witness,
     "names": _names,
     "mixed": _mixed,
 }
@@ -236,7 +266,7 @@ def _inclusion(dice: Dice) -> Axiom:
 def add_background(dice: Dice, theme: str, with_values: bool) -> None:
     """Axioms in SHOI, and facts."""
     axioms, has_chains = dice.axioms, any(isinstance(axiom, Chain) for axiom in dice.axioms)
-    sizes = (2, 4) if dice.tiny else (0, 1) if theme == "mixed" else (0, 3) if axioms else (3, 7)
+    sizes = (2, 4) if dice.tiny else (0, 1) if theme in ("mixed", "witness") else (0, 3) if axioms else (3, 7)
     axioms += [_inclusion(dice) for _ in dice.times(*sizes)]
     if dice.chance(0.35):
         sub, sup = dice.role(), dice.role()
