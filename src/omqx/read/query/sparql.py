@@ -1,157 +1,283 @@
-"""SPARQL: SELECT and ASK over basic graph patterns, with UNION and property paths."""
+"""SPARQL 1.1 queries. What would need a network, a named graph or an update is refused here."""
 
 from __future__ import annotations
 
 from itertools import count
 
-from omqx import limits
-from omqx.errors import InputError, RefusedError
-from omqx.model.terms import RDF, Var
-from omqx.read.names import IRI, Names, Ref
-from omqx.read.query.grammar import Parser
-from omqx.read.query.patterns import WrittenAtom, WrittenBranch, WrittenQuery, WrittenTerm
+from omqx.errors import InputError, Position, RefusedError
+from omqx.model.query import Fresh
+from omqx.model.terms import Constant, Var
+from omqx.read.names import Names, Ref
+from omqx.read.query.patterns import WrittenPath, WrittenTerm
+from omqx.read.query.tree import (
+    AGGREGATES,
+    Bind,
+    Call,
+    Element,
+    Expression,
+    Filter,
+    Group,
+    Minus,
+    Optional,
+    Ordering,
+    Select,
+    Sparql,
+    Template,
+    Triple,
+    Union,
+    Values,
+    bound_by,
+    is_written,
+)
+from omqx.read.query.triples import TripleParser
 from omqx.read.source import Source
 
-_AFTERWARDS = "apply it to the result, which is sorted and has no duplicates"
-_UNSUPPORTED = {
-    **dict.fromkeys(("construct", "describe", "insert", "delete", "load", "clear", "drop", "create", "with")),
-    **dict.fromkeys(("graph", "service", "bind", "values", "filter", "from", "having")),
-    **dict.fromkeys(("optional", "minus"), "what is absent from one model may be present in another"),
-    **dict.fromkeys(("group", "order", "limit", "offset"), _AFTERWARDS),
+_UPDATES = ("insert", "delete", "load", "clear", "drop", "create", "with", "copy", "move", "add")
+_REFUSED = {
+    **dict.fromkeys(_UPDATES, "omqx answers queries, and makes no updates"),
+    "service": "omqx never uses the network",
+    "from": "a query sees the files that were loaded; name others with --data",
+    "graph": "all loaded files are one graph",
+    "describe": "ask for CONSTRUCT WHERE { :it ?p ?o }",
 }
+_LARGEST_LIMIT = 2**62
 
-Union = list[list[WrittenAtom]]
 
-
-def parse_sparql(source: Source, names: Names) -> WrittenQuery:
+def parse_sparql(source: Source, names: Names) -> Sparql:
     return _Sparql(source, names).query()
 
 
-class _Sparql(Parser):
+class _Sparql(TripleParser):
     def __init__(self, source: Source, names: Names) -> None:
-        super().__init__(source, names, sparql=True)
-        self._anonymous = (Var(f"_:[{number}]") for number in count(1))
+        super().__init__(source, names)
+        self._keys = (Fresh(f"_key{number}") for number in count(1))
 
-    def query(self) -> WrittenQuery:
+    def query(self) -> Sparql:
         tokens = self.tokens
         while tokens.peek().text.lower() in ("prefix", "base"):
             if tokens.next().text.lower() == "base":
                 self.base = self.full_iri()
             else:
                 self.prefix_declaration()
-        position = tokens.position()
-        self.refuse_keyword()
-        selected = [] if self.keyword("ask") else self.selection()
-        self.refuse_keyword()
-        self.keyword("where")
-        union = self.group()
-        self.refuse_keyword()
+        position, template = tokens.position(), None
+        self._refuse()
+        if self.keyword("ask"):
+            select = self._solutions(Select((), self._where()))
+        elif self.keyword("construct"):
+            select, template = self._construct()
+        else:
+            select = self._select()
         tokens.expect_kind("end", "the end of the query")
-        bound = [{term for atom in atoms for term in atom.terms} for atoms in union]
-        if selected is None:
-            names = (token.text[1:] for token in tokens.all if token.kind == "variable")
-            selected = list(map(Var, dict.fromkeys(names)))
-        for variable in selected:
-            if not any(variable in terms for terms in bound):
-                raise InputError(f"?{variable.name} is selected, but is not in the pattern", position)
-            if not all(variable in terms for terms in bound):
-                message = f"?{variable.name} is selected, but a branch of the UNION leaves it unbound"
-                raise RefusedError(message, position, "select only the variables that every branch has")
-        return WrittenQuery(tuple(WrittenBranch(tuple(selected), tuple(atoms)) for atoms in union), position)
+        return Sparql(select, template, frozenset(self.named), self.base, position)
 
-    def selection(self) -> list[Var] | None:
-        """None for `*`."""
-        tokens = self.tokens
-        if not self.keyword("select"):
-            raise tokens.error("SELECT or ASK")
-        self.keyword("distinct", "reduced")
-        if tokens.accept("*"):
-            return None
-        variables = []
-        while tokens.peek().kind == "variable":
-            variables.append(Var(tokens.next().text[1:]))
-        if tokens.peek().text == "(" or tokens.peek(1).text == "(":
-            name = tokens.peek(1 if tokens.peek().text == "(" else 0).text.upper()
-            raise self.unsupported(f"an expression or aggregate in SELECT ({name})", _AFTERWARDS)
-        if not variables:
-            raise tokens.error("variables or *")
-        return list(dict.fromkeys(variables))
-
-    def refuse_keyword(self) -> None:
+    def _refuse(self) -> None:
         token = self.tokens.peek()
-        if token.kind == "word" and (word := token.text.lower()) in _UNSUPPORTED:
-            name = word.upper() + " BY" * (word in ("group", "order"))
-            if word == "filter" and self.tokens.peek(1).text.lower() in ("not", "exists"):
-                name += " NOT EXISTS" if self.tokens.peek(1).text.lower() == "not" else " EXISTS"
-            raise self.unsupported(name, _UNSUPPORTED[word])
+        if token.kind == "word" and (word := token.text.lower()) in _REFUSED:
+            raise RefusedError(f"{word.upper()} is not supported", self.tokens.position(), _REFUSED[word])
 
-    def group(self) -> Union:
-        tokens = self.tokens
-        union: Union = [[]]
+    def _where(self) -> Group:
+        self._refuse()
+        self.keyword("where")
+        return self.group()
+
+    def _select(self) -> Select:
+        tokens, position, start = self.tokens, self.tokens.position(), self.tokens.index
+        if not self.keyword("select"):
+            raise tokens.error("SELECT, ASK or CONSTRUCT")
+        distinct = self.keyword("distinct", "reduced")
+        everything = bool(tokens.accept("*"))
+        columns, computed = [], []
+        self.may_aggregate = True
+        while not everything and (tokens.peek().kind == "variable" or tokens.peek().text == "("):
+            if tokens.peek().text == "(":
+                computed.append(self._assignment())
+            columns.append(computed[-1].variable if tokens.peek(-1).text == ")" else self.variable())
+        if not (everything or columns):
+            raise tokens.error("variables, (… AS ?name) or *")
+        select = Select(tuple(dict.fromkeys(columns)), self._where(), tuple(computed), distinct)
+        select = self._solutions(select)
+        if everything:
+            bound = _in_scope(select)
+            written = (Var(t.text[1:]) for t in tokens.all[start : tokens.index] if t.kind == "variable")
+            select = select._replace(columns=tuple(dict.fromkeys(v for v in written if v in bound)))
+        _check_columns(select, position)
+        return select
+
+    def _assignment(self) -> Bind:
+        self.tokens.expect("(")
+        expression = self.expression()
+        if not self.keyword("as"):
+            raise self.tokens.error("AS")
+        variable = self.variable()
+        self.tokens.expect(")")
+        return Bind(expression, variable)
+
+    def _construct(self) -> tuple[Select, Template]:
+        self._refuse()
+        position, short = self.tokens.position(), self.keyword("where")
+        written = self.group()
+        template = []
+        for triple in written.elements:
+            if not isinstance(triple, Triple) or isinstance(predicate := triple.predicate, WrittenPath):
+                raise InputError("the template of CONSTRUCT holds only triples, with no paths", position)
+            template.append((self._made(triple.subject), self._made(predicate), self._made(triple.object)))
+        select = self._solutions(Select((), written if short else self._where()))
+        used = (term for triple in template for term in triple if isinstance(term, Var))
+        select = select._replace(columns=tuple(dict.fromkeys(filter(is_written, used))))
+        _check_columns(select, position)
+        return select, tuple(template)
+
+    def _made(self, term: WrittenTerm) -> Var | Constant:
+        return self.resolver.anything(term) if isinstance(term, Ref) else term
+
+    def _solutions(self, select: Select) -> Select:
+        """Reads the modifiers after a WHERE."""
+        if self._by("group"):
+            keys = [self._key()]
+            while self.tokens.peek().kind == "variable" or self.at_constraint():
+                keys.append(self._key())
+            # GROUP BY (e AS ?v) is BIND(e AS ?v) and then GROUP BY ?v.
+            where = select.where
+            for key in (key for key in keys if key.expression != key.variable):
+                where = Group((where, self._checked(key, [where])))
+            select = select._replace(where=where, grouping=tuple(key.variable for key in keys))
+        self.may_aggregate = True
+        if self.keyword("having"):
+            while not select.having or self.at_constraint():
+                select = select._replace(having=(*select.having, self.constraint()))
+        if self._by("order"):
+            while not select.order or self.tokens.peek().kind == "variable" or self.at_constraint():
+                select = select._replace(order=(*select.order, self._ordering()))
+        self.may_aggregate = False
+        if self.keyword("limit"):
+            select = select._replace(limit=self._amount())
+        if self.keyword("offset"):
+            select = select._replace(offset=self._amount())
+        if select.limit is None and self.keyword("limit"):
+            select = select._replace(limit=self._amount())
+        if not self.keyword("values"):
+            return select
+        if select.grouping or select.aggregates:
+            return select._replace(trailing=self._values())
+        return select._replace(where=Group((select.where, self._values())))
+
+    def _by(self, word: str) -> bool:
+        found = self.keyword(word)
+        if found and not self.keyword("by"):
+            raise self.tokens.error("BY")
+        return found
+
+    def _key(self) -> Bind:
+        self.may_aggregate = False
+        bracketed = self.tokens.accept("(")
+        if bracketed:
+            expression = self.expression()
+        else:
+            expression = self.variable() if self.tokens.peek().kind == "variable" else self.constraint()
+        name = expression if isinstance(expression, Var) else next(self._keys)
+        if bracketed:
+            name = self.variable() if self.keyword("as") else name
+            self.tokens.expect(")")
+        return Bind(expression, name)
+
+    def _ordering(self) -> Ordering:
+        descending = self.tokens.peek().text.lower() == "desc"
+        self.keyword("asc", "desc")
+        is_variable = self.tokens.peek().kind == "variable"
+        return Ordering(self.variable() if is_variable else self.constraint(), descending)
+
+    def _amount(self) -> int:
+        token = self.tokens.next()
+        if not (token.kind == "number" and token.text.isdigit()):
+            raise self.tokens.error("a whole number", token)
+        return min(int(token.text.lstrip("0")[:30] or 0), _LARGEST_LIMIT)
+
+    def group(self) -> Group:
+        tokens, before = self.tokens, self.may_aggregate
+        elements: list[Element] = []
+        self.may_aggregate = False
         tokens.expect("{")
         with tokens.nested():
-            while not tokens.accept("}"):
-                self.refuse_keyword()
-                if tokens.peek().text.lower() == "select":
-                    raise self.unsupported("a subquery (a SELECT inside a pattern)")
-                if tokens.peek().text == "{":
-                    part = self.group()
-                    while self.keyword("union"):
-                        part += self.group()
-                else:
-                    part = [self.triples()]
-                    self.refuse_keyword()
-                    if tokens.peek().text not in (".", "{", "}"):
-                        raise tokens.error("'.' or '}'")
-                tokens.accept(".")
-                limits.check_branches(len(union) * len(part), tokens.position())
-                union = [before + after for before in union for after in part]
-        return union
+            if tokens.peek().text.lower() == "select":
+                elements.append(self._select())
+                tokens.expect("}")
+            else:
+                while not tokens.accept("}"):
+                    elements += self._elements(elements)
+                    tokens.accept(".")
+        self.may_aggregate = before
+        return Group(tuple(elements))
 
-    def triples(self) -> list[WrittenAtom]:
-        atoms: list[WrittenAtom] = []
-        subject = self.node(atoms)
-        if not atoms or self.tokens.peek().text not in (".", "}"):
-            self.properties(subject, atoms)
-        return atoms
+    def _elements(self, before: list[Element]) -> list[Element]:
+        if self.tokens.peek().text.lower() in ("service", "graph"):
+            self._refuse()
+        if self.tokens.peek().text == "{":
+            groups = [self.group()]
+            while self.keyword("union"):
+                groups.append(self.group())
+            return [Union(tuple(groups)) if len(groups) > 1 else groups[0]]
+        if self.keyword("optional"):
+            return [Optional(self.group())]
+        if self.keyword("minus"):
+            return [Minus(self.group())]
+        if self.keyword("filter"):
+            return [Filter(self.constraint())]
+        if self.keyword("bind"):
+            return [self._checked(self._assignment(), before)]
+        return [self._values()] if self.keyword("values") else self.triples()
 
-    def node(self, atoms: list[WrittenAtom]) -> WrittenTerm:
-        tokens = self.tokens
-        if tokens.peek().text in ("(", "<"):
-            raise self.unsupported("an RDF collection" if tokens.peek().text == "(" else "a quoted triple")
-        if not tokens.accept("["):
-            return self.term()
-        variable = next(self._anonymous)
-        if not tokens.accept("]"):
-            with tokens.nested():
-                self.properties(variable, atoms)
-            tokens.expect("]")
-        return variable
+    def _checked(self, bind: Bind, before: list[Element]) -> Bind:
+        if any(bind.variable in bound_by(element) for element in before):
+            position = self.tokens.position(self.tokens.peek(-2))
+            raise InputError(f"?{bind.variable.name} has a value already, and AS needs a new name", position)
+        return bind
 
-    def properties(self, subject: WrittenTerm, atoms: list[WrittenAtom]) -> None:
-        tokens = self.tokens
-        while True:
-            if tokens.peek().kind == "variable":
-                raise self.unsupported("a variable as the property")
-            position, path = tokens.position(), self.path()
-            is_type = isinstance(path, Ref) and self.names.datatype(path) == RDF + "type"
-            while True:
-                if is_type and (tokens.peek().kind in ("variable", "blank") or tokens.peek().text == "["):
-                    raise self.unsupported("a variable or blank node as the class")
-                if is_type:
-                    atoms.append(WrittenAtom(self.ref("a class"), (subject,), position))
-                else:
-                    atoms.append(WrittenAtom(path, (subject, self.node(atoms)), position))
-                if not tokens.accept(","):
-                    break
-            if not tokens.accept(";"):
-                return
-            while tokens.accept(";"):
-                pass
-            self.refuse_keyword()
-            if tokens.peek().text in (".", "}", "]", "{"):
-                return
+    def _values(self) -> Values:
+        tokens, position = self.tokens, self.tokens.position()
 
-    def property_name(self) -> Ref:
-        position = self.tokens.position()
-        return Ref(RDF + "type", IRI, position) if self.tokens.accept("a") else self.ref("a property")
+        def cell() -> Constant | None:
+            return None if self.keyword("undef") else self.constant()
+
+        bracketed = tokens.accept("(")
+        columns = [] if bracketed else [self.variable()]
+        while bracketed and not tokens.accept(")"):
+            columns.append(self.variable())
+        if len(set(columns)) < len(columns):
+            raise InputError("VALUES names a variable twice", position)
+        rows = []
+        tokens.expect("{")
+        while not tokens.accept("}"):
+            if bracketed:
+                tokens.expect("(")
+            rows.append(tuple(cell() for _ in columns))
+            if bracketed:
+                tokens.expect(")")
+        return Values(tuple(columns), tuple(rows))
+
+
+def _in_scope(select: Select) -> set[Var]:
+    return bound_by(select.where).union(select.trailing.columns if select.trailing else ())
+
+
+def _check_columns(select: Select, position: Position) -> None:
+    bound, known = _in_scope(select), set(select.grouping)
+    grouped = bool(select.grouping or select.aggregates)
+
+    def check_grouped(expression: Expression) -> None:
+        if grouped and isinstance(expression, Var) and expression not in known:
+            hint = f"add it to GROUP BY, or select (SAMPLE(?{expression.name}) AS …)"
+            raise InputError(f"?{expression.name} is selected, but is not grouped", position, hint)
+        if isinstance(expression, Call) and expression.name not in AGGREGATES:
+            for argument in expression.arguments:
+                check_grouped(argument)
+
+    for expression, variable in select.computed:
+        if variable in bound:
+            raise InputError(f"?{variable.name} has a value already, and AS needs a new name", position)
+        check_grouped(expression)
+        bound.add(variable)
+        known.add(variable)
+    for variable in select.columns:
+        if variable not in bound:
+            raise InputError(f"?{variable.name} is selected, but is not in the pattern", position)
+        check_grouped(variable)

@@ -14,15 +14,16 @@ if TYPE_CHECKING:
 
 _SPARQL = (
     r"(?i)(?>(?:\s|#[^\n]*+|(?:prefix\s*[\w.-]*:|base)\s*<[^<>]*>)*)(?!\w+\s*(?:\([^()]*\))?\s*(?::-|←))"
-    r"(?:select|ask|construct|describe|insert|delete|load|clear|drop|create|with)\b"
+    r"(?:select|ask|construct|describe|insert|delete|load|clear|drop|create|with|copy|move|add)\b"
 )
 
 
 def read_query(source: Source, names: Names, named_variables: bool) -> Question:
     if re.match(_SPARQL, source.text):
         from omqx.read.query.sparql import parse_sparql
+        from omqx.sparql.planner import planned
 
-        return resolve(parse_sparql(source, names), names, named_variables)
+        return planned(parse_sparql(source, names), names, named_variables)
     from omqx.read.query.rules import parse_rules
 
     return resolve(parse_rules(source, names), names, named_variables)

@@ -1,0 +1,321 @@
+"""Has Oxigraph apply the operators to the rows of the patterns.
+
+It gets a store that holds only those rows, and a query that is written here from the tree. Nothing of the
+user's text reaches it but for quoted terms, so it can be made to open no connection and no file.
+
+A row is a node with a property for each column. Patterns match literals by value, and joins must too, where
+SPARQL compares spellings. So a variable that joins typed literals is *keyed*: each place that binds it binds
+its own spelling, and one key that all share. To read the variable is to read the first of the spellings.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from typing import NamedTuple
+
+import pyoxigraph as ox
+
+from omqx.model.terms import XSD, Constant, Literal, Var
+from omqx.pipeline.composite import Row
+from omqx.read.query.tree import (
+    AGGREGATES,
+    Answers,
+    Bind,
+    Call,
+    Element,
+    Exists,
+    Expression,
+    Filter,
+    Group,
+    Minus,
+    Optional,
+    Select,
+    Union,
+    Values,
+    bound_by,
+    everything_in,
+)
+from omqx.sparql.terms import OWN, Node, Terms
+
+_STACK_BYTES = 2**28
+_INFIX = ("||", "&&", "=", "!=", "<", ">", "<=", ">=", "+", "-", "/")
+# These can give one of their arguments back, which must then be spelled as it was.
+_PASSING = ("IF", "COALESCE", "MIN", "MAX", "SAMPLE", "STRDT")
+# This removes no row. It keeps Oxigraph 0.5 from feeding outer values into an OPTIONAL inside another,
+# which changes the result if the inner one uses a variable that its own left side lacks.
+_FENCE = f"MINUS {{ <{OWN}none> <{OWN}none> <{OWN}none> }}"
+
+
+class Job(NamedTuple):
+    """`tables` has the rows for each `Answers`, by its number."""
+
+    select: Select
+    tables: Sequence[Sequence[Row]]
+    base: str | None
+
+
+def apply_operators(job: Job) -> tuple[list[Row], list[str]]:
+    """The rows, and the numbers that were too long to compute with. For a process of its own.
+
+    A new thread gives Oxigraph a deep stack, and random numbers that are not those of the parent process.
+    """
+    threading.stack_size(_STACK_BYTES)
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(_apply, job).result()
+
+
+def _apply(job: Job) -> tuple[list[Row], list[str]]:
+    terms = Terms()
+    writer = _Writer(job, terms)
+    text = writer.select(job.select)
+    solutions = writer.store.query(
+        text,
+        base_iri=job.base,
+        custom_functions=terms.functions(),
+        custom_aggregate_functions=terms.aggregates(),  # type: ignore[arg-type]
+    )
+    assert isinstance(solutions, ox.QuerySolutions)
+    columns = [ox.Variable(writer.name(column)[1:]) for column in job.select.columns]
+    rows = []
+    known: dict[Node | None, Constant | None] = {None: None}
+    for solution in solutions:
+        nodes = [solution[column] for column in columns]
+        rows.append(tuple([known[n] if n in known else known.setdefault(n, terms.term(n)) for n in nodes]))
+    return rows, terms.too_long
+
+
+class _Writer:
+    def __init__(self, job: Job, terms: Terms) -> None:
+        self.store = ox.Store()
+        self._tables, self._terms = job.tables, terms
+        self._names: dict[Var, str] = {}
+        self._numbers = count()
+        self._spellings: dict[Var, list[str]] = {}
+        self._may_be_wrapped: set[Var] = set()
+        places: Counter[Var] = Counter()
+        typed: set[Var] = set()
+        for part in everything_in(job.select):
+            if isinstance(part, Bind):
+                places[part.variable] += 1
+                self._may_be_wrapped.add(part.variable)
+            elif isinstance(part, Answers | Values):
+                places.update(part.columns)
+                rows = part.rows if isinstance(part, Values) else job.tables[part.number]
+                for variable, column in zip(part.columns, zip(*rows, strict=True), strict=False):
+                    cells = [cell for cell in set(column) if cell is not None]
+                    if any(terms.is_wrapped(terms.node(cell)) for cell in cells):
+                        self._may_be_wrapped.add(variable)
+                    if any(isinstance(cell, Literal) and cell.datatype for cell in cells):
+                        typed.add(variable)
+        self._all_keyed = {variable for variable in typed if places[variable] > 1}
+        self._keyed: set[Var] = set()
+
+    def name(self, variable: Var) -> str:
+        return self._names.setdefault(variable, f"?v{len(self._names)}")
+
+    def _fresh(self) -> str:
+        return f"?f{next(self._numbers)}"
+
+    def _key(self, variable: Var) -> str:
+        return f"{self.name(variable)}key"
+
+    def _bound_here(self, variable: Var) -> str:
+        if variable not in self._keyed:
+            return self.name(variable)
+        self._spellings.setdefault(variable, []).append(spelling := self._fresh())
+        return spelling
+
+    def _read(self, variable: Var) -> str:
+        if variable in self._keyed and variable in self._spellings:
+            return f"COALESCE({', '.join(self._spellings[variable])})"
+        return self.name(variable)
+
+    def select(self, select: Select) -> str:
+        outer = self._keyed, self._spellings
+        self._keyed, self._spellings = self._all_keyed, {}
+        where = self._group(select.where)
+        visible = sorted(bound_by(select.where), key=self.name)
+        where += "".join(f" BIND({self._read(v)} AS {self.name(v)})" for v in visible if v in self._keyed)
+        self._keyed = set()
+        if any(call.distinct and not call.arguments for call in select.aggregates):
+            where = f"SELECT {self._listed(visible)} {{ {where} }}"
+        text = self._around(select, where)
+        self._keyed, self._spellings = outer
+        return text
+
+    def _listed(self, variables: Sequence[Var]) -> str:
+        return " ".join(map(self.name, variables)) or f"(1 AS {self._fresh()})"
+
+    def _around(self, select: Select, where: str) -> str:
+        computed = {v: f"({self._term(expression)} AS {self.name(v)})" for expression, v in select.computed}
+        columns = " ".join(computed.get(v) or self.name(v) for v in select.columns) or self._listed(())
+        lines = [f"SELECT {'DISTINCT ' * select.distinct}{columns} {{ {where} }}"]
+        if select.grouping:
+            lines.append(f"GROUP BY {self._listed(select.grouping)}")
+        if select.having:
+            lines.append("HAVING " + " ".join(f"({self._value(condition)})" for condition in select.having))
+        order = [
+            f"{'DESC' if down else 'ASC'}({self._value(expression)})" for expression, down in select.order
+        ]
+        if order or select.limit is not None or select.offset:
+            # Ties go by the text of the columns, so that the result and its pages are the same on every run.
+            order += [f"ASC({self._term(Call('STR', (column,)))})" for column in select.columns]
+        if order:
+            lines.append(f"ORDER BY {' '.join(order)}")
+        if select.limit is not None:
+            lines.append(f"LIMIT {select.limit}")
+        if select.offset:
+            lines.append(f"OFFSET {select.offset}")
+        if select.trailing:
+            lines.append(self._element(select.trailing))
+        return "\n".join(lines)
+
+    def _group(self, group: Group) -> str:
+        """A filter can read every spelling in its group, so filters are written last."""
+        elements = sorted(group.elements, key=lambda element: isinstance(element, Filter))
+        return "{ " + "\n".join(map(self._element, elements)) + " }"
+
+    def _element(self, element: Element) -> str:
+        match element:
+            case Group():
+                return self._group(element)
+            case Union(groups):
+                return self._union(groups)
+            case Optional(group):
+                return f"OPTIONAL {self._group(group)} {_FENCE}"
+            case Minus(group):
+                return f"MINUS {self._group(group)}"
+            case Filter(condition):
+                return f"FILTER({self._value(condition)})"
+            case Bind(expression, variable):
+                text = f"BIND({self._term(expression)} AS {(name := self._bound_here(variable))})"
+                return text + f" BIND(<{OWN}key>({name}) AS {self._key(variable)})" * (
+                    variable in self._keyed
+                )
+            case Values(columns, rows):
+                names, cells = self._table(columns, rows)
+                listed = " ".join(f"({' '.join(str(cell or 'UNDEF') for cell in row)})" for row in cells)
+                return f"VALUES ({' '.join(names)}) {{ {listed} }}"
+            case Answers(number, columns):
+                return self._stored(number, columns)
+        assert isinstance(element, Select)
+        inner = f"{{ {self.select(element)} }}"
+        if self._keyed.isdisjoint(element.columns):
+            return inner
+        outside = [
+            f"({name} AS {self._bound_here(v)}) (<{OWN}key>({name}) AS {self._key(v)})"
+            if v in self._keyed
+            else name
+            for v in element.columns
+            if (name := self.name(v))
+        ]
+        return f"{{ SELECT {' '.join(outside)} {{ {inner} }} }}"
+
+    def _union(self, groups: Sequence[Group]) -> str:
+        """In halves, since Oxigraph's stack grows with the depth."""
+        if len(groups) == 1:
+            return self._group(groups[0])
+        half = len(groups) // 2
+        return f"{{ {self._union(groups[:half])} UNION {self._union(groups[half:])} }}"
+
+    def _table(
+        self, columns: Sequence[Var], rows: Sequence[Row]
+    ) -> tuple[list[str], Iterator[list[Node | None]]]:
+        keyed = [index for index, column in enumerate(columns) if column in self._keyed]
+        names = [*map(self._bound_here, columns), *(self._key(columns[index]) for index in keyed)]
+
+        def cells(row: Row) -> list[Node | None]:
+            nodes = [None if cell is None else self._terms.node(cell) for cell in row]
+            return nodes + [None if (node := nodes[i]) is None else self._terms.key(node) for i in keyed]
+
+        return names, map(cells, rows)
+
+    def _stored(self, number: int, columns: Sequence[Var]) -> str:
+        names, rows = self._table(columns, self._tables[number])
+        if not names:
+            return f"VALUES () {{ {'() ' * len(self._tables[number])}}}"
+        properties = [ox.NamedNode(f"{OWN}{number}:{index}") for index in range(len(names))]
+        self.store.extend(
+            ox.Quad(subject, column, cell)
+            for index, row in enumerate(rows)
+            for subject in [ox.BlankNode(f"r{index}")]
+            for column, cell in zip(properties, row, strict=True)
+            if cell is not None
+        )
+        row = self._fresh()
+        return (
+            "{ " + " ".join(f"{row} {p} {name} ." for p, name in zip(properties, names, strict=True)) + " }"
+        )
+
+    def _may_wrap(self, expression: Expression) -> bool:
+        if isinstance(expression, Call):
+            return expression.name in _PASSING or expression.name == "DATATYPE"
+        if isinstance(expression, Var):
+            return expression in self._may_be_wrapped
+        return not isinstance(expression, Exists) and self._terms.is_wrapped(self._terms.node(expression))
+
+    def _value(self, expression: Expression) -> str:
+        """To compute with."""
+        text = self._term(expression)
+        return f"<{OWN}value>({text})" if self._may_wrap(expression) else text
+
+    def _term(self, expression: Expression) -> str:
+        """To keep: as the data or the query spells it."""
+        match expression:
+            case Var():
+                return self._read(expression)
+            case Exists(group, negated):
+                return f"({'NOT ' * negated}EXISTS {self._group(group)})"
+            case Call(name) if name in AGGREGATES:
+                return self._aggregate(expression)
+            case Call(name, arguments):
+                return self._call(name, arguments)
+        return str(self._terms.node(expression))
+
+    def _call(self, name: str, arguments: Sequence[Expression]) -> str:
+        if name == "BOUND":
+            (variable,) = arguments
+            assert isinstance(variable, Var)
+            return f"BOUND({self._key(variable) if variable in self._keyed else self.name(variable)})"
+        if name == "STRDT" or (name in ("STR", "DATATYPE") and self._may_wrap(arguments[0])):
+            return f"<{OWN}{name}>({', '.join(map(self._term, arguments))})"
+        if name == "IF":
+            return f"IF({self._value(arguments[0])}, {', '.join(map(self._term, arguments[1:]))})"
+        parts = list(map(self._term if name in ("COALESCE", "SAMETERM") else self._value, arguments))
+        if name in ("IN", "NOT IN"):
+            return f"({parts[0]} {name} ({', '.join(parts[1:])}))"
+        if name in ("&&", "||"):
+            return _in_halves(name, parts)
+        if name in _INFIX and len(parts) == 2:
+            return f"({parts[0]} {name} {parts[1]})"
+        if name in ("!", "+", "-"):
+            return f"({name}({parts[0]}))"
+        function = f"<{OWN}times>" if name == "*" else f"<{name}>" if name.startswith(XSD) else name
+        return f"{function}({', '.join(parts)})"
+
+    def _aggregate(self, call: Call) -> str:
+        name, arguments, distinct = call.name, call.arguments, "DISTINCT " * call.distinct
+        if not arguments:
+            return f"COUNT({distinct}*)"
+        if name == "GROUP_CONCAT":
+            text = self._term(Call("STR", arguments[:1]))
+            return f"GROUP_CONCAT({distinct}{text}; SEPARATOR = {self._term(arguments[1])})"
+        if name in ("COUNT", "SAMPLE"):
+            return f"{name}({distinct}{self._term(arguments[0])})"
+        text = f"{name}({distinct}{self._value(arguments[0])})"
+        if name in ("MIN", "MAX") and self._may_wrap(arguments[0]):
+            return f"<{OWN}as-spelled>({text}, <{OWN}members>({self._term(arguments[0])}))"
+        return text
+
+
+def _in_halves(operator: str, parts: Sequence[str]) -> str:
+    half = len(parts) // 2
+    return (
+        f"({_in_halves(operator, parts[:half])} {operator} {_in_halves(operator, parts[half:])})"
+        if half
+        else parts[0]
+    )
