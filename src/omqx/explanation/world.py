@@ -20,10 +20,10 @@ from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Exists
 from omqx.normal.normalize import normalize
 from omqx.normal.propositional import TRUE
+from omqx.normal.relevance import relevant_part
 from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite import assemble, passes
 from omqx.rewrite.compact import saturate
-from omqx.rewrite.compact.relevance import relevant_part
 from omqx.rewrite.tables import as_emitted, tabulate
 from omqx.rewrite.vocabulary import X, Y, element
 from omqx.runtime import progress

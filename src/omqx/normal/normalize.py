@@ -21,6 +21,7 @@ from omqx.model.mentions import individuals_in
 from omqx.model.query import ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, individuals_of
 from omqx.model.show import SHORT, Notation, shortened
 from omqx.model.terms import Var
+from omqx.normal.chains import remove_transitivity
 from omqx.normal.clausify import Clausifier
 from omqx.normal.form import (
     Answer,
@@ -38,7 +39,6 @@ from omqx.normal.form import (
 from omqx.normal.nnf import Nnf, nnf
 from omqx.normal.roles import RoleHierarchy
 from omqx.normal.rollup import Rolled, Roller
-from omqx.normal.transitivity import remove_transitivity
 
 X, V = Var("x"), Var("v")
 _FULL = Notation(str)

@@ -13,10 +13,10 @@ from __future__ import annotations
 
 from omqx.ir import Rule
 from omqx.normal.form import NormalForm
+from omqx.normal.relevance import relevant_part
 from omqx.rewrite.compact.cases import settle_cases
 from omqx.rewrite.compact.marking import learn
 from omqx.rewrite.compact.named import split_existentials
-from omqx.rewrite.compact.relevance import relevant_part
 from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import RuleWriter
