@@ -15,7 +15,7 @@ from omqx.model.equality import with_names_merged
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
 from omqx.pipeline.reasoner import Reasoner
-from omqx.rewrite.tables import as_emitted, tabulate
+from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime.deadline import Deadline
 from omqx.solve import load_solver
@@ -92,7 +92,7 @@ class Matrix:
         if cell.engine != PROGRAM:
             verdict, taken = engines.decide(reasoner, problem, self._tables, cell.engine, cell.thresholds)
             return Claim(by_value(verdict.answers), by_value(verdict.undecided), frozenset(taken))
-        rewriting, data = self._rewriting(reasoner), as_emitted(self._tables)
+        rewriting, data = self._rewriting(reasoner), reasoner.facts(self._problem, self._tables)
         program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
         # Only the paper's program is cut down to the data, since whole it takes too long.
         run = Run(program, target, solver, deadline, optimize=cell.optimize and cell.rewriting == "paper")

@@ -25,6 +25,9 @@ class Atom(NamedTuple):
     predicate: str
     arguments: tuple[Term, ...] = ()
 
+    def replacing(self, old: Term, new: Term) -> Atom:
+        return Atom(self.predicate, tuple(new if term == old else term for term in self.arguments))
+
 
 class Count(NamedTuple):
     """At least `least` different values of `variable`, which occurs nowhere else, satisfy all `atoms`.

@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from omqx.engine.store import Answers
 from omqx.ir import Program
-from omqx.model.axioms import Statement
-from omqx.normal.form import NormalForm
+from omqx.normal.form import Gap, NormalForm
+from omqx.rewrite.core import Core
 
-
-class Gap(NamedTuple):
-    """Why a program may miss answers: a short `cause`, and the statement that it lies with, if one."""
-
-    cause: str
-    statement: Statement | None = None
+__all__ = ["Gap", "Rewriting", "Verdict"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +19,7 @@ class Rewriting:
     program: Program
     form: NormalForm
     gaps: list[Gap] = field(default_factory=list)
+    core: Core | None = None
 
 
 @dataclass(frozen=True)
@@ -33,11 +28,13 @@ class Verdict:
 
     Every other certain answer is in `undecided`. That is None unless a model was found, since without one
     any tuple might be an answer. `gaps` say why the verdict is not complete, and are empty if it is.
+    `steps` are the ways of `Bounds` that it took.
     """
 
     answers: Answers
     undecided: Answers = frozenset()
     gaps: list[Gap] = field(default_factory=list)
+    steps: frozenset[str] = frozenset()
 
     @property
     def complete(self) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from omqx.ir import Atom, Count, Program, Rule, Term, Var
+from omqx.ir import Atom, Count, Program, Rule, Var
 
 # Up to this many things are counted by a variable for each, which needs no guess.
 _FEW = 3
@@ -29,7 +29,7 @@ def without_counting(program: Program) -> Program:
 def by_variables(rule: Rule, count: Count) -> Rule:
     """b(X) :- a(X), r(X,Y1), r(X,Y2), Y1 != Y2."""
     variables = [Var(f"{count.variable.name}n{number + 1}") for number in range(count.least)]
-    copies = (_with(atom, count.variable, variable) for variable in variables for atom in count.atoms)
+    copies = (atom.replacing(count.variable, variable) for variable in variables for atom in count.atoms)
     unequal = (*rule.unequal, *combinations(variables, 2))
     return replace(rule, body=(*rule.body, *copies), unequal=unequal, count=None)
 
@@ -55,7 +55,3 @@ def one_at_a_time(rule: Rule) -> Iterator[Rule]:
         yield replace(rule, head=(pick,), how_many=1, unless=())
         yield Rule((chosen,), (pick,), origin=rule.origin)
     yield from (Rule((), pair, origin=rule.origin) for pair in combinations(picks, 2))
-
-
-def _with(atom: Atom, old: Term, new: Term) -> Atom:
-    return Atom(atom.predicate, tuple(new if term == old else term for term in atom.arguments))

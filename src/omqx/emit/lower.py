@@ -43,7 +43,7 @@ def with_bodies(program: Program) -> Program:
     always = Atom("always")
     rules: list[Rule] = []
     for rule in program.rules:
-        if rule.head or rule.body:
+        if rule.head or rule.needs:
             rules.append(rule)
         else:
             rules += [Rule((always,), origin=rule.origin), replace(rule, body=(always,))]

@@ -4,277 +4,173 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
+from omqx.decide.bounds import RealModel
+from omqx.decide.cores import Type
+from omqx.explanation.countermodel import Countermodel, Neighbourhood
 from omqx.explanation.results import ASSERTED, CHOSEN, DERIVED, WorldFact
-from omqx.explanation.unnamed import Type, Unraveller
-from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Term
-from omqx.model.concepts import TOP, Aux, Name, Nominal, Role
+from omqx.model.concepts import Name, Nominal, Role
 from omqx.model.document import Signature
 from omqx.model.facts import Fact
 from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
-from omqx.model.query import ClassAtom, Query, RoleAtom, ValueAtom, properties_in
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Exists
-from omqx.normal.normalize import normalize
 from omqx.normal.propositional import TRUE
-from omqx.normal.relevance import relevant_part
+from omqx.normal.symbols import Own, data_role
 from omqx.pipeline.reasoner import Reasoner
-from omqx.rewrite import assemble, passes
-from omqx.rewrite.compact import saturate
-from omqx.rewrite.tables import as_emitted, tabulate
-from omqx.rewrite.vocabulary import X, Y, element
+from omqx.rewrite.compact.needs import Need
 from omqx.runtime import progress
-from omqx.solve.clingo import Clingo
 
 _MOST_ELEMENTS = 24
 _MOST_NEIGHBOURS = 6
-_REPEATED_STEPS = 3
-_ORIGIN = Origin("reading a model")
-
-# For each predicate of the program, its rows.
-Model = dict[str, set[tuple[Constant, ...]]]
 
 
 def counterexample(
     reasoner: Reasoner, problem: Problem, focus: list[str], signature: Signature
 ) -> tuple[list[WorldFact], int]:
-    """The facts to show, and how many neighbours were left out."""
+    """The facts to show, and how many neighbours were left out. The problem has its facts."""
     progress.report("building a counterexample")
-    world = _World(reasoner, problem, signature)
+    world = _World(Countermodel(reasoner, problem, signature), problem, signature)
     constants = sorted(individuals_in((), problem.query))
     world.explore(list(dict.fromkeys(focus or constants)), constants)
     return world.facts(), world.omitted
 
 
 class _World:
-    def __init__(self, reasoner: Reasoner, problem: Problem, signature: Signature) -> None:
-        assert problem.query
-        self.reasoner = replace(reasoner, optimize=True)
+    def __init__(self, finder: Countermodel, problem: Problem, signature: Signature) -> None:
+        self.finder = finder
         self.problem = problem
         self.signature = signature
-        self.form = form = normalize(problem.statements, problem.closed, problem.query, eager=True)
-        self.theory = saturate(form, reasoner.vocabulary, reasoner.deadline, optimize=False)
-        self.program = passes.skip_known_witnesses(
-            assemble(list(self.theory.rules()), form, 0, reasoner.vocabulary)
-        )
-        self.data = as_emitted(tabulate(problem.facts, {}, reasoner.vocabulary))
-        self.asked, self.depth = _asked(problem.query)
-        relevant = relevant_part(form)
-        self.relevant = {c.iri for c in relevant.concepts if isinstance(c, Name)} | self.asked
-        self.existentials = set(relevant.existentials)
-        # The roles of the query, and those through which an axiom can bear on it.
-        bearing = self.asked | {axiom.role.iri for axiom in relevant.universals if axiom.subject != TOP}
-        below = (
-            iri
-            for iri in sorted(signature.roles)
-            if any(sup.iri in bearing for sup in form.roles.above(Role(iri)))
-        )
-        self.roles = sorted(
-            {*below, *(axiom.role.iri for axiom in self.existentials)}, key=lambda r: (r not in self.asked, r)
-        )
-        self.shown: list[str] = []
         self.omitted = 0
         self.unnamed_facts: list[WorldFact] = []
-        self.unnamed_count = 0
+        # The labels of unnamed elements, of which the model has some as blank nodes of omqx's own.
+        self.labels: dict[object, str] = {}
 
     def explore(self, focus: list[str], constants: list[str]) -> None:
         """Shows the neighbours of the focus. The query's constants are shown without theirs."""
-        everyone = sorted(self.problem.facts.mentioned() | set(self.form.individuals))
+        finder = self.finder
         if not focus:
-            members = [
-                member for iri in sorted(self.asked) for member in self.problem.facts.classes.get(iri, ())
-            ]
-            focus = list(dict.fromkeys(members + everyone))
+            members = [m for iri in sorted(finder.asked) for m in self.problem.facts.classes.get(iri, ())]
+            focus = list(dict.fromkeys(members + sorted(self.problem.facts.mentioned())))
             self.omitted, focus = max(0, len(focus) - _MOST_NEIGHBOURS), focus[:_MOST_NEIGHBOURS]
-        self.model = self._read("auto", focus + constants, self.depth)
+        self.found = found = finder.find(focus + constants, lambda real: self._nearby(real, focus, constants))
+        self.omitted += found.omitted
+        real = found.real
+        for individual, distance in found.distances.items() if real.core else ():
+            assert real.core
+            if distance < finder.depth and individual in real.core.types:
+                certain = frozenset(found.certain_names(individual))
+                self._add_witnesses(
+                    individual, real.core.types[individual], certain, finder.depth - distance, True
+                )
+
+    def _nearby(self, real: RealModel, focus: list[str], constants: list[str]) -> Neighbourhood:
+        finder, rows = self.finder, real.model.rows
         neighbours: defaultdict[Constant, list[str]] = defaultdict(list)
-        for iri in self.roles:
-            for subject, target in sorted(self.model.get(self.reasoner.vocabulary.role(iri), ())):
+        for iri in finder.roles:
+            for subject, target in sorted(rows.get(finder.vocabulary.role(iri), ())):
                 neighbours[subject].append(str(target))
                 neighbours[target].append(str(subject))
-        distances = dict.fromkeys(focus + constants, self.depth) | dict.fromkeys(focus, 0)
-        self.shown = list(distances)
-        for individual in self.shown:
-            if distances[individual] < self.depth:
-                new = [other for other in dict.fromkeys(neighbours[individual]) if other not in distances]
-                room = max(0, min(_MOST_NEIGHBOURS, _MOST_ELEMENTS - len(self.shown)))
-                self.shown += new[:room]
-                self.omitted += len(new[room:])
-                distances |= dict.fromkeys(new, distances[individual] + 1)
-        self.certain = self._read("cautious", self.shown, 0)
-        true_globals = {name for name in self.theory.globals if self._holds(self.model, name, "")}
-        self.unraveller = Unraveller(self.theory, true_globals, self.reasoner.deadline)
-        for individual in list(self.shown):
-            if distances[individual] < self.depth:
-                self._add_children(individual, self._type_of(individual), self.depth - distances[individual])
-        if not everyone:
-            names = self.unraveller.least_type([], [])
-            self._add_unnamed(Type(names, names & (self.theory.anywhere.necessary([]) or set())), self.depth)
+        focus = focus or sorted(str(row[0]) for row in rows.get("ind", ()))[:1]
+        distances, omitted = dict.fromkeys(focus + constants, finder.depth) | dict.fromkeys(focus, 0), 0
+        others = {b for a, b in rows.get("same", ()) if _is_own(str(b)) and (not _is_own(str(a)) or a < b)}  # type: ignore[operator]
+        for individual in (shown := list(distances)):
+            if distances[individual] < finder.depth:
+                new = [
+                    x for x in dict.fromkeys(neighbours[individual]) if x not in distances and x not in others
+                ]
+                room = max(0, min(_MOST_NEIGHBOURS, _MOST_ELEMENTS - len(shown)))
+                shown += new[:room]
+                omitted += len(new[room:])
+                distances |= dict.fromkeys(new[:room], distances[individual] + 1)
+        return Neighbourhood(distances, omitted)
 
-    def _read(self, mode: str, focus: list[str], depth: int) -> Model:
-        """One model in which the query fails, or what all models share, near the individuals in focus."""
-        model: Model = defaultdict(set)
-        rules = [
-            rule for rule in self.program.rules if not any(atom.predicate == ANSWER for atom in rule.head)
-        ]
-        if mode == "auto":
-            rules += [replace(rule, head=()) for rule in self.program.rules if Atom(ANSWER) in rule.head]
-        program = replace(self.program, rules=(*rules, *self._probes(self.program, focus, depth)), arity=3)
-        for predicate, *arguments in (
-            replace(self.reasoner, solver=Clingo(mode)).solve(program, self.data) or ()
-        ):
-            model[str(predicate)].add(tuple(argument for argument in arguments if argument != ""))
-        return model
+    def _label(self, element: object) -> str:
+        if isinstance(element, str) and not _is_own(element):
+            return element
+        return self.labels.setdefault(element, f"_:{len(self.labels) + 1}")
 
-    def _probes(self, program: Program, focus: list[str], depth: int) -> Iterator[Rule]:
-        """answer(predicate, x, y) for the facts near the focus, and for all that unnamed elements can see."""
-        vocabulary, theory = self.reasoner.vocabulary, self.theory
-        split = {atom.predicate for rule in program.rules for atom in rule.head}
-
-        def probe(atom: Atom, *conditions: Atom) -> Rule:
-            padded: tuple[Term, ...] = (atom.predicate, *atom.arguments, "", "")
-            return Rule((Atom(ANSWER, padded[:3]),), (actual(atom), *conditions), origin=_ORIGIN)
-
-        def actual(atom: Atom) -> Atom:
-            return (
-                atom._replace(predicate=f"any_{atom.predicate}") if f"any_{atom.predicate}" in split else atom
-            )
-
-        def near(distance: int, term: Term) -> Atom:
-            return Atom(f"near{distance}", (term,))
-
-        yield from (Rule((near(0, individual),), origin=_ORIGIN) for individual in focus)
-        for distance in range(depth):
-            yield Rule((near(distance + 1, X),), (near(distance, X),), origin=_ORIGIN)
-            for role in (Role(iri, inverse) for iri in self.roles for inverse in (False, True)):
-                yield Rule(
-                    (near(distance + 1, Y),),
-                    (near(distance, X), actual(vocabulary.edge(role, X, Y))),
-                    origin=_ORIGIN,
-                )
-        here = near(depth, X)
-        yield probe(element(X), here)
-        yield from (probe(vocabulary.member(Name(iri), X), here) for iri in sorted(self.signature.classes))
-        yield from (probe(vocabulary.edge(Role(iri), X, Y), here, near(depth, Y)) for iri in self.roles)
-        for iri in sorted(self.asked & self.signature.data_properties):
-            yield probe(Atom(vocabulary.data_property(iri), (X, Y)), here)
-        for name in range(1, len(theory.number.things)):
-            if atom := self._atom(name):
-                yield probe(atom) if name in theory.globals else probe(atom, here)
-        yield from (
-            probe(Atom(link.witness, (X,)))
-            for link in theory.named_witnesses
-            if isinstance(link.witness, str)
-        )
-
-    def _atom(self, name: int) -> Atom | None:
-        thing = self.theory.number.things[name]
-        if name in self.theory.globals or isinstance(thing, Name | Aux | Atom):
-            return self.theory.writer.atom(self.theory.item(name))
-        return None
-
-    def _holds(self, model: Model, name: int, individual: str) -> bool:
-        atom = self._atom(name)
-        if atom is None:
-            return name == TRUE or self.theory.number.things[name] == Nominal(individual)
-        return tuple(individual if term == X else term for term in atom.arguments) in model.get(
-            atom.predicate, ()
-        )
-
-    def _type_of(self, individual: str) -> Type:
-        local = [name for name in range(1, len(self.theory.number.things)) if name not in self.theory.globals]
-        return Type(
-            *(
-                frozenset(n for n in local if self._holds(model, n, individual))
-                for model in (self.model, self.certain)
-            )
-        )
-
-    def _add_children(self, parent: str, parent_type: Type, depth: int) -> None:
-        for axiom in self.unraveller.needs(parent_type):
-            if axiom not in self.existentials or self._has_named_witness(parent, axiom):
+    def _add_witnesses(
+        self, parent: object, names: Type, certain: Type, depth: int, in_core: bool = False
+    ) -> None:
+        """Follows the game's strategy. A named witness of an element of the core is in the model already."""
+        core, game = self.found.real.core, self.found.real.game
+        assert core
+        assert game
+        for need in game.needs_of(names):
+            if need.values is not None or not self.finder.matters(need.axiom):
                 continue
-            if self.unnamed_count >= _MOST_ELEMENTS:
-                self.omitted += 1
-                continue
-            child_type = self.unraveller.child(parent_type, axiom)
-            self._add_edge(parent, axiom, f"_:{self.unnamed_count + 1}", bool(child_type.certain))
-            self._add_unnamed(child_type, depth - 1)
+            sure = need.subject in certain
+            if cases := game.cases_of(need, names):
+                for witness in () if in_core else game.chosen[cases[0], names & need.demands.interface]:
+                    self._add_edge(
+                        parent, need.axiom, witness, sure and need.axiom.filler == Nominal(witness)
+                    )
+            elif depth > 0 and (request := game.request(need, names)) in game.witnesses:
+                if in_core and (parent, need) in core.witnessed:
+                    continue
+                for _ in range(need.axiom.count):
+                    self._add_child(parent, need, game.witnesses[request], _certain(need, certain), depth)
 
-    def _add_unnamed(self, its_type: Type, depth: int) -> None:
-        self.unnamed_count += 1
-        label = f"_:{self.unnamed_count}"
-        for name in sorted(its_type.names):
-            if isinstance(concept := self.theory.number.things[name], Name):
-                self.unnamed_facts.append(
-                    WorldFact(concept.iri, (label,), DERIVED if name in its_type.certain else CHOSEN)
-                )
-        for _, axiom, witness in self.unraveller.named_witnesses(its_type):
-            if axiom in self.existentials:
-                target = (
-                    witness.individual if isinstance(witness, Nominal) else str(min(self.model[witness])[0])
-                )
-                self._add_edge(
-                    label,
-                    axiom,
-                    target,
-                    axiom.filler == witness and self.theory.number(axiom.subject) in its_type.certain,
-                )
-        if depth > 0:
-            self._add_children(label, its_type, depth)
+    def _add_child(self, parent: object, need: Need, names: Type, certain: Type, depth: int) -> None:
+        if len(self.labels) >= _MOST_ELEMENTS:
+            self.omitted += 1
+            return
+        self._add_edge(parent, need.axiom, child := object(), bool(certain))
+        for name in sorted(names):
+            if isinstance(concept := need.theory.number.things[name], Name):
+                status = DERIVED if name in certain else CHOSEN
+                self.unnamed_facts.append(WorldFact(concept.iri, (self._label(child),), status))
+        self._add_witnesses(child, names, certain & names, depth - 1)
 
-    def _add_edge(self, parent: str, axiom: Exists, child: str, certain: bool) -> None:
-        for role in self.form.roles.above(axiom.role):
-            if role == axiom.role or role.iri in self.asked:
-                ends = (child, parent) if role.inverse else (parent, child)
-                self.unnamed_facts.append(WorldFact(role.iri, ends, DERIVED if certain else CHOSEN))
+    def _add_edge(self, parent: object, axiom: Exists, child: object, certain: bool) -> None:
+        roles = [role for role in self.found.form.roles.above(axiom.role) if not isinstance(role.iri, Own)]
+        ends = (self._label(parent), self._label(child))
+        for role in roles:
+            if role == roles[0] or role.iri in self.finder.asked:
+                status = DERIVED if certain else CHOSEN
+                self.unnamed_facts.append(WorldFact(role.iri, ends[::-1] if role.inverse else ends, status))
 
-    def _has_named_witness(self, parent: str, axiom: Exists) -> bool:
-        rows = self.model.get(self.reasoner.vocabulary.role(axiom.role.iri), ())
-        ends = (row[::-1] if axiom.role.inverse else row for row in rows)
-        filler = self.theory.number(axiom.filler)
-        return any(start == parent and self._holds(self.model, filler, str(end)) for start, end in ends)
+    def _predicates(self) -> Iterator[tuple[str, str]]:
+        vocabulary = self.finder.vocabulary
+        yield from ((iri, vocabulary.concept(Name(iri))) for iri in sorted(self.signature.classes))
+        yield from ((iri, vocabulary.role(Role(iri).iri)) for iri in self.finder.roles)
+        for iri in sorted(self.finder.asked & self.signature.data_properties):
+            yield iri, vocabulary.role(data_role(iri).iri)
 
     def facts(self) -> list[WorldFact]:
-        vocabulary, signature, shown = self.reasoner.vocabulary, self.signature, set(self.shown)
-        asserted = {fact for fact in self.problem.facts if fact.arguments[0] in shown}
-        predicates = [(iri, vocabulary.concept(Name(iri))) for iri in signature.classes]
-        predicates += [(iri, vocabulary.role(iri)) for iri in self.roles]
-        predicates += [(iri, vocabulary.data_property(iri)) for iri in signature.data_properties]
+        order = {individual: number for number, individual in enumerate(self.found.distances)}
+        asserted = {fact for fact in self.problem.facts if fact.arguments[0] in order}
         found = []
-        for iri, predicate in predicates:
-            for row in self.model.get(predicate, ()):
-                status = (
-                    ASSERTED
-                    if Fact(iri, row) in asserted
-                    else DERIVED
-                    if row in self.certain.get(predicate, ())
-                    else CHOSEN
+        for iri, predicate in self._predicates():
+            for row in self.found.rows(predicate):
+                certain = (predicate, *row) in self.found.certain and not any(
+                    _is_own(str(cell)) for cell in row
                 )
-                matters = status != DERIVED or iri in self.relevant or len(row) == 2
-                if matters and all(cell in shown or isinstance(cell, Literal) for cell in row):
-                    cells = tuple(SHORT.term(cell) if isinstance(cell, Literal) else cell for cell in row)
-                    found.append(WorldFact(iri, cells, status))
-        found.sort(key=lambda fact: (self.shown.index(fact.arguments[0]), len(fact.arguments), fact))
-        return found + list(dict.fromkeys(self.unnamed_facts))
+                status = ASSERTED if Fact(iri, row) in asserted else DERIVED if certain else CHOSEN
+                if status != DERIVED or iri in self.finder.relevant or len(row) == 2:
+                    cells = tuple(
+                        SHORT.term(cell) if isinstance(cell, Literal) else self._label(cell) for cell in row
+                    )
+                    found.append((order[str(row[0])], len(row), WorldFact(iri, cells, status)))
+        return [fact for *_, fact in sorted(found)] + list(dict.fromkeys(self.unnamed_facts))
 
 
-def _asked(query: Query) -> tuple[set[str], int]:
-    """The predicates of the query, and how many edges away from the tuple it can look."""
-    predicates: set[str] = set()
-    depth = 1
-    for branch in query.branches:
-        steps = 0
-        for atom in branch.atoms:
-            if isinstance(atom, RoleAtom):
-                predicates.update(properties_in(atom.path))
-                steps += 1 if isinstance(atom.path, Role) else _REPEATED_STEPS
-            elif isinstance(atom, ValueAtom):
-                predicates.add(atom.property)
-            elif isinstance(atom, ClassAtom) and isinstance(atom.concept, Name):
-                predicates.add(atom.concept.iri)
-        depth = max(depth, steps)
-    return predicates, depth
+def _is_own(element: str) -> bool:
+    return element.startswith("_: ")
+
+
+def _certain(need: Need, parent: Type) -> Type:
+    """The names that the witness has in every model, given those that its parent has in every model."""
+    if need.subject not in parent:
+        return frozenset()
+    demands = need.demands.implications.on(TRUE)
+    given = [
+        name
+        for _, head, outer in demands
+        if len(head) == 1 and all(-n in parent for n in outer)
+        for name in head
+    ]
+    return frozenset(need.theory.anywhere.necessary([need.filler, *given]) or ())

@@ -12,6 +12,7 @@ from omqx.model.concepts import Nominal
 from omqx.model.terms import is_blank
 from omqx.normal.form import Basic
 from omqx.normal.normalize import normalize
+from omqx.normal.steps import for_paper
 from omqx.pipeline.task import Options, Task, Texts, working
 
 _MOST_BITS = 12
@@ -40,9 +41,10 @@ class Game:
     """
 
     def __init__(self, ontology: Texts, *, data: Texts | None = None, closed: Texts | None = None) -> None:
-        with working():
-            inputs = Task(Options(ontology, data=data, closed=closed, strict=True)).inputs
-            form = normalize(inputs.statements, frozenset(inputs.closed), None)
+        with working(), Task(Options(ontology, data=data, closed=closed, strict=True)) as task:
+            inputs, form = task.inputs, for_paper(normalize(task.problem(None)))
+        if form.gaps:
+            raise RefusedError(f"the game is for ALCHOI, and the ontology has more: {form.gaps[0].cause}")
         if form.rules or inputs.facts.same or any(map(is_blank, inputs.facts.mentioned())):
             raise RefusedError(
                 "the game is for a TBox and plain facts: no rules, complex assertions, sameAs or blank nodes"

@@ -1,118 +1,99 @@
-"""Removes transitivity axioms, keeping all that they imply about concepts and about individuals."""
+"""Removes chains and transitivity, keeping all that they imply about concepts and about individuals."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
-from omqx.errors import RefusedError
-from omqx.ir import Origin
-from omqx.model.concepts import TOP, Aux, Nominal, Role, Some
+from omqx.model.concepts import TOP, Role
+from omqx.model.query import Fresh
 from omqx.model.show import SHORT
-from omqx.model.terms import Var, local_name
-from omqx.normal.clausify import Clausifier
-from omqx.normal.form import Atomic, Clause, DataRule, Edge, Exists, Forall, Member, NormalForm
-from omqx.normal.nnf import nnf
-from omqx.normal.witnesses import Witnesses
-
-X, Y, Z = Var("x"), Var("y"), Var("z")
-
-
-def remove_transitivity(
-    transitive: dict[str, Origin], names: Clausifier, form_so_far: Callable[[], NormalForm]
-) -> list[DataRule]:
-    """Adds axioms to `names`, and returns the rules for edges between individuals."""
-    form = form_so_far()
-    propagator = _Propagator(transitive, names, form)
-    propagator.propagate()
-    rules: list[DataRule] = []
-    witnesses = None
-    for iri, origin in transitive.items():
-        role = Role(iri)
-        closed = bool(form.closed_above(role))
-        if closed or form.is_queried(role):
-            rules.append(DataRule(Edge(iri, X, Z), (Edge(iri, X, Y), Edge(iri, Y, Z)), origin))
-        if not closed and form.is_queried(role):
-            witnesses = witnesses or Witnesses(form_so_far())
-            rules += _paths_through_unnamed(role, origin, witnesses, names)
-    propagator.propagate()
-    return rules
+from omqx.normal.automata import Automata, Chains
+from omqx.normal.edges import Edges
+from omqx.normal.excursions import add_excursions, add_transitive_excursions
+from omqx.normal.extension import Extension
+from omqx.normal.form import (
+    Basic,
+    BlindSpot,
+    DataRule,
+    Forall,
+    Member,
+    NormalForm,
+    RoleChain,
+    both_ways,
+    edge,
+    gap_at,
+)
 
 
-class _Propagator:
-    """A ⊑ ∀s.B with a transitive t ⊑* s gives  A ⊑ ∀t.T,  T ⊑ ∀t.T  and  T ⊑ B."""
+def without_chains(form: NormalForm) -> NormalForm:
+    if not form.chains:
+        return form
+    chains, into, edges = Chains(form), Extension(form), Edges(form)
+    automata = Automata(chains, into)
+    ranges = _Ranges(form)
+    for axiom in form.universals:
+        if not (
+            axiom.subject == TOP and all(ranges.has(c.steps[-1], axiom) for c in chains.below(axiom.role))
+        ):
+            automata.carry(axiom)
+    spelled = dict(automata.cut)
+    for chain in automata.cut:
+        gap = gap_at("chains that are not regular, or too many to follow", chain.origin)
+        into.blind_spots.append(BlindSpot(both_ways(chain.steps), False, gap))
 
-    def __init__(self, transitive: dict[str, Origin], names: Clausifier, form: NormalForm) -> None:
-        self._names = names
-        self._below: dict[Role, list[tuple[Role, Origin]]] = {}
-        for iri, origin in transitive.items():
-            for role in (Role(iri), Role(iri, inverse=True)):
-                for sup in form.roles.above(role):
-                    self._below.setdefault(sup, []).append((role, origin))
-        self._carriers: dict[tuple[Role, Atomic], Aux] = {}
-        self._done = 0
-
-    def propagate(self) -> None:
-        universals = self._names.universals
-        for axiom in list(universals)[self._done :]:
-            # With ⊤ the last edge of a path is enough, and with ⊥ the first.
-            if axiom.subject != TOP and isinstance(axiom.filler, Atomic):
-                for role, origin in self._below.get(axiom.role, ()):
-                    carrier = self._carrier(role, axiom.filler, origin)
-                    universals[Forall(axiom.subject, role, carrier, origin)] = None
-        self._done = len(universals)
-
-    def _carrier(self, role: Role, filler: Atomic, origin: Origin) -> Aux:
-        if (role, filler) not in self._carriers:
-            shown = SHORT.concept(filler)
-            carrier = self._carriers[role, filler] = self._names.fresh(
-                f"{shown} ⊓ ∀{SHORT.path(role)}.{shown}"
-            )
-            self._names.universals[Forall(carrier, role, carrier, origin)] = None
-            self._names.clauses[Clause((carrier,), (filler,), origin)] = None
-        return self._carriers[role, filler]
-
-
-def _paths_through_unnamed(
-    role: Role, origin: Origin, witnesses: Witnesses, names: Clausifier
-) -> Iterator[DataRule]:
-    """A path between individuals may leave the data: to an unnamed child and back, or on to a nominal."""
-    form = witnesses.form
-    directions = {
-        axiom: [way for way in (role, role.inverted()) if form.roles.includes(axiom.role, way)]
-        for axiom in witnesses.open_existentials
-    }
-    ends: dict[tuple[Role, Nominal], None] = {}
-    for axiom, ways in directions.items():
-        if len(ways) == 2:
-            yield DataRule(Edge(role.iri, X, X), (Member(axiom.subject, X),), origin)
-        if ways and witnesses.can_hold_unnamed(axiom.subject):
-            for source in witnesses.sources(axiom):
-                if isinstance(source, Nominal):
-                    ends |= {(way, source): None for way in ways}
-                elif _can_be_entered(ways, directions, witnesses):
-                    raise _refusal(role, axiom)
-    for way, nominal in ends:
-        reaches = names.implied_by(nnf(Some(way, nominal)), origin)
-        end = nominal.individual
-        edge = Edge(role.iri, end, X) if way.inverse else Edge(role.iri, X, end)
-        yield DataRule(edge, (Member(reaches, X),), origin)
+    # Where more than a ∀-axiom looks at a role, individuals need its edges themselves.
+    counted = {limit.role.iri for limit in form.limits}
+    counted.update(role.iri for clause in form.edge_clauses for role in clause.roles)
+    asked = {(rule.head.concept, len(rule.body)) for rule in form.rules if isinstance(rule.head, Member)}
+    counted.update(iri for iri, name in form.loops if (name, 1) in asked)
+    implied = dict.fromkeys(sup.iri for chain in form.chains for sup in form.roles.above(chain.sup))
+    for role in map(Role, implied):
+        needed, alphabet = chains.needed(role), both_ways(chains.alphabet(role))
+        if form.is_closed_role(role.iri) or role.iri in counted:
+            what = "closed" if form.is_closed_role(role.iri) else "counted, disjoint or Self"
+            gap = gap_at(f"a chain implies {SHORT.path(role)}, which is {what}", needed[0].origin)
+            into.blind_spots.append(BlindSpot(alphabet, False, gap))
+        elif role.iri not in form.queried_roles:
+            continue
+        elif alphabet.isdisjoint(edges.at_unnamed):
+            pass
+        elif all(map(chains.is_transitivity, needed)) and _is_plain(form, edges, alphabet):
+            add_transitive_excursions(needed, automata, into)
+        elif add_excursions(role, chains, edges, into):
+            continue
+        spelled.update(dict.fromkeys(needed))
+    told = set(form.chains)
+    for chain in spelled:
+        into.rules[_rule(chain if chain in told else chain.mirrored())] = None
+    return replace(into.form(), chains=())
 
 
-def _can_be_entered(ways: list[Role], directions: dict[Exists, list[Role]], witnesses: Witnesses) -> bool:
-    """Whether a path can come to an unnamed element before it leaves in one of the `ways`."""
-    return any(
-        (way in other and witnesses.may_be_unnamed(axiom))
-        or (way.inverted() in other and witnesses.can_hold_unnamed(axiom.subject))
-        for way in ways
-        for axiom, other in directions.items()
-    )
+class _Ranges:
+    """A range of a role needs no automaton if the last step of each chain has that range too."""
+
+    def __init__(self, form: NormalForm) -> None:
+        self._form = form
+        self._above: dict[Basic, list[Basic]] = {}
+        for clause in form.clauses:
+            if len(clause.body) == len(clause.head) == 1:
+                self._above.setdefault(clause.body[0], []).append(clause.head[0])
+
+    def has(self, step: Role, axiom: Forall) -> bool:
+        found = dict.fromkeys(a.filler for a in self._form.universals_above(step) if a.subject == TOP)
+        for concept in (queue := list(found)):
+            queue += [sup for sup in self._above.get(concept, ()) if sup not in found]
+            found.update(dict.fromkeys(self._above.get(concept, ())))
+        return axiom.filler in found
 
 
-def _refusal(role: Role, axiom: Exists) -> RefusedError:
-    source = axiom.origin.source
-    return RefusedError(
-        f"a path of the transitive property {local_name(role.iri)} may run through unnamed elements and on "
-        f"to a member of a closed predicate, by {axiom.origin.text}; omqx cannot list the pairs it joins",
-        source.position if source else None,
-        "make one end of that query atom a constant, or a variable that is not selected",
-    )
+def _is_plain(form: NormalForm, edges: Edges, alphabet: frozenset[Role]) -> bool:
+    """Whether no limit and no Self has a say in the edges of these roles at unnamed elements."""
+    touching = (a.role for a in form.open_existentials if not alphabet.isdisjoint(edges.roles(a.role)))
+    return alphabet.isdisjoint(edges.loops) and not any(map(edges.is_mixed, touching))
+
+
+def _rule(chain: RoleChain) -> DataRule:
+    stops = [Fresh(f"stop{number}") for number in range(len(chain.steps) + 1)]
+    body = (edge(step, *ends) for step, ends in zip(chain.steps, pairwise(stops), strict=True))
+    return DataRule(edge(chain.sup, stops[0], stops[-1]), tuple(body), chain.origin)

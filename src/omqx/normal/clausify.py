@@ -1,4 +1,4 @@
-"""Concept inclusions to (N1), (N2) and (N3), by polarity and with absorption.
+"""Concept inclusions to (N1), (N2), (N3) and limits, by polarity and with absorption.
 
 An inclusion is read as a disjunction that every element satisfies. A complex disjunct D is replaced
 by a new name in one of two ways:
@@ -12,28 +12,24 @@ An axiom that is in normal form already gets no new name.
 
 from __future__ import annotations
 
+from itertools import filterfalse
+
 from omqx.ir import Origin
 from omqx.model.concepts import BOTTOM, TOP, Aux, Name, Nominal
-from omqx.model.show import SHORT, shortened
-from omqx.normal.form import Atomic, Basic, Clause, Exists, Forall
-from omqx.normal.nnf import ATOMS, FALSE, TRUE, Nnf, concept_of, junction, negated, nnf
+from omqx.model.show import SHORT
+from omqx.normal.extension import Extension
+from omqx.normal.form import Basic, Exists, Forall, Limit, NormalForm
+from omqx.normal.nnf import ATOMS, FALSE, TRUE, Nnf, concept_of, junction, negated, nnf, values_of
+
+# With more parts than this, distributing a disjunction over a conjunction could square its size.
+_WIDE = 400
 
 
-class Clausifier:
-    """Collects normal axioms. The dicts serve as ordered sets."""
-
-    def __init__(self) -> None:
-        self.clauses: dict[Clause, None] = {}
-        self.existentials: dict[Exists, None] = {}
-        self.universals: dict[Forall, None] = {}
-        self.has_value: dict[str, Aux] = {}
-        self._aux: list[Aux] = []
+class Clausifier(Extension):
+    def __init__(self, base: NormalForm) -> None:
+        super().__init__(base)
         self._implying: dict[Nnf, Aux] = {}
         self._implied: dict[Nnf, Aux] = {}
-
-    def fresh(self, meaning: str) -> Aux:
-        self._aux.append(Aux(len(self._aux) + 1, shortened(meaning)))
-        return self._aux[-1]
 
     def implying(self, concept: Nnf, origin: Origin) -> Basic:
         """A basic concept that is included in `concept`, and may be all of it."""
@@ -57,12 +53,24 @@ class Clausifier:
         """Adds ⊤ ⊑ concept."""
         disjuncts = concept.parts if concept.kind == "or" else (concept,)
         conjunctions = [part for part in disjuncts if part.kind == "and"]
-        if len(conjunctions) == 1:
+        if len(conjunctions) == 1 and (len(disjuncts) - 2) * len(conjunctions[0].parts) < _WIDE:
             rest = [part for part in disjuncts if part.kind != "and"]
             for conjunct in conjunctions[0].parts:
                 self.assert_everywhere(junction("or", [*rest, conjunct]), origin)
-        elif not self._as_restriction(disjuncts, origin):
+        elif not (self._as_limit(disjuncts, origin) or self._as_restriction(disjuncts, origin)):
             self._as_clause(disjuncts, origin)
+
+    def _as_limit(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> bool:
+        """conditions ⊑ ≤n r.C ⊔ conclusions"""
+        limit = next((part for part in disjuncts if part.kind == "all" and part.least > 1), None)
+        if limit is None:
+            return False
+        rest = [part for part in disjuncts if part != limit]
+        subject = self.implied_by(negated(junction("or", filter(_is_horn_condition, rest))), origin)
+        otherwise = self.implying(junction("or", filterfalse(_is_horn_condition, rest)), origin)
+        filler = self.implied_by(negated(limit.parts[0]), origin)
+        self.limits[Limit(subject, limit.least - 1, limit.role, filler, otherwise, origin)] = None
+        return True
 
     def _as_restriction(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> bool:
         conditions = [part for part in disjuncts if _is_horn_condition(part)]
@@ -75,7 +83,7 @@ class Clausifier:
             subject = self.implied_by(negated(junction("or", conditions)), origin)
             filler = self.implying(restriction.parts[0], origin)
             if restriction.kind == "some":
-                self.existentials[Exists(subject, restriction.role, filler, origin)] = None
+                self.existentials[Exists(subject, restriction.role, filler, origin, restriction.least)] = None
             else:
                 self.universals[Forall(subject, restriction.role, filler, origin)] = None
             return True
@@ -93,32 +101,30 @@ class Clausifier:
         conditions = [part for part in disjuncts if _is_horn_condition(part)]
         conditions = conditions or [part for part in disjuncts if _is_guard(part)][:1]
         body = [self.implied_by(negated(part), origin) for part in conditions]
-        head = [self.implying(part, origin) for part in disjuncts if part not in conditions]
-        if sum(isinstance(concept, Nominal) for concept in body) < 2:  # Different names never meet.
-            self.clauses[Clause(_atomic(body), _atomic(head), origin)] = None
+        moved = set(conditions)
+        head = [self.implying(part, origin) for part in disjuncts if part not in moved]
+        never = self.base.unique_names and sum(isinstance(concept, Nominal) for concept in body) > 1
+        if not never:
+            self.add_clause(body, head, origin)
 
     def _basic(self, concept: Nnf) -> Basic | None:
         if concept in (TRUE, FALSE):
             return TOP if concept == TRUE else BOTTOM
+        if concept.kind == "values":
+            return values_of(concept)
         if concept.kind not in ATOMS or concept.flipped:
             return None
+        if concept.kind == "self":
+            return self.loop(concept.role)
         if concept.kind == "aux":
-            return self._aux[int(concept.name) - 1]
-        if concept.kind == "value":
-            if concept.name not in self.has_value:
-                self.has_value[concept.name] = self.fresh(SHORT.concept(concept_of(concept)))
-            return self.has_value[concept.name]
+            return concept.atom
         return Name(concept.name) if concept.kind == "name" else Nominal(concept.name)
 
 
-def _atomic(concepts: list[Basic]) -> tuple[Atomic, ...]:
-    return tuple(concept for concept in concepts if isinstance(concept, Atomic))
-
-
 def _is_horn_condition(disjunct: Nnf) -> bool:
-    """Whether its negation is built from names by ⊓, ⊔ and ∃ alone, so Horn rules can recognise it."""
+    """Whether its negation is built from names by ⊓, ⊔, ∃ and ≥ alone, so Horn rules can recognise it."""
     if disjunct.kind in ATOMS:
-        return disjunct.flipped
+        return disjunct.flipped or disjunct.kind == "values"
     return disjunct.kind != "some" and all(map(_is_horn_condition, disjunct.parts))
 
 
@@ -127,5 +133,5 @@ def _is_guard(disjunct: Nnf) -> bool:
     if disjunct.kind == "or":
         return any(map(_is_guard, disjunct.parts))
     if disjunct.kind in ATOMS:
-        return disjunct.flipped
+        return disjunct.flipped or disjunct.kind == "values"
     return disjunct.kind != "some" and all(map(_is_guard, disjunct.parts))

@@ -4,21 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from omqx.model.axioms import SubClass, SubRole
-from omqx.model.concepts import All, And, Aux, Or, Some
-from omqx.model.query import Query, terms_of
+from omqx.model.axioms import SubRole
+from omqx.model.concepts import Aux, Role
+from omqx.model.query import Query, Tag, terms_of
 from omqx.model.show import SHORT
 from omqx.model.terms import Term, Var, local_name
-from omqx.normal.form import Answer, Condition, DataRule, Edge, Member, Named, NormalForm, Somewhere, Value
+from omqx.normal.form import (
+    Answer,
+    Basic,
+    Compared,
+    Condition,
+    DataRule,
+    Edge,
+    EdgeClause,
+    Limit,
+    Member,
+    Named,
+    NormalForm,
+    Somewhere,
+    Unequal,
+)
+from omqx.normal.symbols import Values
 
 
 def describe(form: NormalForm, query: Query | None) -> Iterator[str]:
     queries = [rule for rule in form.rules if isinstance(rule.head, Answer)]
     sections = {
-        "(N1)": [SHORT.axiom(SubClass(And(clause.body), Or(clause.head))) for clause in form.clauses],
-        "(N2)": [SHORT.axiom(SubClass(a.subject, Some(a.role, a.filler))) for a in form.existentials],
-        "(N3)": [SHORT.axiom(SubClass(a.subject, All(a.role, a.filler))) for a in form.universals],
+        "(N1)": [f"{_joined(c.body, '⊓', '⊤')} ⊑ {_joined(c.head, '⊔', '⊥')}" for c in form.clauses],
+        "(N2)": [
+            f"{_name(a.subject)} ⊑ {'∃' if a.count == 1 else f'≥{a.count} '}{_along(a.role, a.filler)}"
+            for a in form.existentials
+        ],
+        "(N3)": [f"{_name(a.subject)} ⊑ ∀{_along(a.role, a.filler)}" for a in form.universals],
         "(N4)": [SHORT.axiom(SubRole(inclusion.sub, inclusion.sup)) for inclusion in form.inclusions],
+        "limits": list(map(_limit, form.limits)),
+        "clauses on one edge": list(map(_edge_clause, form.edge_clauses)),
         "rules over the data": [_rule(rule) for rule in form.rules if rule not in queries],
         "new names": [
             f"# aux{c.number} stands for {c.meaning}"
@@ -34,7 +54,35 @@ def describe(form: NormalForm, query: Query | None) -> Iterator[str]:
             yield from ("", f"# {title}", *lines)
 
 
+def _name(concept: Basic) -> str:
+    return SHORT.values(concept.range) if isinstance(concept, Values) else SHORT.concept(concept)
+
+
+def _joined(concepts: tuple[Basic, ...], sign: str, empty: str) -> str:
+    return f" {sign} ".join(map(_name, concepts)) or empty
+
+
+def _along(role: Role, filler: Basic) -> str:
+    return f"{SHORT.path(role)}.{_name(filler)}"
+
+
+def _limit(limit: Limit) -> str:
+    otherwise = f" ⊔ {_name(limit.otherwise)}".replace(" ⊔ ⊥", "")
+    return f"{_name(limit.subject)} ⊑ ≤{limit.most} {_along(limit.role, limit.filler)}{otherwise}"
+
+
+def _edge_clause(clause: EdgeClause) -> str:
+    def atoms(near: tuple[Basic, ...], roles: tuple[Role, ...], far: tuple[Basic, ...] = ()) -> list[str]:
+        edges = [f"{SHORT.path(role)}(?x, ?y)" for role in roles]
+        return [*(f"{_name(c)}(?x)" for c in near), *edges, *(f"{_name(c)}(?y)" for c in far)]
+
+    head = " ⊔ ".join(atoms(clause.then_near, clause.then_roles)) or "⊥"
+    return f"{head} :- {', '.join(atoms(clause.near, clause.roles, clause.far))}"
+
+
 def _class_of(query: Query, rolled: list[DataRule], form: NormalForm) -> str:
+    if any("c-acyclic" in gap.cause for gap in (*form.gaps, *(spot.gap for spot in form.blind_spots))):
+        return "not c-acyclic"
     before = sum(
         len({t for a in branch.atoms for t in terms_of(a) if isinstance(t, Var)}) for branch in query.branches
     )
@@ -48,9 +96,17 @@ def _class_of(query: Query, rolled: list[DataRule], form: NormalForm) -> str:
 
 
 def _terms(atom: Condition | Answer) -> tuple[Term, ...]:
-    if isinstance(atom, Edge | Value):
-        return (atom.subject, atom.object)
-    return atom.terms if isinstance(atom, Answer) else () if isinstance(atom, Somewhere) else (atom.subject,)
+    if isinstance(atom, Answer):
+        return tuple(term.iri if isinstance(term, Tag) else term for term in atom.terms)
+    if isinstance(atom, Unequal | Compared):
+        return (atom.left, atom.right)
+    return (
+        ()
+        if isinstance(atom, Somewhere)
+        else (atom.subject, atom.object)
+        if isinstance(atom, Edge)
+        else (atom.subject,)
+    )
 
 
 def _rule(rule: DataRule) -> str:
@@ -68,8 +124,10 @@ def _atom(atom: Condition | Answer) -> str:
         case Somewhere(concept):
             return f"{SHORT.concept(concept)}(_:somewhere{atom.number})"
         case Member(member_of):
-            predicate = SHORT.concept(member_of)
-        case Edge(iri) | Value(iri):
+            predicate = _name(member_of)
+        case Unequal() | Compared():
+            return f" {getattr(atom, 'operator', '≠')} ".join(map(SHORT.term, _terms(atom)))
+        case Edge(iri):
             predicate = local_name(iri)
         case _:
             predicate = "q" if isinstance(atom, Answer) else "named"

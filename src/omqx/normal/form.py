@@ -1,18 +1,30 @@
-"""The paper's normal form (N1) to (N4), with the rolled-up query beside it."""
+"""The paper's normal form (N1) to (N4), what the rest of OWL 2 adds to it, and the rolled-up query."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from omqx.ir import Origin
+from omqx.model.axioms import Statement
 from omqx.model.concepts import And, Aux, Name, Nominal, Or, Role
-from omqx.model.terms import Literal, Term, Var
+from omqx.model.query import Tag
+from omqx.model.terms import Literal, Var
 from omqx.normal.roles import RoleHierarchy
+from omqx.normal.symbols import Data, Own, Values
 
 Atomic = Name | Aux | Nominal
-# `And` is only ever TOP here, and `Or` only BOTTOM.
-Basic = Atomic | And | Or
+# `And` is only ever TOP here, and `Or` only BOTTOM. `Values` stand only at the far end of a data property.
+Basic = Atomic | Values | And | Or
+
+
+class Gap(NamedTuple):
+    """Why a program may miss answers: a short `cause`, and the statement that it lies with, if one."""
+
+    cause: str
+    statement: Statement | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,12 +38,13 @@ class Clause:
 
 @dataclass(frozen=True, slots=True)
 class Exists:
-    """(N2) subject ⊑ ∃role.filler. Either side may be a nominal or ⊤; neither is ⊥."""
+    """(N2) subject ⊑ ∃role.filler, or ≥count of them. Either side may be a nominal or ⊤; neither is ⊥."""
 
     subject: Basic
     role: Role
     filler: Basic
     origin: Origin = field(compare=False)
+    count: int = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +67,60 @@ class Inclusion:
 
 
 @dataclass(frozen=True, slots=True)
+class Limit:
+    """subject ⊑ (≤most role.filler) ⊔ otherwise. Like a Horn clause, it needs no guess of what is counted."""
+
+    subject: Basic
+    most: int
+    role: Role
+    filler: Basic
+    otherwise: Basic
+    origin: Origin = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class RoleChain:
+    """steps[0] ∘ … ∘ steps[-1] ⊑ sup, transitivity included."""
+
+    steps: tuple[Role, ...]
+    sup: Role
+    origin: Origin = field(compare=False)
+
+    def mirrored(self) -> RoleChain:
+        steps = tuple(step.inverted() for step in reversed(self.steps))
+        return RoleChain(steps, self.sup.inverted(), self.origin)
+
+
+@dataclass(frozen=True, slots=True)
+class EdgeClause:
+    """If x is in all of `near`, y in all of `far`, and (x, y) has all `roles`, then (x, y) has one of
+    `then_roles`, or x is in one of `then_near`.
+
+    Without `on_individuals`, other rules make it needless between individuals.
+    """
+
+    near: tuple[Basic, ...]
+    roles: tuple[Role, ...]
+    far: tuple[Basic, ...]
+    then_roles: tuple[Role, ...]
+    then_near: tuple[Basic, ...]
+    origin: Origin = field(compare=False)
+    on_individuals: bool = True
+
+
+class BlindSpot(NamedTuple):
+    """The rules see every edge between individuals, but may miss what follows from other edges.
+
+    That is so if an edge from an element to its witness has one of `roles`, and one end is unnamed; with
+    `to_named`, only if the element is unnamed and the witness is not. A model with no such edge is real.
+    """
+
+    roles: frozenset[Role]
+    to_named: bool
+    gap: Gap
+
+
+@dataclass(frozen=True, slots=True)
 class Somewhere:
     """Flag `number` holds if any element, named or not, is in `concept`. Also an atom of rule bodies."""
 
@@ -70,16 +137,28 @@ class Member:
 
 @dataclass(frozen=True, slots=True)
 class Edge:
+    """The object is a literal, in its canonical spelling, only in the head of a rule."""
+
     role: str
     subject: Var | str
-    object: Var | str
+    object: Var | str | Literal
 
 
 @dataclass(frozen=True, slots=True)
-class Value:
-    property: str
-    subject: Var | str
-    object: Var | Literal
+class Unequal:
+    """The two are different things."""
+
+    left: Var | str
+    right: Var | str
+
+
+@dataclass(frozen=True, slots=True)
+class Compared:
+    """Two values, by one of = != <"""
+
+    operator: str
+    left: Var | Literal
+    right: Var | Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,31 +170,41 @@ class Named:
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    terms: tuple[Term, ...]
+    terms: tuple[Var | Tag, ...]
 
 
-Condition = Member | Edge | Value | Named | Somewhere
+Condition = Member | Edge | Named | Unequal | Compared | Somewhere
 
 
 @dataclass(frozen=True, slots=True)
 class DataRule:
     """A rule over the individuals, blank nodes and literals of the data. No head means false.
 
-    The c-safe query, DL-safe rules, data properties, and transitivity among individuals all take this
+    The c-safe query, DL-safe rules, keys, and chains of roles among individuals all take this
     form, and both rewritings share their translation.
     """
 
-    head: Member | Edge | Value | Answer | None
+    head: Member | Edge | Answer | None
     body: tuple[Condition, ...]
     origin: Origin = field(compare=False)
+
+    def renamed(self, names: Mapping[Any, Var | str]) -> DataRule:
+        def change(item: Any) -> Any:
+            ends = {end: getattr(item, end, None) for end in ("subject", "object", "left", "right")}
+            return replace(item, **{end: names[term] for end, term in ends.items() if term in names})
+
+        return DataRule(self.head and change(self.head), tuple(map(change, self.body)), self.origin)
 
 
 @dataclass(frozen=True)
 class NormalForm:
-    """A TBox without transitivity axioms, its closed predicates, and the rules over the data.
+    """A TBox, its closed predicates, and the rules over the data.
 
     `individuals` are those that the axioms and the query mention. The order of every tuple depends
     only on what the input means, not on how its files are laid out.
+
+    `loops` gives the name of ∃r.Self for some roles r, and `last_aux` is the highest number in use.
+    `gaps` are what the form lacks of its input in any case, and `blind_spots` what it lacks in some models.
     """
 
     clauses: tuple[Clause, ...] = ()
@@ -126,6 +215,14 @@ class NormalForm:
     rules: tuple[DataRule, ...] = ()
     closed: frozenset[str] = frozenset()
     individuals: tuple[str, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    chains: tuple[RoleChain, ...] = ()
+    edge_clauses: tuple[EdgeClause, ...] = ()
+    loops: tuple[tuple[str, Aux], ...] = ()
+    unique_names: bool = True
+    last_aux: int = 0
+    gaps: tuple[Gap, ...] = ()
+    blind_spots: tuple[BlindSpot, ...] = ()
 
     @cached_property
     def roles(self) -> RoleHierarchy:
@@ -137,11 +234,34 @@ class NormalForm:
         found: list[Basic] = [concept for clause in self.clauses for concept in clause.body + clause.head]
         restrictions: tuple[Exists | Forall, ...] = self.existentials + self.universals
         found += [concept for axiom in restrictions for concept in (axiom.subject, axiom.filler)]
+        found += [concept for a in self.limits for concept in (a.subject, a.filler, a.otherwise)]
+        found += [concept for a in self.edge_clauses for concept in a.near + a.far + a.then_near]
         found += [flag.concept for flag in self.flags]
         return tuple(concept for concept in dict.fromkeys(found) if isinstance(concept, Atomic))
 
+    @cached_property
+    def concluded(self) -> frozenset[Basic]:
+        """The concepts that some axiom of the TBox can put an element in."""
+        found: set[Basic] = {concept for clause in self.clauses for concept in clause.head}
+        found.update(axiom.filler for axioms in (self.existentials, self.universals) for axiom in axioms)
+        found.update(limit.otherwise for limit in self.limits)
+        found.update(concept for clause in self.edge_clauses for concept in clause.then_near)
+        return frozenset(found)
+
     def is_closed(self, concept: Basic) -> bool:
         return isinstance(concept, Name) and concept.iri in self.closed
+
+    def is_c_concept(self, concept: Basic) -> bool:
+        """Whether only individuals can be in it."""
+        return isinstance(concept, Nominal) or self.is_closed(concept)
+
+    def is_closed_role(self, iri: str) -> bool:
+        return not isinstance(iri, Own) and (str(iri) if isinstance(iri, Data) else iri) in self.closed
+
+    @cached_property
+    def open_existentials(self) -> tuple[Exists, ...]:
+        """Those whose witness may be unnamed, as far as their role goes."""
+        return tuple(axiom for axiom in self.existentials if not self.closed_above(axiom.role))
 
     @cached_property
     def _universals_by_role(self) -> dict[Role, list[Forall]]:
@@ -150,9 +270,12 @@ class NormalForm:
             index.setdefault(universal.role, []).append(universal)
         return index
 
+    def universals_on(self, role: Role) -> list[Forall]:
+        return self._universals_by_role.get(role, [])
+
     def universals_above(self, role: Role) -> list[Forall]:
         """The axioms A1 ⊑ ∀s.A2 with role ⊑* s: those that reach along an edge of `role`."""
-        return [axiom for sup in self.roles.above(role) for axiom in self._universals_by_role.get(sup, ())]
+        return [axiom for sup in self.roles.above(role) for axiom in self.universals_on(sup)]
 
     @cached_property
     def queried_roles(self) -> frozenset[str]:
@@ -164,4 +287,16 @@ class NormalForm:
 
     def closed_above(self, role: Role) -> list[Role]:
         """The closed roles that include `role`. If there is one, the paper writes r ∈ Σ."""
-        return [above for above in self.roles.above(role) if above.iri in self.closed]
+        return [above for above in self.roles.above(role) if self.is_closed_role(above.iri)]
+
+
+def gap_at(cause: str, origin: Origin) -> Gap:
+    return Gap(cause, origin.source)
+
+
+def both_ways(roles: Iterable[Role]) -> frozenset[Role]:
+    return frozenset(way for role in roles for way in (role, role.inverted()))
+
+
+def edge(role: Role, subject: Var | str, target: Var | str) -> Edge:
+    return Edge(role.iri, target, subject) if role.inverse else Edge(role.iri, subject, target)

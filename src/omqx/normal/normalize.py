@@ -9,6 +9,10 @@ from omqx.ir import Origin
 from omqx.model.axioms import (
     Assertion,
     Axiom,
+    Chain,
+    DisjointDataProperties,
+    DisjointRoles,
+    Key,
     SafeRule,
     Statement,
     SubClass,
@@ -16,48 +20,64 @@ from omqx.model.axioms import (
     SubRole,
     Transitive,
 )
-from omqx.model.concepts import TOP, Aux, Name, Not, Or, Role
+from omqx.model.concepts import TOP, Aux, Concept, Name, Role
 from omqx.model.mentions import individuals_in
-from omqx.model.query import ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, individuals_of
+from omqx.model.problem import Problem
+from omqx.model.query import ClassAtom, Fresh, Query
 from omqx.model.show import SHORT, Notation, shortened
-from omqx.model.terms import Var
-from omqx.normal.chains import remove_transitivity
 from omqx.normal.clausify import Clausifier
+from omqx.normal.definitions import needless
+from omqx.normal.extension import shown
+from omqx.normal.folding import Folder
 from omqx.normal.form import (
     Answer,
-    Clause,
     Condition,
     DataRule,
     Edge,
+    EdgeClause,
+    Gap,
     Inclusion,
     Member,
     Named,
     NormalForm,
+    RoleChain,
     Somewhere,
-    Value,
 )
-from omqx.normal.nnf import Nnf, nnf
-from omqx.normal.roles import RoleHierarchy
-from omqx.normal.rollup import Rolled, Roller
+from omqx.normal.nnf import Nnf, atoms_in, junction, negated, nnf
+from omqx.normal.rollup import ORIGIN, Rolled, Roller
+from omqx.normal.safe_rules import add_key, add_safe_rule, conditions
+from omqx.normal.symbols import data_role
+from omqx.normal.weaken import weakened
 
-X, V = Var("x"), Var("v")
+X = Fresh("x")
 _FULL = Notation(str)
 
 
-def normalize(
-    statements: Iterable[Statement], closed: frozenset[str], query: Query | None, eager: bool = False
-) -> NormalForm:
-    """The statements must be weakened already. `eager` rolls up more of the query; see `Roller`."""
+def normalize(problem: Problem, lean: bool = False) -> NormalForm:
+    """`lean` rolls up more of the query, and drops the `needless` halves of definitions."""
+    statements = list(map(weakened, problem.statements))
     axioms = [
         (axiom, origin) for origin, statement in _with_origins(statements) for axiom in statement.axioms
     ]
-    normalizer = _Normalizer(closed)
-    normalizer.add_axioms(axioms)
-    if query:
-        normalizer.add_query(query, eager)
-    form = normalizer.finish()
-    mentioned = individuals_in([axiom for axiom, _ in axioms], query)
-    return replace(form, individuals=tuple(sorted(mentioned)))
+    names = Clausifier(NormalForm(closed=problem.closed, unique_names=problem.unique_names))
+    names.gaps += [
+        Gap(new.lost, new)
+        for old, new in zip(problem.statements, statements, strict=True)
+        if new is not old and new.lost
+    ]
+    _add_class_axioms(axioms, names, _asked(problem, axioms) if lean else None)
+    others: dict[Axiom, Origin] = {}
+    for axiom, origin in axioms:
+        if not isinstance(axiom, SubClass | Assertion):
+            others.setdefault(_oriented(axiom), origin)
+    # Sorted, so that the result does not depend on the order of a file.
+    for axiom in sorted(others, key=_FULL.axiom):
+        _add_other(axiom, names, others[axiom])
+    if problem.query:
+        _add_query(problem.query, names, lean)
+    _link_loops(names)
+    mentioned = individuals_in([axiom for axiom, _ in axioms], problem.query)
+    return replace(names.form(), individuals=tuple(sorted(mentioned)))
 
 
 def _with_origins(statements: Iterable[Statement]) -> Iterator[tuple[Origin, Statement]]:
@@ -67,111 +87,108 @@ def _with_origins(statements: Iterable[Statement]) -> Iterator[tuple[Origin, Sta
             yield Origin(f"{text}, weakened" if statement.lost else text, statement), statement
 
 
-class _Normalizer:
-    def __init__(self, closed: frozenset[str]) -> None:
-        self.closed = closed
-        self.names = Clausifier()
-        self.inclusions: dict[tuple[Role, Role], Origin] = {}
-        self.value_inclusions: dict[tuple[str, str], Origin] = {}
-        self.transitive: dict[str, Origin] = {}
-        self.flags: list[Somewhere] = []
-        self.rules: list[DataRule] = []
+def _asked(problem: Problem, axioms: list[tuple[Axiom, Origin]]) -> set[str]:
+    """The classes that are closed, or that the query, a rule or a key has."""
+    atoms = [atom for branch in (problem.query.branches if problem.query else ()) for atom in branch.atoms]
+    atoms += [atom for axiom, _ in axioms if isinstance(axiom, SafeRule) for atom in axiom.head + axiom.body]
+    concepts: list[Concept] = [atom.concept for atom in atoms if isinstance(atom, ClassAtom)]
+    concepts += [axiom.concept for axiom, _ in axioms if isinstance(axiom, Key)]
+    return {atom.name for concept in concepts for atom in atoms_in(nnf(concept))}.union(problem.closed)
 
-    def add_axioms(self, axioms: list[tuple[Axiom, Origin]]) -> None:
-        """Sorts them first, so that the result does not depend on the order of a file."""
-        everywhere: dict[Nnf, Origin] = {}
-        asserted: dict[tuple[str, Nnf], Origin] = {}
-        safe_rules: dict[SafeRule, Origin] = {}
-        for axiom, origin in axioms:
-            match axiom:
-                case SubClass(sub, sup):
-                    everywhere.setdefault(nnf(Or((Not(sub), sup))), origin)
-                case SubRole(sub, sup) if sub != sup:
-                    pair = (sub.inverted(), sup.inverted()) if sub.inverse else (sub, sup)
-                    self.inclusions.setdefault(pair, origin)
-                case SubDataProperty(sub, sup) if sub != sup:
-                    self.value_inclusions.setdefault((sub, sup), origin)
-                case Transitive(role):
-                    self.transitive.setdefault(role, origin)
-                case Assertion(concept, individual):
-                    asserted.setdefault((individual, nnf(concept)), origin)
-                case SafeRule():
-                    safe_rules.setdefault(axiom, origin)
-        self.transitive = dict(sorted(self.transitive.items()))
-        for inclusion in sorted(everywhere):
-            self.names.assert_everywhere(inclusion, everywhere[inclusion])
-        for (individual, asserted_concept), origin in sorted(asserted.items()):
-            member = Member(self.names.implying(asserted_concept, origin), individual)
-            self.rules.append(DataRule(member, (), origin))
-        for rule in sorted(safe_rules, key=_FULL.axiom):
-            self._add_safe_rule(rule, safe_rules[rule])
 
-    def _add_safe_rule(self, rule: SafeRule, origin: Origin) -> None:
-        body: list[Condition] = [self._atom(atom, origin, in_head=False) for atom in rule.body]
-        things = (x for atom in rule.body for x in individuals_of(atom))
-        body += [Named(thing) for thing in dict.fromkeys(things) if isinstance(thing, Var)]
-        heads: list[Member | Edge | Value | None] = [
-            self._atom(atom, origin, in_head=True) for atom in rule.head
-        ]
-        self.rules += [DataRule(head, tuple(body), origin) for head in heads or [None]]
+def _add_class_axioms(axioms: list[tuple[Axiom, Origin]], names: Clausifier, asked: set[str] | None) -> None:
+    inclusions: dict[tuple[Nnf, Nnf], Origin] = {}
+    asserted: dict[tuple[str, Nnf], Origin] = {}
+    for axiom, origin in axioms:
+        if isinstance(axiom, SubClass):
+            inclusions.setdefault((nnf(axiom.sub), nnf(axiom.sup)), origin)
+        elif isinstance(axiom, Assertion):
+            asserted.setdefault((axiom.individual, nnf(axiom.concept)), origin)
+    dropped = () if asked is None else needless(inclusions, (concept for _, concept in asserted), asked)
+    everywhere: dict[Nnf, Origin] = {}
+    for (sub, sup), origin in inclusions.items():
+        if (sub, sup) not in dropped:
+            everywhere.setdefault(junction("or", (negated(sub), sup)), origin)
+    for concept in sorted(everywhere):
+        names.assert_everywhere(concept, everywhere[concept])
+    for (individual, concept), origin in sorted(asserted.items()):
+        names.rules[DataRule(Member(names.implying(concept, origin), individual), (), origin)] = None
 
-    def _atom(self, atom: QueryAtom, origin: Origin, in_head: bool) -> Member | Edge | Value:
-        match atom:
-            case ClassAtom(concept, subject):
-                name = self.names.implying if in_head else self.names.implied_by
-                return Member(name(nnf(concept), origin), subject)
-            case RoleAtom(Role(iri, inverse), subject, target):
-                return Edge(iri, target, subject) if inverse else Edge(iri, subject, target)
-            case ValueAtom(iri, subject, value):
-                return Value(iri, subject, value)
-        raise AssertionError(f"a path is left in {atom}")
 
-    def add_query(self, query: Query, eager: bool) -> None:
-        roller = Roller(query, self.form(), list(self.transitive), self.names)
-        for rolled in roller.roll(eager):
-            self._add_branch(rolled)
-        if roller.is_named:
-            self.rules.append(DataRule(Member(roller.is_named, X), (Named(X),), Origin("--named-variables")))
+def _oriented(axiom: Axiom) -> Axiom:
+    if isinstance(axiom, SubRole) and axiom.sub.inverse:
+        return SubRole(axiom.sub.inverted(), axiom.sup.inverted())
+    if isinstance(axiom, DisjointRoles):
+        roles = sorted((axiom.first, axiom.second))
+        return DisjointRoles(*(sorted(role.inverted() for role in roles) if roles[0].inverse else roles))
+    if isinstance(axiom, DisjointDataProperties):
+        return DisjointDataProperties(*sorted((axiom.first, axiom.second)))
+    return axiom
 
-    def _add_branch(self, rolled: Rolled) -> None:
-        origin = Origin("the query, rolled up")
-        body: list[Condition] = [self._atom(atom, origin, in_head=False) for atom in rolled.atoms]
-        for concept in rolled.somewhere:
-            name = self.names.implied_by(nnf(concept), origin)
-            if name != TOP:  # The domain is never empty.
-                if not isinstance(name, Name | Aux):
-                    basic, name = name, self.names.fresh(SHORT.concept(name))
-                    self.names.assert_everywhere(nnf(Or((Not(basic), name))), origin)
-                self.flags.append(Somewhere(name, len(self.flags) + 1, origin))
-                body.append(self.flags[-1])
-        body += map(Named, sorted(rolled.named, key=lambda variable: variable.name))
-        self.rules.append(DataRule(Answer(rolled.head), tuple(body), Origin("the query")))
 
-    def finish(self) -> NormalForm:
-        self._add_data_properties()
-        if self.transitive:
-            self.rules += remove_transitivity(self.transitive, self.names, self.form)
-        return self.form()
+def _add_other(axiom: Axiom, names: Clausifier, origin: Origin) -> None:
+    def disjoint(*roles: Role) -> None:
+        names.edge_clauses[EdgeClause((), tuple(dict.fromkeys(roles)), (), (), (), origin)] = None
 
-    def _add_data_properties(self) -> None:
-        for (sub, sup), origin in sorted(self.value_inclusions.items()):
-            self.rules.append(DataRule(Value(sup, X, V), (Value(sub, X, V),), origin))
-        hierarchy = RoleHierarchy((Role(sub), Role(sup)) for sub, sup in sorted(self.value_inclusions))
-        has_value = self.names.has_value
-        for iri, name in has_value.items():
-            origin = Origin(f"what has a value for {SHORT.name(iri)}")
-            self.rules.append(DataRule(Member(name, X), (Value(iri, X, V),), origin))
-            for above in hierarchy.above(Role(iri))[1:]:
-                if above.iri in has_value:
-                    self.names.clauses[Clause((name,), (has_value[above.iri],), origin)] = None
+    match axiom:
+        case SubRole(sub, sup) if sub != sup:
+            names.inclusions[Inclusion(sub, sup, origin)] = None
+        case SubDataProperty(sub, sup) if sub != sup:
+            names.inclusions[Inclusion(data_role(sub), data_role(sup), origin)] = None
+        case Transitive(iri):
+            names.chains[RoleChain((Role(iri), Role(iri)), Role(iri), origin)] = None
+        case Chain(steps, sup):
+            names.chains[RoleChain(steps, sup, origin)] = None
+        case DisjointRoles(first, second):
+            disjoint(first, second)
+        case DisjointDataProperties(first, second):
+            disjoint(data_role(first), data_role(second))
+        case Key():
+            add_key(axiom, names, origin)
+        case SafeRule():
+            add_safe_rule(axiom, names, origin)
 
-    def form(self) -> NormalForm:
-        return NormalForm(
-            tuple(self.names.clauses),
-            tuple(self.names.existentials),
-            tuple(self.names.universals),
-            tuple(Inclusion(*pair, origin) for pair, origin in sorted(self.inclusions.items())),
-            tuple(self.flags),
-            tuple(self.rules),
-            self.closed,
-        )
+
+def _add_query(query: Query, names: Clausifier, eager: bool) -> None:
+    roller = Roller(query, names, eager)
+    folder = Folder(roller)
+    for branch in roller.roll():
+        for rolled in folder.foldings(branch) if branch.unsafe else [branch]:
+            _add_branch(rolled, names)
+    if roller.is_named:
+        names.rules[DataRule(Member(roller.is_named, X), (Named(X),), Origin("--named-variables"))] = None
+
+
+def _add_branch(rolled: Rolled, names: Clausifier) -> None:
+    body: list[Condition] = [part for atom in rolled.atoms for part in conditions(atom, names, ORIGIN)]
+    for concept in rolled.somewhere:
+        name = names.implied_by(nnf(concept), ORIGIN)
+        if name != TOP:  # The domain is never empty.
+            if not isinstance(name, Name | Aux):
+                basic, name = name, names.fresh(shown(name))
+                names.add_clause([basic], [name], ORIGIN)
+            names.flags.append(Somewhere(name, len(names.flags) + 1, ORIGIN))
+            body.append(names.flags[-1])
+    body += map(Named, sorted(rolled.named, key=lambda variable: variable.name))
+    names.rules[DataRule(Answer(rolled.head), tuple(body), Origin("the query"))] = None
+
+
+def _link_loops(names: Clausifier) -> None:
+    """On individuals, ∃r.Self is an edge: in one direction or in both, as the axioms use the name."""
+    if not names.loops:
+        return
+    form = names.form()
+    asked = {concept for clause in form.clauses for concept in clause.body}
+    asked.update(
+        axiom.subject for axioms in (form.existentials, form.universals, form.limits) for axiom in axioms
+    )
+    asked.update(limit.filler for limit in form.limits)
+    asked.update(flag.concept for flag in form.flags)
+    asked.update(atom.concept for rule in form.rules for atom in rule.body if isinstance(atom, Member))
+    concluded = form.concluded | {rule.head.concept for rule in form.rules if isinstance(rule.head, Member)}
+    for iri, name in names.loops.items():
+        origin = Origin(name.meaning)
+        if name in asked:
+            names.rules[DataRule(Member(name, X), (Edge(iri, X, X),), origin)] = None
+        if name in concluded:
+            names.rules[DataRule(Edge(iri, X, X), (Member(name, X),), origin)] = None

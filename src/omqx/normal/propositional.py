@@ -3,10 +3,29 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
+from omqx.model.concepts import BOTTOM, TOP
+from omqx.normal.form import Basic, NormalForm
+
 TRUE = 1  # The number of ⊤, which stands in for an empty body.
+FALSE = 2  # The number of ⊥.
+
+
+class Numbering:
+    """Numbers for concepts and anything else that clauses speak of, in order of first use."""
+
+    def __init__(self) -> None:
+        self.things: list[Hashable] = [None, TOP, BOTTOM]
+        self._numbers: dict[Hashable, int] = {TOP: TRUE, BOTTOM: FALSE}
+
+    def __call__(self, thing: Hashable) -> int:
+        number = self._numbers.setdefault(thing, len(self.things))
+        if number == len(self.things):
+            self.things.append(thing)
+        return number
 
 
 class Implication(NamedTuple):
@@ -22,11 +41,14 @@ class Implications:
 
     def __init__(self) -> None:
         self._by_name: defaultdict[int, list[Implication]] = defaultdict(list)
-        self._all: set[Implication] = set()
+        self._all: dict[Implication, None] = {}
         self._changed_at: dict[int, int] = {}
 
     def __len__(self) -> int:
         return len(self._all)
+
+    def __iter__(self) -> Iterator[Implication]:
+        return iter(self._all)
 
     def add(self, body: Iterable[int], head: Iterable[int], outer: Iterable[int] = ()) -> bool:
         """Whether the implication is new."""
@@ -34,7 +56,7 @@ class Implications:
         implication = Implication(names, frozenset(head), frozenset(outer))
         if implication in self._all:
             return False
-        self._all.add(implication)
+        self._all[implication] = None
         for name in names:
             self._by_name[name].append(implication)
             self._changed_at[name] = len(self._all)
@@ -44,10 +66,15 @@ class Implications:
         """Whether an implication on one of the names has come since there were `size` of them."""
         return any(self._changed_at.get(name, 0) > size for name in names)
 
-    def possible(self, seeds: Iterable[int], inert: set[int]) -> tuple[set[int], list[Implication]]:
+    def possible(
+        self,
+        seeds: Iterable[int],
+        inert: Container[int] = (),
+        more: Callable[[int], Iterable[Implication]] | None = None,
+    ) -> tuple[set[int], list[Implication]]:
         """Every name that some choice of heads derives, and the implications that can fire.
 
-        An `inert` name is reached, but fires nothing.
+        An `inert` name is reached, but fires nothing. `more` gives further implications on a name.
         """
         queue = list(dict.fromkeys([TRUE, *seeds]))
         reached, done, fired = set(queue), set(), []
@@ -55,13 +82,21 @@ class Implications:
             if name in inert:
                 continue
             done.add(name)
-            for implication in self._by_name.get(name, ()):
+            own = self._by_name.get(name, ())
+            for implication in chain(own, more(name)) if more else own:
                 if implication.body <= done:
                     fired.append(implication)
                     if not implication.head <= reached:
                         queue += implication.head - reached
                         reached |= implication.head
         return reached, fired
+
+    def since(self, size: int) -> Iterator[Implication]:
+        return islice(self._all, size, None)
+
+    def on(self, name: int) -> Sequence[Implication]:
+        """Those with the name in their body."""
+        return self._by_name.get(name, ())
 
     def necessary(self, seeds: Iterable[int], false: frozenset[int] = frozenset()) -> set[int] | None:
         """The names that follow without a choice, given that those in `false` fail. None on a clash."""
@@ -79,3 +114,18 @@ class Implications:
                         queue += options
                         reached |= options
         return reached
+
+
+class Told:
+    """What the clauses of a form say without a choice."""
+
+    def __init__(self, form: NormalForm) -> None:
+        self._number = Numbering()
+        self._implications = Implications()
+        for clause in form.clauses:
+            self._implications.add(map(self._number, clause.body), map(self._number, clause.head))
+
+    def can_hold(self, concepts: list[Basic], without: Iterable[Basic] = ()) -> bool:
+        """False only if nothing is in all of `concepts` and in none of `without`."""
+        lacking = frozenset([FALSE, *map(self._number, without)])
+        return self._implications.necessary(map(self._number, concepts), lacking) is not None

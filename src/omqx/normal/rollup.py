@@ -1,27 +1,31 @@
-"""Rolls the tree-shaped parts of a query up into concepts, which leaves a c-safe query.
+"""Rolls the tree-shaped parts of a query up into concepts.
 
-A c-variable can only stand for something in the data. It is selected, or in an atom of a closed
-concept, of a role below a closed role, or of a data property. Any other variable must be a leaf, or
-become one as leaves are removed:
+A c-variable can only stand for something in the data. It is selected, or in an atom of a closed concept
+or of a role below a closed role. Any other variable may be unnamed. It goes if it is a leaf, or becomes
+one as leaves are removed:
 
     r(x, y), C(y)   with y nowhere else   becomes   (∃r.C)(x)
+
+What is left is c-safe if the query is c-acyclic. `folding` deals with the other queries.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count, starmap
 
 from omqx import limits
-from omqx.errors import RefusedError
 from omqx.ir import Origin
-from omqx.model.concepts import And, Aux, Concept, HasValue, Name, Nominal, Not, Or, Role, Some
+from omqx.model.concepts import TOP, And, Aux, Concept, HasValue, Name, Nominal, Not, Or, Role, Some
+from omqx.model.literals import canonical
 from omqx.model.query import (
     Alternative,
     Branch,
     ClassAtom,
+    Fresh,
     Path,
     Query,
     QueryAtom,
@@ -29,104 +33,154 @@ from omqx.model.query import (
     RoleAtom,
     Sequence,
     Step,
+    Tag,
     ValueAtom,
     individuals_of,
     inverted,
     spelled_out,
     terms_of,
 )
+from omqx.model.ranges import OneValue
 from omqx.model.show import SHORT
 from omqx.model.terms import Term, Var
 from omqx.normal.clausify import Clausifier
-from omqx.normal.form import NormalForm
+from omqx.normal.edges import Edges
 from omqx.normal.nnf import nnf
+from omqx.normal.paths import is_nullable, role_for
+from omqx.normal.symbols import data_role
+
+ORIGIN = Origin("the query, rolled up")
 
 
 @dataclass
 class Rolled:
-    """A branch whose variables are all c-variables, with the concepts that must hold `somewhere`.
+    """A branch, with the concepts that must hold `somewhere`.
 
     `named` are the variables that must be named individuals. A variable stays in `c_variables` even
     when the atom that made it one is rolled up.
     """
 
-    head: tuple[Var, ...]
+    head: tuple[Var | Tag, ...]
     atoms: list[QueryAtom]
     somewhere: list[Concept] = field(default_factory=list)
     named: set[Var] = field(default_factory=set)
     c_variables: set[Term] = field(default_factory=set)
 
+    @property
+    def unsafe(self) -> list[Var]:
+        terms = dict.fromkeys(term for atom in self.atoms for term in terms_of(atom))
+        return [term for term in terms if isinstance(term, Var) and term not in self.c_variables]
+
+    def with_atoms(self, atoms: list[QueryAtom]) -> Rolled:
+        return Rolled(self.head, atoms, [*self.somewhere], {*self.named}, {*self.c_variables})
+
+    def identified(self, terms: list[Var | str]) -> tuple[Rolled, Var | str]:
+        """The branch in which all these terms are one, and that term."""
+        terms = list(dict.fromkeys(terms))
+        if len(terms) == 1:
+            return self.with_atoms([*self.atoms]), terms[0]
+        variables = [term for term in terms if isinstance(term, Var)]
+        one = variables[0] if variables else Fresh(repr(terms))
+        names: dict[object, Var] = dict.fromkeys(variables, one)
+        nominals = [ClassAtom(Nominal(term), one) for term in terms if isinstance(term, str)]
+        result = self.with_atoms([*(_renamed(atom, names) for atom in self.atoms), *nominals])
+        result.head = tuple(names.get(term, term) for term in self.head)
+        result.named = {names.get(term, term) for term in self.named}
+        if nominals or not self.c_variables.isdisjoint(terms):
+            result.c_variables.add(one)
+        return result, one
+
+
+def _renamed(atom: QueryAtom, names: Mapping[object, Var]) -> QueryAtom:
+    if isinstance(atom, ClassAtom):
+        return ClassAtom(atom.concept, names.get(atom.subject, atom.subject))
+    ends = {end: names[term] for end in ("subject", "object") if (term := getattr(atom, end)) in names}
+    return replace(atom, **ends)  # type: ignore[arg-type]
+
 
 class Roller:
-    """`tbox` gives the role hierarchy and the closed predicates.
-
-    With `eager`, c-variables and constants are rolled up too where they are leaves. The program then
-    needs fewer edges, but has more concept names. With `keep_values`, data atoms are left as they are.
+    """With `eager`, c-variables and constants are rolled up too where they are leaves. The program then
+    needs fewer edges, but has more concept names.
     """
 
-    def __init__(
-        self,
-        query: Query,
-        tbox: NormalForm,
-        transitive: list[str],
-        names: Clausifier,
-        keep_values: bool = False,
-    ) -> None:
-        self._keep_values = keep_values
-        self._query = query
-        self._tbox = tbox
-        self._names = names
-        self._origin = Origin("the query, rolled up")
-        self._fresh = (Var(f"_step{number}") for number in count(1))
-        self._chained = {sup.iri for role in transitive for sup in tbox.roles.above(Role(role))}
+    def __init__(self, query: Query, names: Clausifier, eager: bool) -> None:
+        self.query = query
+        self.names = names
+        self._eager = eager
+        self._fresh = (Fresh(f"_step{number}") for number in count(1))
+        # A class expression can add existential axioms, so it is named before any is looked at.
+        self._branches = [replace(b, atoms=tuple(map(self._with_name, b.atoms))) for b in query.branches]
+        self._tbox = tbox = names.form()
+        self._chained = {sup.iri for chain in tbox.chains for sup in tbox.roles.above(chain.sup)}
         self.is_named: Aux | None = None
 
-    def roll(self, eager: bool) -> list[Rolled]:
-        return [rolled for branch in self._query.branches for rolled in self._branch(branch, eager)]
+    @cached_property
+    def _edges(self) -> Edges:
+        return Edges(self._tbox)
 
-    def _branch(self, branch: Branch, eager: bool) -> Iterator[Rolled]:
+    def _with_name(self, atom: QueryAtom) -> QueryAtom:
+        return (
+            ClassAtom(self._abbreviated(atom.concept), atom.subject) if isinstance(atom, ClassAtom) else atom
+        )
+
+    def roll(self) -> list[Rolled]:
+        return [rolled for branch in self._branches for rolled in self._branch(branch)]
+
+    def _branch(self, branch: Branch) -> Iterator[Rolled]:
         values = {atom.object for atom in branch.atoms if isinstance(atom, ValueAtom)}
         things = {term for atom in branch.atoms for term in individuals_of(atom)}
         if values & things:
             return  # Nothing is both a literal and an individual.
-        named = things if self._query.named_variables else things & set(branch.head)
-        start = Rolled(branch.head, list(branch.atoms), named={x for x in named if isinstance(x, Var)})
-        self._remove_leaves(start, eager)
-        for atoms in self._without_paths(start.atoms):
-            rolled = Rolled(start.head, atoms, [*start.somewhere], {*start.named}, {*start.c_variables})
-            if self._query.named_variables:
-                steps = {term for atom in atoms for term in terms_of(atom)} - things - values
-                rolled.named |= {step for step in steps if isinstance(step, Var)}
-            self._remove_leaves(rolled, eager)
-            if self._unsafe(rolled) or _repetitions(rolled):
-                self._remove_leaves(rolled, eager=True)
-            self._check_no_repetition(rolled)
-            if unsafe := self._unsafe(rolled):
-                raise self._refusal(unsafe, rolled)
+        named = {x for x in things if isinstance(x, Var) and (self.query.named_variables or x in branch.head)}
+        start = Rolled(branch.head, list(branch.atoms), named=named)
+        self.remove_leaves(start, self._eager)
+        steps = [Step(a.path, a.subject, a.object) for a in start.atoms if isinstance(a, RoleAtom)]
+        others = [atom for atom in start.atoms if not isinstance(atom, RoleAtom)]
+        for way in spelled_out(steps, self._fresh, self.query.position):
+            rolled = start.with_atoms([*others, *starmap(RoleAtom, way)])
+            if self.query.named_variables:
+                stops = {term for step in way for term in step[1:]} - things
+                rolled.named |= {stop for stop in stops if isinstance(stop, Var)}
+            self.remove_leaves(rolled, self._eager)
+            yield from self._without_repetitions(rolled)
+
+    def _without_repetitions(self, rolled: Rolled) -> Iterator[Rolled]:
+        """A path with *, + or ? whose ends both remain is a role of its own, or else has no step at all."""
+        if rolled.unsafe or any(map(_is_repetition, rolled.atoms)):
+            self.remove_leaves(rolled, eager=True)
+        atom = next(filter(_is_repetition, rolled.atoms), None)
+        if not isinstance(atom, RoleAtom):
             yield rolled
+            return
+        rest = [other for other in rolled.atoms if other != atom]
+        role = role_for(atom.path, self.names, self.query.named_variables)
+        self._chained.add(role.iri)
+        yield from self._without_repetitions(rolled.with_atoms([*rest, replace(atom, path=role)]))
+        if is_nullable(atom.path):
+            staying = rolled.with_atoms([*rest, ClassAtom(TOP, atom.subject)])
+            yield from self._without_repetitions(staying.identified([atom.subject, atom.object])[0])
 
     def _c_variables(self, rolled: Rolled) -> set[Term]:
-        found: set[Term] = {*rolled.head, *rolled.named}
+        found: set[Term] = {*(term for term in rolled.head if isinstance(term, Var)), *rolled.named}
         for atom in rolled.atoms:
             match atom:
                 case ClassAtom(Name(iri), subject) if iri in self._tbox.closed:
                     found.add(subject)
                 case RoleAtom(Role() as role) if self._tbox.closed_above(role):
                     found.update(terms_of(atom))
-                case ValueAtom():
+                case ValueAtom(iri) if not self._may_be_unnamed(iri):
                     found.update(terms_of(atom))
         return found
 
-    def _unsafe(self, rolled: Rolled) -> list[Var]:
-        terms = dict.fromkeys(term for atom in rolled.atoms for term in terms_of(atom))
-        return [term for term in terms if isinstance(term, Var) and term not in rolled.c_variables]
+    def _may_be_unnamed(self, data_property: str) -> bool:
+        return data_role(data_property) in self._edges.at_unnamed
 
-    def _remove_leaves(self, rolled: Rolled, eager: bool) -> None:
+    def remove_leaves(self, rolled: Rolled, eager: bool) -> None:
         rolled.atoms = list(dict.fromkeys(map(_forwards, rolled.atoms)))
         rolled.c_variables |= self._c_variables(rolled)
         depth: Counter[Term] = Counter()
         while self._remove_a_leaf(rolled, eager, depth):
-            limits.check_nesting(max(depth.values(), default=0), self._query.position, "the query")
+            limits.check_nesting(max(depth.values(), default=0), self.query.position, "the query")
 
     def _remove_a_leaf(self, rolled: Rolled, eager: bool, depth: Counter[Term]) -> bool:
         links = [atom for atom in rolled.atoms if not isinstance(atom, ClassAtom)]
@@ -141,13 +195,14 @@ class Roller:
 
         for link in links:
             if isinstance(link, ValueAtom):
-                value = link.object
-                if (
-                    isinstance(value, Var)
-                    and degree[value] == 1
-                    and not (self._keep_values or value in rolled.head)
-                ):
-                    rolled.atoms[rolled.atoms.index(link)] = ClassAtom(HasValue(link.property), link.subject)
+                value, concept = link.object, None
+                if not isinstance(value, Var):
+                    if self._may_be_unnamed(link.property):
+                        concept = HasValue(link.property, OneValue(canonical(value)))
+                elif degree[value] == 1 and value not in rolled.head:
+                    concept = HasValue(link.property)
+                if concept:
+                    rolled.atoms[rolled.atoms.index(link)] = ClassAtom(concept, link.subject)
                     return True
                 continue
             ends = [(link.object, link.path, link.subject), (link.subject, inverted(link.path), link.object)]
@@ -175,14 +230,14 @@ class Roller:
         return And(tuple(concepts))
 
     def _any_named(self) -> Aux:
-        self.is_named = self.is_named or self._names.fresh("a named individual")
+        self.is_named = self.is_named or self.names.fresh("a named individual")
         return self.is_named
 
     def _along(self, path: Path, end: Concept) -> Concept:
         """∃path.end, in a position where only its lower bound matters."""
         match path:
             case Role():
-                return Some(path, And((end, self._any_named())) if self._query.named_variables else end)
+                return Some(path, And((end, self._any_named())) if self.query.named_variables else end)
             case Sequence(steps):
                 for step in reversed(steps):
                     end = self._along(step, self._abbreviated(end))
@@ -196,47 +251,20 @@ class Roller:
             case Repeat(inner, optional):
                 #   ∃p.(end ⊔ S) ⊑ S   makes S include ∃p⁺.end
                 end = self._abbreviated(end)
-                reaches = self._names.fresh(f"∃{SHORT.path(path)}.{SHORT.concept(end)}")
+                reaches = self.names.fresh(f"∃{SHORT.path(path)}.{SHORT.concept(end)}")
                 once_more = self._along(inner, Or((end, reaches)))
-                self._names.assert_everywhere(nnf(Or((Not(once_more), reaches))), self._origin)
+                self.names.assert_everywhere(nnf(Or((Not(once_more), reaches))), ORIGIN)
                 return Or((end, reaches)) if optional else reaches
         raise AssertionError(path)
 
     def _abbreviated(self, concept: Concept) -> Concept:
-        return self._names.implied_by(nnf(concept), self._origin)
-
-    def _without_paths(self, atoms: list[QueryAtom]) -> list[list[QueryAtom]]:
-        """Spells out sequences and alternatives whose ends both remain, as a union."""
-        steps = [Step(atom.path, atom.subject, atom.object) for atom in atoms if isinstance(atom, RoleAtom)]
-        others = [atom for atom in atoms if not isinstance(atom, RoleAtom)]
-        return [
-            [*others, *starmap(RoleAtom, way)]
-            for way in spelled_out(steps, self._fresh, self._query.position)
-        ]
-
-    def _check_no_repetition(self, rolled: Rolled) -> None:
-        for atom in _repetitions(rolled):
-            raise RefusedError(
-                f"the property path in {SHORT.atom(atom)} has *, + or ?, and both of its ends are "
-                "selected or lead on to a selected variable",
-                self._query.position,
-                "make one end a constant, or a variable that is not selected",
-            )
-
-    def _refusal(self, unsafe: list[Var], rolled: Rolled) -> RefusedError:
-        culprit = unsafe[0]
-        links = [atom for atom in rolled.atoms if isinstance(atom, RoleAtom) and culprit in terms_of(atom)]
-        name = "a step of the path" if culprit.name.startswith("_step") else f"?{culprit.name}"
-        return RefusedError(
-            f"the query is not c-acyclic: {name} may stand for an unnamed element, yet lies on a cycle or "
-            f"between c-variables, in {', '.join(map(SHORT.atom, links))}",
-            self._query.position,
-            f"select {name}, close a class or property that it occurs in, or use --named-variables",
-        )
+        name = self.names.implied_by(nnf(concept), ORIGIN)
+        assert isinstance(name, Name | Aux | Nominal | And | Or)
+        return name
 
 
-def _repetitions(rolled: Rolled) -> list[RoleAtom]:
-    return [atom for atom in rolled.atoms if isinstance(atom, RoleAtom) and isinstance(atom.path, Repeat)]
+def _is_repetition(atom: QueryAtom) -> bool:
+    return isinstance(atom, RoleAtom) and isinstance(atom.path, Repeat)
 
 
 def _forwards(atom: QueryAtom) -> QueryAtom:

@@ -5,33 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from omqx.model.axioms import (
-    Assertion,
-    Axiom,
-    Chain,
-    DisjointDataProperties,
-    DisjointRoles,
-    Key,
-    SafeRule,
-    Statement,
-    SubClass,
-)
-from omqx.model.concepts import (
-    BOTTOM,
-    TOP,
-    All,
-    And,
-    AtLeast,
-    Concept,
-    HasSelf,
-    HasValue,
-    Inexact,
-    Not,
-    Or,
-    Some,
-)
+from omqx.model.axioms import Assertion, Axiom, Key, SafeRule, Statement, SubClass
+from omqx.model.concepts import BOTTOM, TOP, All, And, AtLeast, Concept, Inexact, Name, Not, Or, Some
 from omqx.model.query import ClassAtom, QueryAtom
-from omqx.model.ranges import ANY_VALUE
 from omqx.model.show import SHORT
 
 
@@ -65,11 +41,10 @@ class _Weakener:
                 return SubClass(self.bound(sub, upper=False), self.bound(sup, upper=True))
             case Assertion(concept, individual):
                 return Assertion(self.bound(concept, upper=True), individual)
-            case Chain() | DisjointRoles() | DisjointDataProperties() | Key() | SafeRule(tests=(_, *_)):
-                self.lost.append(type(axiom).__name__)
-                return SubClass(TOP, TOP)
-            case SafeRule(head, body):
-                return SafeRule(self.atoms(head, upper=True), self.atoms(body, upper=False))
+            case Key(concept, roles, properties):
+                return Key(self.bound(concept, upper=False), roles, properties)
+            case SafeRule(head, body, tests):
+                return SafeRule(self.atoms(head, upper=True), self.atoms(body, upper=False), tests)
         return axiom
 
     def atoms(self, atoms: Iterable[QueryAtom], upper: bool) -> tuple[QueryAtom, ...]:
@@ -80,18 +55,13 @@ class _Weakener:
 
     def bound(self, concept: Concept, upper: bool) -> Concept:
         match concept:
+            case Name():
+                return concept
             case Inexact(kind, lower_bound, upper_bound):
                 self.lost.append(kind)
                 return self.bound(upper_bound if upper else lower_bound, upper)
-            case AtLeast(_, role, filler):
-                return self.bound(Inexact("counting", BOTTOM, Some(role, filler)), upper)
-            case HasSelf(role):
-                both_ways = And((Some(role, TOP), Some(role.inverted(), TOP)))
-                return self.bound(Inexact("Self", BOTTOM, both_ways), upper)
-            case HasValue(iri, values, count) if upper or values != ANY_VALUE or count > 1:
-                # The program cannot invent the value, so it knows only that there is one.
-                self.lost.append("data values")
-                return HasValue(iri) if upper else BOTTOM
+            case AtLeast(count, role, filler):
+                return AtLeast(count, role, self.bound(filler, upper))
             case Not(operand):
                 return Not(self.bound(operand, not upper))
             case And(operands) | Or(operands):

@@ -10,25 +10,10 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from omqx.model.concepts import BOTTOM, TOP, Nominal, Role
+from omqx.model.concepts import Nominal, Role
 from omqx.normal.form import Basic, Exists, NormalForm
-from omqx.normal.propositional import TRUE, Implications
-
-FALSE = 2  # The number of ⊥.
-
-
-class Numbering:
-    """Numbers for concepts and anything else that clauses speak of, in order of first use."""
-
-    def __init__(self) -> None:
-        self.things: list[Hashable] = [None, TOP, BOTTOM]
-        self._numbers: dict[Hashable, int] = {TOP: TRUE, BOTTOM: FALSE}
-
-    def __call__(self, thing: Hashable) -> int:
-        number = self._numbers.setdefault(thing, len(self.things))
-        if number == len(self.things):
-            self.things.append(thing)
-        return number
+from omqx.normal.propositional import FALSE, TRUE, Implications, Numbering
+from omqx.normal.symbols import is_data
 
 
 class Demands(NamedTuple):
@@ -55,7 +40,7 @@ class Witnesses:
         self.nominals = frozenset(c for c in self.c_concepts if isinstance(number.things[c], Nominal))
         self.told = [([*map(number, clause.body)], [*map(number, clause.head)]) for clause in form.clauses]
         self.told.append(([FALSE], []))
-        self.open_existentials = [axiom for axiom in form.existentials if not form.closed_above(axiom.role)]
+        self.open_existentials = [axiom for axiom in form.open_existentials if not is_data(axiom.role)]
         for axiom in form.existentials:
             for role in form.closed_above(axiom.role)[:1]:
                 self.c_concepts.add(number(role))

@@ -1,11 +1,13 @@
 """The tuples that hold in at least one model.
 
-A tuple is possible if the input stays consistent when the query is asserted of it. The program may
-assert it of any tuples, so the possible ones are its brave consequences.
+A tuple is possible if the input stays consistent when the query is asserted of it, with blank nodes for the
+variables that may be unnamed. The program may assert it of any tuples, so the possible ones are the answers
+of its real models.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, starmap
@@ -13,115 +15,147 @@ from itertools import count, starmap
 from omqx import limits
 from omqx.engine.store import Answers
 from omqx.errors import RefusedError
-from omqx.ir import ANSWER, Atom, Origin, Rule, Term
+from omqx.ir import Atom, Origin, Rule
 from omqx.model.axioms import Assertion, Axiom, Statement, SubClass
-from omqx.model.concepts import TOP, Name, Role
-from omqx.model.equality import with_names_merged
-from omqx.model.facts import Facts
+from omqx.model.concepts import TOP, HasValue, Name, Role
+from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
-from omqx.model.problem import Problem
-from omqx.model.query import Branch, Query, RoleAtom, Step, ValueAtom, spelled_out, terms_of
+from omqx.model.query import (
+    Branch,
+    ClassAtom,
+    Fresh,
+    Query,
+    QueryAtom,
+    RoleAtom,
+    Step,
+    ValueAtom,
+    individuals_of,
+    spelled_out,
+    terms_of,
+)
+from omqx.model.ranges import OneValue
 from omqx.model.show import SHORT
-from omqx.model.terms import Var
-from omqx.normal.clausify import Clausifier
-from omqx.normal.form import Answer, DataRule, Edge, Member, Named, Value
-from omqx.normal.rollup import Rolled, Roller
-from omqx.pipeline.reasoner import Reasoner
+from omqx.model.terms import Literal, Var
+from omqx.normal.form import Answer, Condition, DataRule, Edge, Member, Named, edge
+from omqx.normal.normalize import normalize
+from omqx.normal.steps import pruned
+from omqx.normal.symbols import Values, data_role
 from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
-from omqx.rewrite.tables import Data, as_emitted, tabulate
-from omqx.rewrite.writer import RuleWriter, edge
-from omqx.solve.clingo import Clingo
+from omqx.rewrite.vocabulary import BLANK, NAMED
+from omqx.rewrite.writer import RuleWriter
 
 _ORIGIN = Origin("the query may be asserted of any tuple")
 
 
 def possible_answers(task: Task, query: Query) -> Answers:
     if task.losses:
-        raise RefusedError(
-            "some of the input is outside the logic, and it might rule out a tuple that looks possible",
-            hint="omqx check lists what that is",
-        )
+        raise _inexact("some of the input was not read")
     if task.reasoner.solver.name != "clingo":
         raise RefusedError("--possible needs clingo", hint="add --solver clingo")
-    problem, aliases = with_names_merged(task.inputs.problem(query))
+    problem, reasoner = task.problem(query), task.reasoner
     assert problem.query
-    facts = Facts.union([problem.facts, Facts(individuals=sorted(individuals_in((), problem.query)))])
-    tbox, data = replace(problem, query=None), as_emitted(tabulate(facts, aliases, task.reasoner.vocabulary))
-    if task.reasoner.answers_from(tbox, data) is None:
-        return None
-    reasoner = replace(task.reasoner, solver=Clingo("brave"))
-    plain = replace(problem.query, branches=tuple(_plain_branches(problem.query, problem.closed)))
-    branches = Roller(plain, reasoner.normal_form(tbox), [], Clausifier(), keep_values=True).roll(eager=False)
-    size = len(facts.mentioned())
-    return {row for rolled in branches for row in _possible(reasoner, tbox, data, plain, rolled, size) or ()}
+    axioms: list[Axiom] = [Assertion(TOP, name) for name in sorted(individuals_in((), problem.query))]
+    branches = [_with_names(branch, problem.closed, axioms) for branch in _plain_branches(problem.query)]
+    statements = (*problem.statements, Statement("query", tuple(axioms)))
+    form = pruned(
+        normalize(replace(problem, statements=statements, query=None), reasoner.optimize), reasoner.optimize
+    )
+    compiled = reasoner.compiled(form, reasoner.effort.answering)
+    size = task.store.sizes.get(NAMED, 0) + len(form.individuals)
+    rules = [
+        rule
+        for number, branch in enumerate(branches)
+        for rule in _asserting(branch, f"holds{number}", query, compiled.theory.writer, size)
+    ]
+    bounds = reasoner.bounds(compiled, form, len(query.variables), task.store, brave=True, more=rules)
+    if gaps := [*form.gaps, *bounds.values.gaps]:
+        raise _inexact(gaps[0].cause)
+    bounds.run()
+    if not bounds.exact:
+        raise _inexact(next((gap.cause for gap in bounds.gaps), "the search took too long"))
+    return bounds.values.as_spelled(bounds.seen)
 
 
-def _plain_branches(query: Query, closed: frozenset[str]) -> Iterator[Branch]:
-    fresh = (Var(f"_step{number}") for number in count(1))
+def _inexact(cause: str) -> RefusedError:
+    return RefusedError(
+        f"omqx cannot be exact here ({cause}), and that might rule out a tuple that looks possible",
+        hint="omqx check lists what is not used",
+    )
+
+
+def _plain_branches(query: Query) -> Iterator[Branch]:
+    fresh = (Fresh(f"_step{number}") for number in count(1))
     for branch in query.branches:
-        steps = [
-            Step(atom.path, atom.subject, atom.object) for atom in branch.atoms if isinstance(atom, RoleAtom)
-        ]
+        steps = [Step(a.path, a.subject, a.object) for a in branch.atoms if isinstance(a, RoleAtom)]
         others = [atom for atom in branch.atoms if not isinstance(atom, RoleAtom)]
-        for atom in others:
-            if isinstance(atom, ValueAtom) and atom.property not in closed:
-                message = f"--possible cannot handle {SHORT.atom(atom)}"
-                raise RefusedError(
-                    f"{message}: a data property that is not closed may have any value", query.position
-                )
+        values = {atom.object for atom in others if isinstance(atom, ValueAtom)}
+        if not values.isdisjoint(term for atom in branch.atoms for term in individuals_of(atom)):
+            continue  # Nothing is both a literal and an individual.
         for way in spelled_out(steps, fresh, query.position):
             if not all(isinstance(step.path, Role) for step in way):
                 raise RefusedError("--possible cannot handle a property path with *, + or ?", query.position)
             yield Branch(branch.head, (*others, *starmap(RoleAtom, way)))
 
 
-def _possible(
-    reasoner: Reasoner, tbox: Problem, data: Data, query: Query, rolled: Rolled, size: int
-) -> Answers:
-    axioms: list[Axiom] = [
-        Assertion(concept, f"_:somewhere{n}") for n, concept in enumerate(rolled.somewhere)
+def _with_names(branch: Branch, closed: frozenset[str], axioms: list[Axiom]) -> Branch:
+    """Each atom that is to be asserted gets a class name or a role. `axioms` say what the new names imply."""
+    uses = Counter([*branch.head, *(term for atom in branch.atoms for term in terms_of(atom))])
+    atoms: list[QueryAtom] = []
+    for atom in branch.atoms:
+        if isinstance(atom, ValueAtom) and atom.property not in closed:
+            if isinstance(atom.object, Literal):
+                atom = ClassAtom(HasValue(atom.property, OneValue(atom.object)), atom.subject)
+            elif uses[atom.object] == 1:
+                atom = ClassAtom(HasValue(atom.property), atom.subject)
+            else:
+                cause = "a data property that is not closed may have any value"
+                raise RefusedError(f"--possible cannot handle {SHORT.atom(atom)}: {cause}")
+        if isinstance(atom, ClassAtom) and not isinstance(atom.concept, Name):
+            axioms.append(SubClass(name := Name(f"urn:omqx:possible{len(axioms)}"), atom.concept))
+            atom = ClassAtom(name, atom.subject)
+        atoms.append(atom)
+    return Branch(branch.head, tuple(atoms))
+
+
+def _asserting(branch: Branch, name: str, query: Query, writer: RuleWriter, size: int) -> Iterator[Rule]:
+    """holds(X) | fails(X) :- the closed atoms.      Each other atom, and the answer, follow from holds(X)."""
+    items = [item for atom in branch.atoms for item in _items(atom)]
+    given = [
+        item for item in items if writer.is_closed(item) or isinstance(getattr(item, "concept", None), Values)
     ]
-    asserted: list[Member | Edge | Value] = []
-    for number, atom in enumerate(rolled.atoms):
-        if isinstance(atom, ValueAtom):
-            asserted.append(Value(atom.property, atom.subject, atom.object))
-        elif isinstance(atom, RoleAtom):
-            assert isinstance(atom.path, Role)
-            asserted.append(edge(atom.path, atom.subject, atom.object))
-        elif isinstance(atom.concept, Name):
-            asserted.append(Member(atom.concept, atom.subject))
-        else:
-            name = Name(f"urn:omqx:possible{number}")
-            axioms.append(SubClass(name, atom.concept))
-            asserted.append(Member(name, atom.subject))
-    form = reasoner.normal_form(
-        replace(tbox, statements=(*tbox.statements, Statement("query", tuple(axioms))))
-    )
-    reasoner.check_size(form)
-    writer = RuleWriter(form, reasoner.vocabulary)
-    variables = tuple(dict.fromkeys(t for atom in rolled.atoms for t in terms_of(atom) if isinstance(t, Var)))
-    given = [item for item in asserted if writer.is_closed(item)]
-    bound = {getattr(item, end, None) for item in given for end in ("subject", "object")}
-    free = [variable for variable in variables if variable not in bound]
-    if size ** len(free) > limits.POSSIBLE_TUPLES:
-        message = (
-            f"--possible would have to try {size:,}^{len(free)} tuples, "
-            f"and the limit is {limits.POSSIBLE_TUPLES:,}"
-        )
+    ends = {item: [getattr(item, end, None) for end in ("subject", "object")] for item in items}
+    bound = {term: None for item in given for term in ends[item] if isinstance(term, Var)}
+    things = dict.fromkeys(t for atom in branch.atoms for t in individuals_of(atom) if isinstance(t, Var))
+    named = [variable for variable in things if query.named_variables or variable in branch.head]
+    if size ** (free := len(set(named).difference(bound))) > limits.POSSIBLE_TUPLES:
+        message = f"--possible would have to try {size:,}^{free} tuples, and the limit is {limits.POSSIBLE_TUPLES:,}"
         raise RefusedError(message, query.position, "narrow the query with a constant or a closed predicate")
-    named = [Named(variable) for variable in variables if variable in rolled.named]
-    candidates = DataRule(Answer(variables), (*given, *named, *(Member(TOP, x) for x in free)), _ORIGIN)
-    rules = list(translate_rule(writer, candidates))
-    # The rule for the candidates, made into a guess.
-    ((_, columns),) = rules[0].head
-    holds = Atom("holds", columns)
-    fails = Atom("does_not_hold", columns)
-    rules[:1] = [
-        replace(rules[0], head=(one,), negated=(other,)) for one, other in ((holds, fails), (fails, holds))
-    ]
-    renamed: dict[Term, Term] = dict(zip(variables, columns, strict=True))
-    for head in [*(writer.atom(item) for item in asserted if item not in given), Atom(ANSWER, rolled.head)]:
-        arguments = tuple(renamed.get(term, term) for term in head.arguments)
-        rules.append(Rule((Atom(head.predicate, arguments),), (holds,), origin=_ORIGIN))
-    return reasoner.solve(reasoner.program(form, query, rules), data)
+    variables = tuple(dict.fromkeys([*bound, *named]))
+    blanks = {thing: f"_: {name} {number}" for number, thing in enumerate(things) if thing not in variables}
+    yield from (Rule((Atom(BLANK, (blank,)),), origin=_ORIGIN) for blank in blanks.values())
+    conditions: tuple[Condition, ...] = (*given, *map(Named, named))
+    for rule in translate_rule(writer, DataRule(Answer(variables), conditions, _ORIGIN)):
+        columns = rule.head[0].arguments
+        holds = Atom(name, columns)
+        yield replace(rule, head=(holds, Atom(f"not_{name}", columns)))
+        names: dict[object, Var | str] = {**dict(zip(variables, columns, strict=True)), **blanks}  # type: ignore[dict-item]
+        for item in (item for item in items if item not in given):
+            head = DataRule(item, (), _ORIGIN).renamed(names).head
+            assert head
+            yield from writer.rule([head], [holds], _ORIGIN)
+        answer = Answer(tuple(names.get(term, term) for term in branch.head))  # type: ignore[misc]
+        yield from writer.rule([answer], [holds], _ORIGIN)
+
+
+def _items(atom: QueryAtom) -> Iterator[Member | Edge]:
+    match atom:
+        case ClassAtom(Name() as concept, subject):
+            yield Member(concept, subject)
+        case RoleAtom(Role() as role, subject, target):
+            yield edge(role, subject, target)
+        case ValueAtom(iri, subject, Literal() as value):
+            yield Edge(data_role(iri).iri, subject, spelling := Fresh(repr(value)))
+            yield Member(Values.of(OneValue(canonical(value))), spelling)
+        case ValueAtom(iri, subject, value):
+            yield Edge(data_role(iri).iri, subject, value)

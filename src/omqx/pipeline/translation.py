@@ -17,7 +17,7 @@ from omqx.pipeline.loaded import OntologyNames
 from omqx.pipeline.options import Texts
 from omqx.pipeline.task import Task
 from omqx.results import Result
-from omqx.rewrite.tables import Data, as_emitted
+from omqx.rewrite.tables import Data
 from omqx.runtime import progress
 from omqx.runtime.room import working
 
@@ -146,7 +146,8 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
 
 def _facts(task: Task, query: Query | None) -> Data:
     store = task.store
-    return as_emitted({predicate: store.rows(predicate) for predicate in store.sizes})
+    tables = {predicate: store.rows(predicate) for predicate in store.sizes}
+    return task.reasoner.facts(task.problem(query), tables)
 
 
 def _too_long(task: Task, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:

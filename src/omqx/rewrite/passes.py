@@ -55,14 +55,18 @@ def skip_known_witnesses(program: Program) -> Program:
     choices = [
         rule
         for rule in program.rules
-        if (rule.choice or len(rule.head) > 1) and rule.head[0].predicate != STANDS_FOR
+        if rule.head
+        and (rule.choice or rule.count or len(rule.head) > 1)
+        and rule.head[0].predicate != STANDS_FOR
     ]
     uncertain = _derived_from((atom.predicate for rule in choices for atom in rule.head), program.rules)
     witnesses = {rule.head[0].predicate for rule in choices if rule.among}
 
     def is_definite(rule: Rule) -> bool:
         return (
-            len(rule.head) == 1 and not rule.choice and witnesses.isdisjoint(a.predicate for a in rule.body)
+            len(rule.head) == 1
+            and not (rule.choice or rule.count)
+            and witnesses.isdisjoint(a.predicate for a in rule.body)
         )
 
     definite: defaultdict[str, list[Rule]] = defaultdict(list)
@@ -123,17 +127,17 @@ def specialize(program: Program, given: Collection[str]) -> Program:
     """
     needing: defaultdict[str, list[Rule]] = defaultdict(list)
     for rule in program.rules:
-        for atom in rule.body:
+        for atom in rule.needs:
             needing[atom.predicate].append(rule)
-    queue = [*given, *(atom.predicate for rule in program.rules if not rule.body for atom in rule.head)]
+    queue = [*given, *(atom.predicate for rule in program.rules if not rule.needs for atom in rule.head)]
     possible: set[str] = set()
     for predicate in queue:
         if predicate not in possible:
             possible.add(predicate)
             for rule in needing.get(predicate, ()):
-                if all(atom.predicate in possible for atom in rule.body):
+                if all(atom.predicate in possible for atom in rule.needs):
                     queue += [atom.predicate for atom in rule.head]
-    rules = [rule for rule in program.rules if all(atom.predicate in possible for atom in rule.body)]
+    rules = [rule for rule in program.rules if all(atom.predicate in possible for atom in rule.needs)]
     if BLANK not in possible:
         rules = list(map(_without_domain_tests, rules))
     return drop_unused(replace(program, rules=tuple(rules)))
@@ -150,7 +154,7 @@ def _without_domain_tests(rule: Rule) -> Rule:
 def _derived_from(predicates: Iterable[str], rules: Iterable[Rule]) -> set[str]:
     feeding: defaultdict[str, set[str]] = defaultdict(set)
     for rule in rules:
-        for atom in rule.body:
+        for atom in rule.needs:
             feeding[atom.predicate].update(head.predicate for head in rule.head)
     found = set(predicates)
     for predicate in (queue := list(found)):

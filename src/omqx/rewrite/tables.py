@@ -8,12 +8,10 @@ from typing import NamedTuple
 from omqx.ir import Atom, Origin, Rule, Tables, Term
 from omqx.model.concepts import Name
 from omqx.model.facts import Facts
-from omqx.model.literals import canonical
 from omqx.model.terms import Literal, Var, is_blank
 from omqx.rewrite.vocabulary import (
     ALIAS,
     BLANK,
-    CANONICAL,
     DIFFERENT,
     DISTINCT,
     NAMED,
@@ -64,7 +62,7 @@ def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -
 
 
 def as_emitted(tables: Tables) -> Data:
-    """The facts as an emitted program takes them."""
+    """With rules for the facts about blank nodes."""
     blanks = {row[0] for row in tables.get(BLANK, ())}
     plain: Tables = {}
     rules: list[Rule] = []
@@ -74,9 +72,6 @@ def as_emitted(tables: Tables) -> Data:
             rules += [_rule_for(predicate, row, blanks) for row in with_blanks]
             rows = [row for row in rows if blanks.isdisjoint(row)]
         plain[predicate] = rows
-    values = {row[-1] for predicate, rows in tables.items() if predicate.startswith("d_") for row in rows}
-    typed = sorted(value for value in values if isinstance(value, Literal) and value.datatype)
-    plain[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
     return Data({predicate: rows for predicate, rows in plain.items() if rows}, tuple(rules))
 
 

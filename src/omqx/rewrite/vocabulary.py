@@ -10,12 +10,15 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from copy import copy
+from functools import lru_cache
 
 from omqx.ir import Atom, Term
 from omqx.model.concepts import Aux, Name, Role
 from omqx.model.document import Signature
+from omqx.model.show import SHORT
 from omqx.model.terms import Var, local_name
 from omqx.normal.form import Somewhere
+from omqx.normal.symbols import OWN_DATA_PREFIX, Data, Own, Values
 
 X, Y, Z = Var("X"), Var("Y"), Var("Z")
 
@@ -28,7 +31,22 @@ OCCURS_IN = "occurs_in"  # occurs_in(b, P): the blank node b is in a fact of P
 DIFFERENT = "different"  # different(a, b): the data says that a is not b
 DISTINCT = "distinct"  # distinct(g, a): the data says that a is none of the others of the group g
 CANONICAL = "canonical"  # canonical(v, w): w is the standard spelling of the literal v
+IN_RANGE = "in_range"  # in_range_…(v): the literal v is in this data range of the ontology
+RANK = "rank"  # rank(v, n): literals that compare as equal have one n
+BELOW, ABOVE = "below", "above"  # below(v, n), above(w, n), for some n: v is less than w
 
+SAME = "same"  # same(a, b), derived: two names or blank nodes denote one thing
+
+_SIGNS = {
+    "¬": " not ",
+    "∃": " some ",
+    "∀": " only ",
+    "⊓": " and ",
+    "⊔": " or ",
+    "⊤": " thing ",
+    "⊥": " nothing ",
+}
+_SIGNS |= {"⁻": " inv ", "≥": " min", "≤": " max"}
 _PLAIN = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
 _LONGEST = 60
 
@@ -38,8 +56,34 @@ def element(term: Term) -> Atom:
     return Atom("ind", (term,))
 
 
+def words(text: str) -> str:
+    """A few words of a concept's text, for use in a predicate."""
+    found = re.findall(r"[A-Za-z0-9]+", text.translate(str.maketrans(_SIGNS)))
+    return "_".join(found)[:40].rstrip("_")
+
+
+def digest(text: str) -> str:
+    from hashlib import sha256
+
+    return sha256(text.encode(errors="surrogatepass")).hexdigest()[:16]
+
+
+def in_range(values: Values, term: Term) -> Atom:
+    return Atom(f"{IN_RANGE}_{words(SHORT.values(values.range))}_{digest(values.key)}", (term,))
+
+
+def has_values(predicate: str) -> bool:
+    """Whether its second argument is a literal."""
+    return predicate.startswith(("d_", OWN_DATA_PREFIX))
+
+
 def flag(somewhere: Somewhere) -> Atom:
     return Atom(f"somewhere{somewhere.number}")
+
+
+@lru_cache(2**16)
+def _own_name(number: int, meaning: str) -> str:
+    return f"is_{words(meaning) or 'aux'}_{number}"
 
 
 class Vocabulary:
@@ -71,18 +115,19 @@ class Vocabulary:
 
     def _name(self, kind: str, iri: str) -> str:
         if (kind, iri) not in self._names:
-            from hashlib import sha256
-
             stem = "_".join(re.findall(r"[A-Za-z0-9]+", local_name(iri)))[:_LONGEST]
-            digest = sha256(iri.encode(errors="surrogatepass")).hexdigest()[:16]
-            self._names[kind, iri] = f"{kind}_{stem}__{digest}"
+            self._names[kind, iri] = f"{kind}_{stem}__{digest(iri)}"
         return self._names[kind, iri]
 
     def concept(self, concept: Name | Aux) -> str:
-        return self._name("c", concept.iri) if isinstance(concept, Name) else f"aux{concept.number}"
+        if isinstance(concept, Name):
+            return self._name("c", concept.iri)
+        return _own_name(concept.number, concept.meaning)
 
     def role(self, iri: str) -> str:
-        return self._name("r", iri)
+        if isinstance(iri, Own):
+            return str(iri)
+        return self._name("d", str(iri)) if isinstance(iri, Data) else self._name("r", iri)
 
     def data_property(self, iri: str) -> str:
         return self._name("d", iri)

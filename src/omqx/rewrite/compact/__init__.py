@@ -1,36 +1,98 @@
 """The compact rewriting: the paper's game, decided at translation time as far as the data allows.
 
-On individuals, (N1), (N3) and (N4) become rules that derive. Existential axioms are compiled away:
+On individuals, all axioms but the existential ones become rules that derive. Those are compiled away:
 
-    relevance     drops the axioms that neither the query nor a contradiction can depend on
-    named         gives rules for the witnesses that have to be individuals
+    demands       what the axioms ask along the edge to a witness
+    needs         the cases in which a witness has to be an individual, and their rules
     marking       learns what the unnamed witnesses imply for their parents
     projection    is one step of that: Horn saturation, or else a SAT solver
+    nested        named witnesses of unnamed elements
+    values        data values as witnesses
     cases         adds what holds in every case of a disjunction
 """
 
 from __future__ import annotations
 
-from omqx.ir import Rule
-from omqx.normal.form import NormalForm
-from omqx.normal.relevance import relevant_part
+from dataclasses import dataclass, replace
+
+from omqx.ir import Atom, Origin, Rule
+from omqx.model.show import SHORT
+from omqx.normal.extension import shown
+from omqx.normal.form import Gap, Member, NormalForm, edge
+from omqx.normal.symbols import is_data
+from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.compact.cases import settle_cases
-from omqx.rewrite.compact.marking import learn
-from omqx.rewrite.compact.named import split_existentials
+from omqx.rewrite.compact.marking import Marking, write_cases
+from omqx.rewrite.compact.needs import Need, Witnesses
 from omqx.rewrite.compact.theory import Theory
-from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rewrite.vocabulary import Vocabulary, X, Y, element, words
 from omqx.rewrite.writer import RuleWriter
 from omqx.runtime.deadline import Deadline
 
 
-def saturate(form: NormalForm, vocabulary: Vocabulary, deadline: Deadline, optimize: bool) -> Theory:
-    theory = Theory(RuleWriter(relevant_part(form) if optimize else form, vocabulary))
-    split_existentials(theory, share_witnesses=optimize)
-    learn(theory, deadline)
+@dataclass(frozen=True)
+class Compiled:
+    theory: Theory
+    needs: list[Need]
+
+    @property
+    def gaps(self) -> list[Gap]:
+        """Why the rules may have models that are not real. The game can tell that of each one."""
+        blind = [need.blind for need in self.needs if need.may_be_unnamed]
+        for need in self.needs:
+            if self.theory.undone or any(case.nested for case in need.cases.values()):
+                blind += [need.blind, need.blind_if_named] if need.cases else []
+        return list(dict.fromkeys([*self.theory.undone, *filter(None, blind)]))
+
+
+def compile_form(
+    form: NormalForm,
+    vocabulary: Vocabulary,
+    budget: Budget,
+    deadline: Deadline,
+    optimize: bool,
+    everyone: Atom | None = None,
+) -> Compiled:
+    """With `everyone`, which holds of some Y, the witness of each role is one of these and never unnamed."""
+    theory = Theory(RuleWriter(form, vocabulary))
+    needs = []
+    for number, axiom in enumerate(form.existentials, 1):
+        label = f"{words(f'{SHORT.path(axiom.role)} {shown(axiom.filler)}')}_{number}"
+        origin = replace(axiom.origin, text=f"{axiom.origin.text}: a witness among the individuals")
+        parent = Member(axiom.subject, X)
+        if closed := form.closed_above(axiom.role):  # The witness is at the end of one of its facts.
+            Witnesses(theory).choose_edge(
+                axiom, label, parent, theory.writer.atom(edge(closed[0], X, Y)), origin
+            )
+        elif everyone and not is_data(axiom.role):
+            witness = Witnesses(theory).choose_edge(axiom, label, parent, everyone, origin)
+            theory.witness_rules.append(Rule((element(Y),), (witness,), origin=origin))
+        else:
+            needs.append(_need(Need(theory, axiom, label)))
+    marking = Marking(theory, needs, budget, deadline)
+    marking.run()
+    if marking.ran_out and marking.demand_sets > len(needs) + 16:
+        # Many sets of demands have used up the budget. A program without them gets further.
+        return compile_form(form, vocabulary, replace(budget, demand_sets=0), deadline, optimize)
+    write_cases(needs, share=optimize)
     if optimize:
         settle_cases(theory, deadline)
-    return theory
+    return Compiled(theory, needs)
 
 
-def rewrite(form: NormalForm, vocabulary: Vocabulary, deadline: Deadline, optimize: bool) -> list[Rule]:
-    return list(saturate(form, vocabulary, deadline, optimize).rules())
+def _need(need: Need) -> Need:
+    form = need.theory.form
+    if is_data(need.axiom.role):
+        from omqx.rewrite.compact.values import add_cells
+
+        add_cells(need)
+    else:
+        need.settle_source()
+    looping = {iri for iri, name in form.loops if name in form.concluded} if need.values is None else set()
+    for roles, to_named, gap in form.blind_spots:
+        on_edge = not roles.isdisjoint(need.demands.roles)
+        if to_named and on_edge:
+            need.blind_if_named = gap
+        elif not to_named and (on_edge or any(role.iri in looping for role in roles)):
+            need.blind = gap
+    return need

@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from omqx.model.concepts import Aux, Name
+from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.theory import Theory
 from omqx.runtime.deadline import Deadline
 
@@ -20,13 +21,13 @@ def settle_cases(theory: Theory, deadline: Deadline) -> None:
         return
     from omqx.rewrite.compact.sat import Sat
 
-    solver = Sat(deadline)
+    solver = Sat(Meter(deadline))
     for clause in theory.valid:
         solver.add(map(solver.literal, clause))
     concepts = {
         solver.literal(name): name
         for name, thing in enumerate(theory.number.things)
-        if isinstance(thing, Name | Aux) and name not in theory.witnesses.c_concepts
+        if isinstance(thing, Name | Aux) and name not in theory.c_names
     }
     for body, source in splits.items():
         origin = replace(source, text=f"{source.text}: what holds in every case")

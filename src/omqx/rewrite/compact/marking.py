@@ -1,22 +1,29 @@
 """The paper's algorithm Mark, on partial types.
 
-A parent makes demands on its unnamed child through the ∀-axioms. Each set of demands that no unnamed
-element can meet rules out the parents that make them, which is an (N1) clause. A new clause also binds
-the children, so this repeats until nothing is learned.
+A parent makes demands on its witness. Each set of demands that no element can meet rules out the parents
+that make them, which is an (N1) clause. So does each set that only an individual can meet, unless the parent
+takes the case for it. A new clause also binds the witnesses, so this repeats until nothing is learned.
+
+Every learned clause holds in every model, if a case is read as "the witness is in this source". So the
+marking can stop at any time, and leaves a program that is sound.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
-from omqx import limits
-from omqx.errors import RefusedError
-from omqx.ir import Origin
+from omqx.model.concepts import Nominal
+from omqx.model.terms import Literal
+from omqx.normal.form import gap_at
 from omqx.normal.propositional import TRUE, Implication
-from omqx.normal.witnesses import FALSE
+from omqx.rewrite.compact.budget import Budget, Meter, OutOfWork
+from omqx.rewrite.compact.demands import HasRole
+from omqx.rewrite.compact.needs import Case, Need, Witnesses
+from omqx.rewrite.compact.nested import DemandSets, of_nominal
 from omqx.rewrite.compact.projection import Projector
-from omqx.rewrite.compact.theory import Child, Theory
+from omqx.rewrite.compact.theory import Theory
 from omqx.runtime.deadline import Deadline
 
 _NONE: frozenset[int] = frozenset()
@@ -25,68 +32,177 @@ _ALWAYS = frozenset({TRUE})
 
 @dataclass
 class _Context:
-    """What was known of a child at the last visit."""
+    """What was known of an unnamed witness at the last visit."""
 
-    child: Child
-    origin: Origin
+    need: Need
     names: set[int] = field(default_factory=set)
     problem: frozenset[Implication] | None = None
     size: int = 0
     learned: int = 0
+    given_up: bool = False
 
 
-def learn(theory: Theory, deadline: Deadline) -> None:
-    projector = Projector(theory.valid, deadline)
-    contexts = [
-        _Context(child, replace(origin, text=f"{origin.text}: what an unnamed witness implies"))
-        for child in theory.children
-        for origin in [child.axiom.origin]
-    ]
-    start, size = len(theory.valid), -1
-    while size < len(theory.unnamed):
-        size = len(theory.unnamed)
-        for context in contexts:
-            if context.problem is None or theory.unnamed.changed_since(context.size, context.names):
-                deadline.check()
-                _visit(context, theory, projector)
-                if len(theory.valid) - start > limits.LEARNED_CLAUSES:
-                    raise _too_large(context.child, f"{limits.LEARNED_CLAUSES:,} learned clauses")
-    if not theory.form.individuals:
-        _, implications = theory.unnamed.possible([], set())
-        theory.if_empty = list(projector.project(_reaching_out(implications), None))
+class Marking:
+    def __init__(self, theory: Theory, needs: list[Need], budget: Budget, deadline: Deadline) -> None:
+        self._theory = theory
+        self._needs = needs
+        self._budget = budget
+        self._meter = Meter(deadline, budget.work)
+        self._unmetered = Meter(deadline)
+        self._projector = Projector(theory.valid, self._meter)
+        self.demand_sets = 0
+        self.ran_out = False
+        # The cases that no unnamed element was seen to take so far.
+        self._unnested: defaultdict[int, list[Case]] = defaultdict(list)
+        self._seen: set[Case] = set()
 
+    def run(self) -> None:
+        theory = self._theory
+        contexts = [_Context(need) for need in self._needs if need.may_be_unnamed]
+        for need in self._needs:
+            self._note(need.cases.values())
+        size = (-1, -1)
+        while size < (size := (len(theory.unnamed), len(self._seen))):
+            for context in contexts:
+                stale = context.problem is None or theory.unnamed.changed_since(context.size, context.names)
+                if stale and not context.given_up:
+                    self._attempt(context)
+            if not theory.form.individuals:
+                self._nest(theory.unnamed.possible([])[0])
+            for context in contexts if self._unnested else ():
+                self._nest(context.names)
+        if not theory.form.individuals:
+            self._check_empty_domain()
 
-def _visit(context: _Context, theory: Theory, projector: Projector) -> None:
-    trigger, axiom = context.child
-    parent = theory.anywhere.necessary([trigger, theory.number(axiom.subject)])
-    context.size = len(theory.unnamed)
-    if parent is None:
-        context.names, context.problem = set(), frozenset()
-        return
-    down, up = theory.witnesses.demands(axiom.role)
-    c_concepts = theory.witnesses.c_concepts
-    problem = [
-        Implication(
-            _ALWAYS, frozenset({name}) - c_concepts, _NONE if cause in parent else frozenset({-cause})
-        )
-        for cause, name in [(TRUE, theory.number(axiom.filler)), *down]
-        if name != TRUE
-    ]
-    context.names, inner = theory.unnamed.possible((name for _, head, _ in problem for name in head), set())
-    problem += [
-        Implication(frozenset({name}), _NONE, frozenset({effect}) - {FALSE})
-        for name, effect in up
-        if name in context.names and effect not in parent
-    ]
-    problem = _reaching_out(problem + inner)
-    if frozenset(problem) != context.problem:
+    def _check_empty_domain(self) -> None:
+        theory = self._theory
+        names, problem = theory.unnamed.possible([])
+        problem += [Implication(frozenset({name}), _NONE) for name in sorted(names & theory.c_names)]
+        theory.if_empty = list(Projector([], self._unmetered).project(_reaching_out(problem), []))
+
+    def _note(self, cases: Iterable[Case]) -> None:
+        for case in (case for case in cases if case not in self._seen):
+            self._seen.add(case)
+            self._unnested[case.name].append(case)
+
+    def _attempt(self, context: _Context) -> None:
+        need = context.need
+        try:
+            self._visit(context)
+        except OutOfWork:
+            context.given_up = self.ran_out = True
+            self._theory.undone.append(gap_at("too many clauses for an unnamed witness", need.axiom.origin))
+        self._note(need.cases.values())
+
+    def _visit(self, context: _Context) -> None:
+        theory, need = self._theory, context.need
+        # The game does not look at values, and there are few of them.
+        meter = self._meter if need.values is None else self._unmetered
+        meter.spend(1)
+        parent = theory.anywhere.necessary([need.subject])
+        context.size = len(theory.unnamed)
+        if parent is None:
+            context.names, context.problem = set(), frozenset()
+            return
+        demands = need.demands.implications
+
+        def open_demands(name: int) -> Iterator[Implication]:
+            for demand in demands.on(name):
+                if parent.isdisjoint(demand.outer):
+                    known = [literal for literal in demand.outer if -literal in parent]
+                    yield (
+                        Implication(demand.body, demand.head, demand.outer.difference(known))
+                        if known
+                        else demand
+                    )
+
+        inner = theory.unnamed if need.values is None else need.values
+        names, problem = inner.possible([need.filler], more=open_demands)
+        if need.values is None:
+            context.names = names
+            problem.append(Implication(_ALWAYS, frozenset({need.filler})))
+        for name in sorted(names & theory.c_names):
+            problem.append(Implication(frozenset({name}), _NONE, frozenset({need.case_for(name).name})))
+        meter.spend(len(problem) + len(parent))
+        problem = _reaching_out(problem)
+        if frozenset(problem) == context.problem:
+            return
         context.problem = frozenset(problem)
-        for outer in projector.project(problem, [trigger, theory.number(axiom.subject)]):
-            if not theory.entails(outer | {-trigger}):
-                theory.add(outer | {-trigger}, context.origin)
+        projector = self._projector if need.values is None else Projector([], meter)
+        origin = need.origin("what an unnamed witness implies")
+        for outer in projector.project(problem, [need.subject]):
+            if not theory.entails(outer | {-need.subject}):
                 context.learned += 1
-                if context.learned > limits.CLAUSES_PER_WITNESS:
-                    raise _too_large(context.child, f"{limits.CLAUSES_PER_WITNESS:,} clauses for one witness")
+                if need.values is None and context.learned > self._budget.clauses_per_witness:
+                    raise OutOfWork
+                meter.spend(20)
+                theory.add(outer | {-need.subject}, origin)
+
+    def _nest(self, names: set[int]) -> None:
+        for name in sorted(names & self._unnested.keys()):
+            for case in self._unnested.pop(name):
+                case.nested = True
+                try:
+                    self._with_one_witness(case) if case.only else self._with_listed_witness(case)
+                except OutOfWork:
+                    gap = gap_at("too many sets of demands on a named witness", case.need.axiom.origin)
+                    self._theory.undone.append(gap)
+
+    def _with_one_witness(self, case: Case) -> None:
+        """The demands on a nominal or a value, but for the roles of the edge, are about global names."""
+        theory, need, witness = self._theory, case.need, case.only
+        inside = (
+            need.values.possible([theory.number(witness)], {TRUE})[0] if need.values is not None else set()
+        )
+
+        def known(name: int) -> int | bool:
+            if isinstance(witness, Nominal):
+                return name == TRUE or of_nominal(theory, witness, name)
+            return name in inside
+
+        problem = []
+        filler = [] if isinstance(witness, Literal) else [Implication(_ALWAYS, frozenset({need.filler}))]
+        for body, head, outer in [*filler, *need.demands.implications]:
+            roles = {name for name in body | head if isinstance(theory.number.things[name], HasRole)}
+            conditions, options = ([known(name) for name in sorted(side - roles)] for side in (body, head))
+            if not any(value is False for value in conditions) and not any(
+                value is True for value in options
+            ):
+                literals = [
+                    *(-n for n in conditions if n is not True),
+                    *(n for n in options if n is not False),
+                ]
+                problem.append(Implication(body & roles or _ALWAYS, head & roles, outer.union(literals)))
+        meter = self._unmetered if isinstance(witness, Literal) else Meter(self._meter.deadline, 100_000)
+        for outer in Projector([], meter).project(_reaching_out(problem), []):
+            theory.add(outer | {-case.name}, only_unnamed=True)
+
+    def _with_listed_witness(self, case: Case) -> None:
+        need = case.need
+        if need.values is not None:
+            need.blind_if_named = gap_at("an unnamed element has many data values", need.axiom.origin)
+            return
+        options = DemandSets(case)
+        room = min(self._budget.demand_sets - self.demand_sets, 2 ** len(options.free))
+        sets = options.all(room) if options.are_simple and room > 0 else None
+        self.demand_sets += len(sets) if sets else max(room, 0) // 4
+        options.ask({_NONE: []} if sets is None else sets, shared=False)
+        if sets is None and options.free:
+            raise OutOfWork
+
+
+def write_cases(needs: list[Need], share: bool) -> None:
+    """Lets individuals take the witnesses of their cases."""
+    for need in needs:
+        for case in need.cases.values():
+            write_case(case, share)
+
+
+def write_case(case: Case, share: bool = False) -> None:
+    if share and not case.only and case.need.values is None and (options := DemandSets(case)).can_be_shared():
+        options.ask(options.all(2 ** len(options.free)) or {}, shared=True)
+    else:
+        Witnesses(case.need.theory).draw_edge(case)
 
 
 def _reaching_out(implications: list[Implication]) -> list[Implication]:
@@ -102,12 +218,3 @@ def _reaching_out(implications: list[Implication]) -> list[Implication]:
             relevant.add(name)
             kept += [other for other in concluding.get(name, ()) if other.head <= relevant]
     return kept
-
-
-def _too_large(child: Child, limit: str) -> RefusedError:
-    origin = child.axiom.origin
-    return RefusedError(
-        f"the compact program is too large: with {origin.text} it passes {limit}, which is the limit",
-        origin.source.position if origin.source else None,
-        "close fewer predicates or use a part of the ontology; --rewriting paper always translates",
-    )

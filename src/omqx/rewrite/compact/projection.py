@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from omqx.normal.propositional import TRUE, Implication
-from omqx.runtime.deadline import Deadline
+from omqx.rewrite.compact.budget import Meter
 
 if TYPE_CHECKING:
     from omqx.rewrite.compact.sat import SatProjector
@@ -24,28 +24,26 @@ _MANY_REASONS = 64
 class Projector:
     """`valid` is the growing list of clauses that every parent satisfies."""
 
-    def __init__(self, valid: list[Literals], deadline: Deadline) -> None:
+    def __init__(self, valid: list[Literals], meter: Meter) -> None:
         self._valid = valid
-        self._deadline = deadline
+        self._meter = meter
         self._sat: SatProjector | None = None
 
-    def project(self, problem: list[Implication], parent: list[int] | None) -> Iterator[Literals]:
+    def project(self, problem: list[Implication], parent: list[int]) -> Iterator[Literals]:
         """Clauses over the outer literals, such that a parent that has the names `parent` and satisfies
         them can have the child. The caller adds each to `valid` before it asks for the next.
         """
         if all(len(implication.head) <= 1 for implication in problem):
-            clauses = _saturate(problem)
+            clauses = _saturate(problem, self._meter)
             if clauses is not None:
                 return iter(clauses)
         from omqx.rewrite.compact.sat import SatProjector
 
-        if parent is None:
-            return SatProjector([], self._deadline).project(problem, [])
-        self._sat = self._sat or SatProjector(self._valid, self._deadline)
+        self._sat = self._sat or SatProjector(self._valid, self._meter)
         return self._sat.project(problem, parent)
 
 
-def _saturate(problem: list[Implication]) -> list[Literals] | None:
+def _saturate(problem: list[Implication], meter: Meter) -> list[Literals] | None:
     """Horn clauses need no search: each name gets the minimal sets of outer literals that force it.
 
         B1 unless O1   …   Bn unless On      B1 ⊓ … ⊓ Bn ⊑ B unless O
@@ -74,6 +72,8 @@ def _saturate(problem: list[Implication]) -> list[Literals] | None:
                 combined = [first | second for first in combined for second in reasons[other]]
                 if len(combined) > _MANY_REASONS**2:
                     return None
+            if len(combined) > 1:
+                meter.spend(len(combined))
             for result in combined:
                 if any(-literal in result for literal in result):
                     continue

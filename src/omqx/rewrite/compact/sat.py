@@ -7,14 +7,14 @@ maximal set, and no parent that asks for less is proposed again.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
 import pysolvers
 from pysat.solvers import Minisat22
 
 from omqx.normal.propositional import TRUE, Implication
-from omqx.runtime.deadline import Deadline
+from omqx.rewrite.compact.budget import Meter
 
 Literals = frozenset[int]
 
@@ -22,15 +22,20 @@ Literals = frozenset[int]
 class Sat:
     """A SAT solver that numbers its own variables, so that its models are only as long as its problem."""
 
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, meter: Meter, least: bool = False) -> None:
+        """With `least`, it always tries false first."""
+        self._least = least
         self._solver = Minisat22()
-        self._deadline = deadline
+        self._meter = meter
         self._numbers = count(1)
         self._variables: dict[int, int] = {}
         self.add([self.literal(TRUE)])
 
     def fresh(self) -> int:
-        return next(self._numbers)
+        variable = next(self._numbers)
+        if self._least:
+            self._solver.set_phases([-variable])
+        return variable
 
     def literal(self, literal: int) -> int:
         """The solver's literal for one of the theory."""
@@ -47,7 +52,7 @@ class Sat:
 
     def solve(self, assumptions: list[int]) -> bool:
         while True:
-            self._deadline.check()
+            self._meter.spend(5 + len(self._variables) // 40)
             self._solver.conf_budget(20_000)
             try:
                 result: bool | None = self._solver.solve_limited(assumptions)
@@ -55,24 +60,38 @@ class Sat:
                 raise KeyboardInterrupt from error
             if result is not None:
                 return result
+            self._meter.spend(100_000)
 
     def model(self) -> set[int]:
         return set(self._solver.get_model())
 
-    def core(self) -> list[int]:
-        return list(self._solver.get_core() or ())
+    def true_variables(self) -> list[int]:
+        return [literal for literal in self._solver.get_model() if literal > 0]
+
+    def minimal_core(self, fixed: Sequence[int] = ()) -> list[int]:
+        """After a failure: assumptions that fail together with `fixed`, of which none can be spared."""
+        core = [literal for literal in self._solver.get_core() or () if literal not in fixed]
+        needed: list[int] = []
+        while core:
+            assumption = core.pop()
+            if self.solve([*fixed, *needed, *core]):
+                needed.append(assumption)
+            else:
+                smaller = set(self._solver.get_core() or ())
+                core = [other for other in core if other in smaller]
+        return needed
 
 
 class SatProjector:
-    def __init__(self, valid: list[Literals], deadline: Deadline) -> None:
+    def __init__(self, valid: list[Literals], meter: Meter) -> None:
         self._valid = valid
-        self._deadline = deadline
-        self._parent = Sat(deadline)
+        self._meter = meter
+        self._parent = Sat(meter)
         self._loaded = 0
         self._asks: dict[Literals, int] = {}
 
     def project(self, problem: list[Implication], parent: list[int]) -> Iterator[Literals]:
-        proposer, child = self._parent, _ChildSolver(problem, self._deadline)
+        proposer, child = self._parent, _ChildSolver(problem, self._meter)
         # A core leans on the first assumptions, and later names stand for larger sets of demands on a
         # listed witness. With those first, one learned clause stands for all its variants with subsets.
         latest_first = sorted(child.demands.items(), key=lambda item: -max(map(abs, item[1])))
@@ -85,7 +104,7 @@ class SatProjector:
             if child.solver.solve(made):
                 proposer.add([-this_visit, *(asks[selector] for selector in child.unmet())])
             else:
-                core = child.minimal_failure()
+                core = child.solver.minimal_core()
                 proposer.add([-this_visit, *(-asks[selector] for selector in core)])
                 yield frozenset().union(*(child.demands[selector] for selector in core))
         proposer.add([-this_visit])
@@ -112,8 +131,8 @@ class SatProjector:
 class _ChildSolver:
     """`demands` maps a selector, which switches some inner parts on, to their common outer part."""
 
-    def __init__(self, problem: list[Implication], deadline: Deadline) -> None:
-        self.solver = solver = Sat(deadline)
+    def __init__(self, problem: list[Implication], meter: Meter) -> None:
+        self.solver = solver = Sat(meter)
         selectors: dict[Literals, int] = {}
         for body, head, outer in problem:
             clause = [solver.literal(-name) for name in body] + [solver.literal(name) for name in head]
@@ -141,15 +160,3 @@ class _ChildSolver:
             if not grown:
                 break
         return rest
-
-    def minimal_failure(self) -> list[int]:
-        core = self.solver.core()
-        needed: list[int] = []
-        while core:
-            selector = core.pop()
-            if self.solver.solve(needed + core):
-                needed.append(selector)
-            else:
-                smaller = set(self.solver.core())
-                core = [other for other in core if other in smaller]
-        return needed

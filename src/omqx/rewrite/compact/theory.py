@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from itertools import islice
 
-from omqx.ir import Atom, Origin, Rule
+from omqx.ir import Atom, Origin, Rule, Var
 from omqx.model.concepts import TOP, And, Aux, Name, Nominal, Or
-from omqx.normal.form import Exists, Member, Somewhere
-from omqx.normal.propositional import TRUE, Implications
-from omqx.normal.witnesses import Witnesses
+from omqx.normal.form import Gap, Member, Somewhere
+from omqx.normal.propositional import FALSE, TRUE, Implications, Numbering
+from omqx.rewrite.compact.demands import DemandFinder
 from omqx.rewrite.vocabulary import X, element
 from omqx.rewrite.writer import Item, RuleWriter
 
@@ -17,47 +17,43 @@ from omqx.rewrite.writer import Item, RuleWriter
 Literals = frozenset[int]
 
 
-class Child(NamedTuple):
-    """Whatever has the name `trigger` needs an unnamed witness for `axiom`."""
-
-    trigger: int
-    axiom: Exists
-
-
-class NamedWitness(NamedTuple):
-    """An element that falsifies `unless` has this witness: a nominal, or the member of a predicate."""
-
-    unless: list[int]
-    axiom: Exists
-    witness: Nominal | str
-
-
 class Theory:
     """Names are local or global. A local name says something of one element: a concept, or a unary
     predicate of omqx. A global name is a ground atom, which all elements see alike.
 
-    `anywhere` and `valid` hold what is known of any element. `unnamed` holds what is known of an
-    unnamed one, which has no c-concept; its global literals are kept apart, as the outer part.
+    `c_names` are the local names that only an individual can have: nominals, closed classes, and closed
+    roles, which stand for the subjects of their facts.
+
+    `anywhere` and `valid` hold what is known of any element. `unnamed` holds what a witness must satisfy as
+    long as it has no c-name; its global literals are kept apart, as the outer part.
+
+    `undone` tells where the rewriting stopped short. The game can make up for that.
     """
 
     def __init__(self, writer: RuleWriter) -> None:
         self.writer = writer
-        self.form = writer.form
-        self.witnesses = Witnesses(self.form)
-        self.number = self.witnesses.number
+        self.form = form = writer.form
+        self.number = number = Numbering()
+        self.demands = DemandFinder(form, number)
+        self.c_names = {number(concept) for concept in form.concepts if form.is_c_concept(concept)}
+        self.nominals = frozenset(name for name in self.c_names if isinstance(number.things[name], Nominal))
         self.globals: set[int] = set()
         self.anywhere = Implications()
         self.unnamed = Implications()
         self.valid: list[Literals] = []
-        self.children: list[Child] = []
-        self.named_witnesses: list[NamedWitness] = []
         self.witness_rules: list[Rule] = []
         self.if_empty: list[Literals] = []
+        self.undone: list[Gap] = []
         self._written: dict[Literals, Origin] = {}
-        for body, head in self.witnesses.told:
-            self.add([-name for name in body] + head)
-        for flag in self.form.flags:
-            self.add([-self.number(flag.concept), self.global_name(flag)], flag.origin)
+        closed = [(axiom, role) for axiom in form.existentials for role in form.closed_above(axiom.role)[:1]]
+        self.c_names.update(number(role) for _, role in closed)
+        for clause in form.clauses:
+            self.add([*(-number(concept) for concept in clause.body), *map(number, clause.head)])
+        self.add([-FALSE])
+        for axiom, role in closed:
+            self.add([-number(axiom.subject), number(role)])
+        for flag in form.flags:
+            self.add([-number(flag.concept), self.global_name(flag)], flag.origin)
 
     def local_name(self, predicate: str) -> int:
         return self.number(Atom(predicate, (X,)))
@@ -76,11 +72,10 @@ class Theory:
             self.valid.append(clause)
             if origin:
                 self._written[clause] = origin
-        c_concepts = self.witnesses.c_concepts
-        if c_concepts.isdisjoint(body):
+        if self.c_names.isdisjoint(body):
             self.unnamed.add(
                 (name for name in body if name not in self.globals),
-                (name for name in head if name not in self.globals and name not in c_concepts),
+                (name for name in head if name not in self.globals),
                 (literal for literal in clause if abs(literal) in self.globals),
             )
 
@@ -90,19 +85,27 @@ class Theory:
         return self.anywhere.necessary(body, head) is None
 
     def rules(self) -> Iterator[Rule]:
-        for clause in self.form.clauses:
-            yield from self.writer.clause(clause)
-        for universal in self.form.universals:
-            yield from self.writer.universal(universal)
-        for inclusion in self.form.inclusions:
-            yield from self.writer.inclusion(inclusion)
+        form, writer = self.form, self.writer
+        self._handed_out = len(self._written), len(self.witness_rules)
+        self._later: list[Rule] = []
+        for clause in form.clauses:
+            yield from writer.clause(clause)
+        for universal in form.universals:
+            yield from writer.universal(universal)
+        for inclusion in form.inclusions:
+            yield from writer.inclusion(inclusion)
+        for limit in form.limits:
+            yield from writer.limit(limit)
+        for edge_clause in form.edge_clauses:
+            if edge_clause.on_individuals:
+                yield from writer.edge_clause(edge_clause)
         for literals, origin in self._simplified():
-            yield from self._rule(literals, origin)
+            yield from self.rule(literals, origin)
         yield from self.witness_rules
         yield from self._nonempty_domain()
 
     def _simplified(self) -> Iterator[tuple[Literals, Origin]]:
-        """Leaves out the cases of a split that proved impossible, and clauses that a later one subsumes."""
+        """Leaves out the cases that proved impossible, and clauses that a later one subsumes."""
         things = self.number.things
         units = [literal for clause in self._written if len(clause) == 1 for literal in clause]
         never = {-n for n in units if n < 0 and isinstance(things[-n], Atom) and -n not in self.globals}
@@ -117,17 +120,26 @@ class Theory:
                 if len(group) > 1000 or not any(other < clause for other in group):
                     yield clause, clauses[clause]
 
-    def _rule(self, clause: Literals, origin: Origin) -> Iterator[Rule]:
-        head = [self.item(name) for name in sorted(clause) if name > 0]
-        body = [self.item(-name) for name in sorted(clause, reverse=True) if name < 0]
-        return self.writer.rule(head, [*body, Member(TOP, X)], origin)
+    def later_rules(self) -> list[Rule]:
+        """Those that have come since `rules` was called."""
+        clauses, witnesses = self._handed_out
+        for clause, origin in islice(self._written.items(), clauses, None):
+            self._later += self.rule(clause, origin)
+        self._later += self.witness_rules[witnesses:]
+        self._handed_out = len(self._written), len(self.witness_rules)
+        return self._later
 
-    def item(self, name: int) -> Item:
+    def rule(self, clause: Literals, origin: Origin, subject: Var | str = X) -> Iterator[Rule]:
+        head = [self.item(name, subject) for name in sorted(clause) if name > 0]
+        body = [self.item(-name, subject) for name in sorted(clause, reverse=True) if name < 0]
+        return self.writer.rule(head, [*body, Member(TOP, subject)], origin)
+
+    def item(self, name: int, subject: Var | str = X) -> Item:
         thing = self.number.things[name]
         if isinstance(thing, Name | Aux | Nominal | And | Or):
-            return Member(thing, X)
+            return Member(thing, subject)
         assert isinstance(thing, Member | Somewhere | Atom)
-        return thing
+        return thing.replacing(X, subject) if isinstance(thing, Atom) else thing
 
     def _nonempty_domain(self) -> Iterator[Rule]:
         """With no individual, some unnamed element must exist. With nothing closed, one always may."""

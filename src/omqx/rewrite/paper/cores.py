@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from omqx.ir import Atom, Origin, Rule
-from omqx.normal.form import Member
+from omqx.normal.form import Member, edge
 from omqx.rewrite.paper.symbols import ALPHA, Symbols, complement, in_group
 from omqx.rewrite.vocabulary import X, Y, element, flag
-from omqx.rewrite.writer import Item, edge
+from omqx.rewrite.writer import Item
 
 
 def collect_individuals(s: Symbols) -> Iterator[Rule]:

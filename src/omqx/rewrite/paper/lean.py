@@ -13,13 +13,13 @@ from dataclasses import replace
 
 from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import TOP, Name, Nominal, Role
-from omqx.normal.form import Basic, Exists, Member
+from omqx.normal.form import Basic, Exists, Member, edge
 from omqx.normal.witnesses import Witnesses
 from omqx.rewrite.paper.cores import raise_flags
 from omqx.rewrite.paper.marking import for_every_type, has_type, marked_one
 from omqx.rewrite.paper.symbols import Symbols, complement, in_group
 from omqx.rewrite.vocabulary import X, Y, Z, element, flag
-from omqx.rewrite.writer import Item, edge
+from omqx.rewrite.writer import Item
 
 
 def generate_lean_cores(s: Symbols) -> Iterator[Rule]:

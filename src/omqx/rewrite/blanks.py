@@ -1,4 +1,4 @@
-"""The elements that the data speaks of: named individuals, and what each blank node stands for.
+"""What each blank node stands for, as a choice. This keeps a program short where nothing counts.
 
 A blank node can be taken as an element of its own unless it has to be in a nominal or a closed
 predicate. One that is itself in a fact of a closed predicate may be any individual at all.
@@ -10,19 +10,13 @@ from collections.abc import Iterator
 
 from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import Nominal
-from omqx.model.terms import is_blank
 from omqx.normal.form import Member, NormalForm
-from omqx.rewrite.vocabulary import BLANK, DIFFERENT, NAMED, OCCURS_IN, STANDS_FOR, Vocabulary, X, Y, element
+from omqx.rewrite.vocabulary import BLANK, NAMED, OCCURS_IN, STANDS_FOR, Vocabulary, X, Y, element
 
-_ELEMENTS = Origin("the individuals")
 _BLANKS = Origin("a blank node may be an element of its own, or the same as another")
 
 
-def domain_rules(form: NormalForm, vocabulary: Vocabulary) -> Iterator[Rule]:
-    yield Rule((element(X),), (Atom(NAMED, (X,)),), origin=_ELEMENTS)
-    for individual in form.individuals:
-        yield Rule((Atom(BLANK if is_blank(individual) else NAMED, (individual,)),), origin=_ELEMENTS)
-    yield Rule((), (Atom(DIFFERENT, (X, X)),), origin=_ELEMENTS)
+def blank_rules(form: NormalForm, vocabulary: Vocabulary) -> Iterator[Rule]:
     yield Rule((element(Y),), (Atom(STANDS_FOR, (X, Y)),), origin=_BLANKS)
     concluded = [concept for clause in form.clauses for concept in clause.head]
     nominals = [

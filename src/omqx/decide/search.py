@@ -1,0 +1,129 @@
+"""Models of a program, one at a time, from clingo. The program may grow between searches."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+
+import clingo
+
+from omqx.emit.emitter import Emitter, Numbered
+from omqx.errors import SolverError
+from omqx.ir import ANSWER, Program, Rule, Term
+from omqx.model.terms import Constant, Literal
+from omqx.rewrite.passes import disjunctions_to_choices
+from omqx.runtime.deadline import Deadline
+
+Row = tuple[Constant, ...]
+
+
+class GaveUp(Exception):
+    """The search for one model took more conflicts than it may."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """The true rows of each predicate that was asked for."""
+
+    rows: Mapping[str, Sequence[Row]]
+
+    @property
+    def answers(self) -> set[Row]:
+        return set(self.rows.get(ANSWER, ()))
+
+
+class Search:
+    """Keeps the text of rules and facts, since a round adds only a few."""
+
+    def __init__(
+        self, tables: Mapping[str, Iterable[tuple[Term, ...]]], conflicts: int, deadline: Deadline
+    ) -> None:
+        self._emitter = Emitter("clingo")
+        self._conflicts = conflicts
+        self._deadline = deadline
+        self._numbers: dict[Term, int] = {}
+        self._constants: list[Term] = []
+        numbered = {p: Numbered(tuple(map(self._number, row)) for row in rows) for p, rows in tables.items()}
+        self._facts = self._emitter.facts({predicate: rows for predicate, rows in numbered.items() if rows})
+        self._batches: list[tuple[frozenset[Rule], str]] = []
+
+    def _number(self, term: Term) -> Term:
+        if not isinstance(term, str | Literal | int):
+            return term
+        if term not in self._numbers:
+            self._numbers[term] = len(self._constants)
+            self._constants.append(term)
+        return self._numbers[term]
+
+    def ground(self, program: Program, shown: Iterable[tuple[str, int]]) -> None:
+        """`shown` are the predicates, with their arities, that a model has beside the answers."""
+        rules = dict.fromkeys(program.rules)
+        self._batches = [batch for batch in self._batches if batch[0] <= rules.keys()]
+        written = frozenset().union(*(batch for batch, _ in self._batches))
+        new = [rule for rule in rules if rule not in written]
+        part = replace(program, rules=tuple(rule.with_terms(self._number) for rule in new))
+        self._batches.append(
+            (frozenset(new), self._emitter.program(self._emitter.lowered(disjunctions_to_choices(part))))
+        )
+        shows = "".join(f"#show {predicate}/{arity}.\n" for predicate, arity in shown)
+        self._deadline.check()
+        self._control = control = clingo.Control(
+            ["--heuristic=Domain", "--warn=none", f"--solve-limit={self._conflicts}"]
+        )
+        try:
+            control.add("base", [], "".join([*(text for _, text in self._batches), self._facts, shows]))
+            control.ground([("base", [])])
+        except (RuntimeError, MemoryError) as error:
+            raise SolverError(f"clingo failed: {error}") from None
+        atoms = control.symbolic_atoms.by_signature(ANSWER, program.arity)
+        self._answers = {self._row(atom.symbol): atom.literal for atom in atoms}
+        self._preferred: bool | None = None
+
+    def _row(self, symbol: clingo.Symbol) -> Row:
+        return tuple(self._constants[argument.number] for argument in symbol.arguments)  # type: ignore[misc]
+
+    def lacking_one_of(self, rows: Set[Row] | None) -> Model | None:
+        """Any model if `rows` is None. It has few answers, as a rule."""
+        if rows is None or not rows <= self._answers.keys():
+            return self._find(False, None)
+        return self._find(False, [-self._answers[row] for row in rows])
+
+    def with_one_beyond(self, rows: Set[Row] | None) -> Model | None:
+        return self._find(
+            True, None if rows is None else [n for row, n in self._answers.items() if row not in rows]
+        )
+
+    def _find(self, prefer: bool, clause: list[int] | None) -> Model | None:
+        control, assumptions = self._control, []
+        with control.backend() as backend:
+            if self._preferred is None:
+                self._preferred = prefer
+                modifier = clingo.HeuristicType.True_ if prefer else clingo.HeuristicType.False_
+                for literal in filter(None, self._answers.values()):
+                    backend.add_heuristic(literal, modifier, 1, 1, [])
+            if clause is not None:
+                assumptions = [holds := backend.add_atom()]
+                for literal in clause:
+                    backend.add_rule([holds], [literal])
+        found: list[Sequence[clingo.Symbol]] = []
+        with control.solve(
+            assumptions, on_model=lambda model: found.append(model.symbols(shown=True)), async_=True
+        ) as handle:
+            while not handle.wait(0.1):
+                self._deadline.check()
+            result = handle.get()
+        if result.unknown:
+            raise GaveUp
+        return Model(self._read(found[0])) if found else None
+
+    def _read(self, symbols: Sequence[clingo.Symbol]) -> dict[str, list[Row]]:
+        """From their text, which is several times as fast as asking each symbol for its parts."""
+        rows: defaultdict[str, list[Row]] = defaultdict(list)
+        for text in map(str, symbols):
+            predicate, _, arguments = text.partition("(")
+            rows[predicate].append(tuple(self._decoded(arguments)))
+        return rows
+
+    def _decoded(self, arguments: str) -> Iterator[Constant]:
+        return (self._constants[int(n)] for n in arguments[:-1].split(",") if n)  # type: ignore[misc]

@@ -1,0 +1,107 @@
+"""Data values as witnesses.
+
+The ranges that an edge can be asked about cut all values into cells, and the witness lies in one. A cell with
+only a few values is split into these, and each is a case like a nominal. Any other cell has enough to give
+each witness a value of its own, which no rule can tell from the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from omqx import limits, values
+from omqx.errors import RefusedError
+from omqx.model.ranges import Range, RangeAnd, RangeNot, RangeOr, leaves_of
+from omqx.model.terms import Literal, Var
+from omqx.normal.form import Edge, Member, gap_at
+from omqx.normal.propositional import TRUE, Implications
+from omqx.normal.symbols import Own, Values
+from omqx.rewrite.compact.needs import Need
+from omqx.rewrite.literals import FEW_VALUES
+
+# No data uses up so many values.
+_VAST = 10**9
+
+
+class _Cell(NamedTuple):
+    need: str
+    number: int
+
+
+def add_cells(need: Need) -> None:
+    theory, axiom = need.theory, need.axiom
+    number, form = theory.number, theory.form
+    names = sorted({need.filler, *(name for demand in need.demands.implications for name in demand.body)})
+    ranges = {name: thing.range for name in names if isinstance(thing := number.things[name], Values)}
+    asked = [*ranges.values(), *_ranges_in_rules(need)]
+    compared = _is_compared(need)
+    small = FEW_VALUES if compared else limits.PLACES if isinstance(axiom.role.iri, Own) else 1
+    need.values = implications = Implications()
+    try:
+        cells = values.cells([leaf for part in asked for leaf in leaves_of(part)], small)
+    except RefusedError:
+        need.blind = gap_at("too many datatypes that omqx does not know", axiom.origin)
+        return
+    cells = [cell for cell in cells if need.filler not in ranges or _has(ranges[need.filler], cell)]
+    options = []
+    for index, cell in enumerate(cells):
+        if not cell.sure:
+            need.blind = gap_at("a datatype or facet that omqx does not know", axiom.origin)
+        elif cell.size and not cell.members and cell.size < (_VAST if compared else axiom.count):
+            need.blind = gap_at("a data range that may run out of values", axiom.origin)
+        members: tuple[Literal | None, ...] = cell.members if cell.sure and cell.members else (None,)
+        for member in members:
+            options.append(name := number(member or _Cell(need.stem, index)))
+            if member:
+                theory.c_names.add(name)
+            for part in (part for part, inside in ranges.items() if _has(inside, cell)):
+                implications.add([name], [part])
+    sure = [
+        down.filler.range
+        for down in form.universals_above(axiom.role)
+        if isinstance(down.filler, Values)
+        and theory.entails(frozenset({-need.subject, number(down.subject)}))
+    ]
+    sizes = [cell.size for cell in cells if all(_has(part, cell) for part in sure)]
+    too_few = None not in sizes and sum(size or 0 for size in sizes) < axiom.count
+    implications.add([TRUE], [] if too_few else options)
+    asked_more = any(demand.outer for demand in need.demands.implications if demand.outer - {-need.subject})
+    if too_few or (need.blind and need.blind.cause.endswith("values") and not compared and not asked_more):
+        need.blind = None  # All parents have the same values to choose from, and they were counted.
+
+
+def _has(values_: Range, cell: values.Cell) -> bool:
+    match values_:
+        case RangeNot(operand):
+            return not _has(operand, cell)
+        case RangeAnd(operands):
+            return all(_has(operand, cell) for operand in operands)
+        case RangeOr(operands):
+            return any(_has(operand, cell) for operand in operands)
+    return values_ in cell.inside
+
+
+def _ranges_in_rules(need: Need) -> Iterator[Range]:
+    iris = {role.iri for role in need.demands.roles}
+    for rule in need.theory.form.rules:
+        if any(isinstance(atom, Edge) and atom.role in iris for atom in rule.body):
+            yield from (
+                a.concept.range for a in rule.body if isinstance(a, Member) and isinstance(a.concept, Values)
+            )
+
+
+def _is_compared(need: Need) -> bool:
+    """Whether it can matter that the witness is the same value as one of another axiom or owner."""
+    form, iris = need.theory.form, {role.iri for role in need.demands.roles}
+    for clause in form.edge_clauses:
+        disjoint = not (clause.then_roles or clause.then_near)
+        if disjoint and any(role.iri in iris and not isinstance(role.iri, Own) for role in clause.roles):
+            return True
+    for rule in form.rules:
+        edges = [atom for atom in rule.body if isinstance(atom, Edge) and isinstance(atom.object, Var)]
+        if any(
+            one.role in iris and one != two and one.object == two.object for one in edges for two in edges
+        ):
+            return True
+    return False

@@ -1,0 +1,74 @@
+"""The facts that go with any program translated from the same ontology."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from omqx.ir import Tables
+from omqx.model.literals import canonical
+from omqx.model.problem import Problem
+from omqx.model.query import ClassAtom
+from omqx.model.ranges import OneValue, leaves_of
+from omqx.model.terms import Literal
+from omqx.normal.form import Compared, Edge, Gap, NormalForm
+from omqx.normal.nnf import atoms_in, nnf
+from omqx.normal.normalize import normalize
+from omqx.normal.symbols import is_data
+from omqx.rewrite.literals import FEW_VALUES, Tests, range_table, ranks, respelling
+from omqx.rewrite.tables import Data, as_emitted
+from omqx.rewrite.vocabulary import CANONICAL, Vocabulary, has_values
+
+
+def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unknown: set[Literal]) -> Data:
+    """`unknown` gets the literals of which omqx cannot tell whether they are in a range."""
+
+    def literals_of(predicates: list[str]) -> set[Literal]:
+        return {v for p in predicates for _, v in tables.get(p, ()) if isinstance(v, Literal)}
+
+    with_values = [predicate for predicate in tables if has_values(predicate)]
+    if not with_values and not any(statement.kind == "DLSafeRule" for statement in problem.statements):
+        return as_emitted(tables)
+    form = normalize(replace(problem, query=None))
+    tests = Tests(form)
+    respelled = respelling(literals_of(with_values), lambda: _spelled_by_programs(form, tests))
+    tables = dict(tables)
+    for predicate in with_values if respelled else ():
+        tables[predicate] = [(owner, respelled.get(value, value)) for owner, value in tables[predicate]]  # type: ignore[arg-type]
+    typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
+    tables[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
+    for values, iris in sorted(tests.ranges.items()):
+        if not isinstance(values.range, OneValue):
+            literals = literals_of([vocabulary.role(iri) for iri in tests.properties(iris)])
+            tables |= range_table(values, literals, unknown)
+    if tests.compared:
+        literals = literals_of([vocabulary.role(iri) for iri in tests.properties(tests.compared)])
+        tables |= ranks(literals | _spelled_by_programs(form, tests))
+    return as_emitted(tables)
+
+
+def unlisted_ranges(problem: Problem) -> list[Gap]:
+    """The facts have no table for a data range that only the query has."""
+    atoms = (atom for branch in (problem.query.branches if problem.query else ()) for atom in branch.atoms)
+    parts = (part for atom in atoms if isinstance(atom, ClassAtom) for part in atoms_in(nnf(atom.concept)))
+    if not any(part.kind == "values" for part in parts):
+        return []
+    asked, listed = (Tests(normalize(version)).ranges for version in (problem, replace(problem, query=None)))
+    missing = any(not isinstance(v.range, OneValue) and not iris <= listed[v] for v, iris in asked.items())
+    return [Gap("the query has a data range that the facts know nothing of")] * missing
+
+
+def _spelled_by_programs(form: NormalForm, tests: Tests) -> set[Literal]:
+    """The literals of the rules, and the members of every cell that some program may split."""
+    from omqx.values import cells, is_opaque
+
+    found = {rule.head.object for rule in form.rules if isinstance(rule.head, Edge)}
+    found.update(
+        end for rule in form.rules for a in rule.body if isinstance(a, Compared) for end in (a.left, a.right)
+    )
+    leaves = [leaf for values in sorted(tests.ranges) for leaf in leaves_of(values.range)]
+    found.update(canonical(leaf.literal) for leaf in leaves if isinstance(leaf, OneValue))
+    if any(is_data(axiom.role) for axiom in form.existentials):
+        # A query's own literals can cut a cell further, hence the margin.
+        known = [leaf for leaf in leaves if not is_opaque(leaf)]
+        found.update(member for cell in cells(known, 4 * FEW_VALUES) for member in cell.members)
+    return {literal for literal in found if isinstance(literal, Literal)}
