@@ -200,12 +200,13 @@ def _listed(fields: Sequence[Field]) -> str:
     return ", ".join(shown[:8]) + ", …" * (len(shown) > 8)
 
 
-def left_out(columns: Sequence[Field], key: Field) -> str:
-    several, title = len(columns) > 1, columns[0].title or columns[0].index + 1
+def left_out(columns: Sequence[Field], key: Field, titles: Titles) -> str:
+    several, title = len(columns) > 1, columns[0].title or str(columns[0].index + 1)
+    guess = "label" if columns[0].word == "name" else titles.leading_to(title) or "PROPERTY"
     return (
         f"left out the column{'s' * several} {_listed(columns)}, as no property is called so"
         + f" (the key is {_listed([key])})" * (key.word not in KEYS)
-        + f"; pass --column '{title}=PROPERTY' to read it, or '{title}=' if it is not wanted"
+        + f"; pass --column '{title}={guess}' to read it, or '{title}=' if it is not wanted"
     )
 
 

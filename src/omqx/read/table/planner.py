@@ -156,6 +156,10 @@ class Planner:
             top.start,
         )
         hint = "give it a header that names the columns" if count > 1 else "remove titles and notes"
+        if self._names.signature.guessed & {self._topic.property, *self._topic.classes}:
+            hint = (
+                f"declare its kind in the ontology: `{'role' if count > 1 else 'class'} {self._topic.name}`"
+            )
         message = f"the row {shown(rows[index])} has {count} cell{'s' * (count != 1)}, but {self._shape([])}"
         return InputError(message, self._sheet.position(index), hint)
 
@@ -179,7 +183,7 @@ class Planner:
             else:
                 unknown.append(column)
         if unknown:
-            self._document.notes.append(f"{self._position}: {columns.left_out(unknown, key)}")
+            self._document.notes.append(f"{self._position}: {columns.left_out(unknown, key, self._titles)}")
 
     def _layout(self, top: Top, width: int, fields: list[Field], key: Field) -> Layout:
         context = self._context

@@ -39,7 +39,7 @@ class Rows:
         self._rows, self._lines = [self._rows[i] for i in indexes], [self._lines[i] for i in indexes]
 
     def _drop_footers(self) -> None:
-        rows, notes = self._rows, []
+        rows, notes = self._rows, list[str]()
         while rows and (
             is_blank(rows[-1]) or (len(notes) < FOOTER_ROWS and self._layout.is_footer(rows[-1]))
         ):

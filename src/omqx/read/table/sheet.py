@@ -99,7 +99,7 @@ def text_of(value: object) -> str:
             return bytes(value).decode()
         except UnicodeDecodeError:
             return BINARY
-    if isinstance(value, list | tuple | set | frozenset | dict) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | set | frozenset | dict) or getattr(value, "ndim", 0) > 0:
         return NESTED
     return str(value)
 

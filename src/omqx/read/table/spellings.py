@@ -57,7 +57,7 @@ def _in_ascii(text: str) -> str:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cell can only be read with."""
-    found = set()
+    found: set[str] = set()
     for cell in map(_in_ascii, cells):
         if ("," in cell or "." in cell) and not _TWO_FACED.fullmatch(cell):
             fitting = [mark for mark, pattern in _WITH.items() if pattern.fullmatch(cell)]
@@ -93,7 +93,7 @@ def number(text: str, mark: str | None) -> str | None:
 
 def date_orders(cells: Iterable[str]) -> set[str]:
     """The orders of day and month that some cell can only be read with."""
-    found = set()
+    found: set[str] = set()
     for cell in cells:
         if parts := _YEAR_LAST.match(_in_ascii(cell)):
             first, second = int(parts[1]), int(parts[3])

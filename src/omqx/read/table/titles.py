@@ -7,6 +7,8 @@ from collections.abc import Iterator, Set
 from functools import cached_property
 
 from omqx.errors import InputError, Position
+from omqx.model.axioms import SubClass
+from omqx.model.concepts import TOP, All, Name
 from omqx.model.terms import RDF, RDFS, local_name
 from omqx.read.labels import LABEL, folded, unescaped
 from omqx.read.names import BARE, Names
@@ -137,6 +139,17 @@ class Titles:
         ]
         close = get_close_matches(word, words, 3, 0.82)
         return sorted({iri for known in close for iri in self._called(known, among)})
+
+    def leading_to(self, title: str) -> str | None:
+        """The name of the one property whose range is the class that the title names."""
+        ends = set(map(Name, self.loosely(title, self.classes)))
+        statements = (statement for document in self._names.documents for statement in document.statements)
+        sups = (a.sup for s in statements for a in s.axioms if isinstance(a, SubClass) and a.sub == TOP)
+        roles = {sup.role for sup in sups if isinstance(sup, All) and sup.filler in ends} if ends else set()
+        if len(roles) != 1:
+            return None
+        (role,) = roles
+        return "^" * role.inverse + (self._names.label(role.iri) or self._names.prefixed(role.iri))
 
     def is_property(self, cell: str) -> bool:
         """A one-letter property says nothing about a one-letter individual."""
