@@ -82,6 +82,8 @@ class _Finisher:
             except InputError as error:
                 self._not_an_axiom(node, error)
                 continue
+            if statements and builder.inexact:
+                statements[0] = replace(statements[0], text=shortened(as_text(node, SHORT)))
             self.silent += not statements
             document.statements += [_as_one(statements)] if statements else []
         document.signature.ranges, document.signature.datatypes = builder.ranges, builder.datatypes
@@ -131,7 +133,7 @@ class _Finisher:
     def _rows(self, group: Group, rows: Rows, certain: bool) -> None:
         shape, iri = group
         kinds = self.kinds.of_property(iri)
-        if is_built_in_property(iri):
+        if is_built_in_property(iri) and (certain or shape == ROLE):
             misfit = Misfit.built_in(iri)
             self._report([Fact(iri, row) for row in rows], misfit.message, misfit.hides)
             return

@@ -294,15 +294,15 @@ class Kinds:
 
     def has_members(self, iri: str) -> bool:
         """Whether any axiom or fact is about this class or property."""
-        return iri in self.in_axioms or iri in self._in_rows
+        return iri in self.in_axioms or self.has_rows(iri)
+
+    def has_rows(self, iri: str) -> bool:
+        return iri in self._in_rows
 
     @cached_property
     def _in_rows(self) -> set[str]:
-        return self._with_rows().union(*(draft.classes() for draft in self._drafts))
-
-    @cached_property
-    def _equated(self) -> set[str]:
-        return set().union(*(row for draft in self._drafts for row in draft.triples.same))
+        remarks = (group.iri for draft in self._drafts for group, _ in pairs_in(draft.remarks))
+        return self._with_rows().union(remarks, *(draft.classes() for draft in self._drafts))
 
     def is_only_in_facts(self, iri: str, as_class: bool) -> bool:
         """Whether only facts use the name as a class, or as a property, and axioms as the other."""
@@ -330,9 +330,11 @@ class Kinds:
         )
         changed |= (self._logical ^ other._logical) | (self._annotating ^ other._annotating)
         changed |= (self.described_things ^ other.described_things) | (self.guessed ^ other.guessed)
-        changed |= (self._declared_logical ^ other._declared_logical) | {
-            iri for iri in self._equated if self.has_members(iri) != other.has_members(iri)
-        }
+        changed |= self._declared_logical ^ other._declared_logical
+        # Facts matter to what `sameAs` between classes says, and to an inclusion that is OWL Full.
+        watched = {iri for draft in self._drafts for row in draft.triples.same for iri in row}
+        watched |= {sub for sub, sup in self._below if not {sub, sup} <= self.properties.keys()}
+        changed |= watched & ((self._in_rows ^ other._in_rows) | (self.in_axioms ^ other.in_axioms))
         changed.update(*(self.declared[kind] ^ other.declared[kind] for kind in (ANNOTATION, VARIABLE)))
         iris = self.properties.keys() | other.properties.keys()
         return changed | {iri for iri in iris if self.properties.get(iri) != other.properties.get(iri)}

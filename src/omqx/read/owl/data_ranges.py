@@ -13,6 +13,10 @@ from omqx.read.owl.tree import Argument, Lost, Misfit, Node
 from omqx.read.owl.vocabulary import NOTHING, RESOURCE, THING
 
 
+class ClassAsDatatype(Misfit):
+    """As in schema.org, where the range of a data property is the class Date."""
+
+
 class DataRanges:
     """RDF and Manchester syntax write `and`, `or` and `not` alike for classes and for data ranges, so the
     names of both are taken.
@@ -41,7 +45,8 @@ class DataRanges:
             case Node("DataIntersectionOf" | "ObjectIntersectionOf", operands):
                 return RangeAnd(tuple(map(self._range, operands)))
             case Node("DataUnionOf" | "ObjectUnionOf", operands):
-                return RangeOr(tuple(map(self._range, operands)))
+                is_any = RDFS + "Literal" in operands and not self._kinds.classes.isdisjoint(operands)
+                return ANY_VALUE if is_any else RangeOr(tuple(map(self._range, operands)))
             case Node("DataComplementOf" | "ObjectComplementOf", (operand,)):
                 return RangeNot(self._range(operand))
             case Node("DataOneOf", members) if all(isinstance(member, Literal) for member in members):
@@ -58,7 +63,7 @@ class DataRanges:
         if iri in (THING, RESOURCE, NOTHING):
             return RangeOr(()) if iri == NOTHING else ANY_VALUE
         if iri in self._kinds.classes:
-            raise Misfit(f"{local_name(iri)} is a class, but is used here as a datatype")
+            raise ClassAsDatatype(f"{local_name(iri)} is a class, but is used here as a datatype")
         if iri not in self._definitions:
             return self._defined.get(iri) or Datatype(iri)
         if iri in self._open:

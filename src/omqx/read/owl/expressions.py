@@ -26,7 +26,7 @@ from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeNot
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal, is_blank, local_name
 from omqx.read.kinds import Kinds
-from omqx.read.owl.data_ranges import DataRanges
+from omqx.read.owl.data_ranges import ClassAsDatatype, DataRanges
 from omqx.read.owl.tree import Argument, Lost, Misfit, Node, as_text
 from omqx.read.owl.vocabulary import (
     DATA,
@@ -118,11 +118,13 @@ class Expressions:
             case Node(name, (int(count), predicate, *rest)) if name.endswith("Cardinality") and len(rest) < 2:
                 return self._counting(argument, count, predicate, rest[0] if rest else None)
             case Node("DataSomeValuesFrom", (predicate, values)):
-                return self.values(1, predicate, self.data_range(values))
+                return self.values(1, predicate, self._range(values))
             case Node("DataHasValue", (predicate, Literal() as value)):
                 return self.values(1, predicate, OneValue(value))
             case Node("DataAllValuesFrom", (predicate, values)):
-                return self.only_values(predicate, self.data_range(values))
+                return self.only_values(predicate, values)
+            case Node("HoldsIf", (condition,)):
+                return self._bounded("OWL Full", self.concept(condition), TOP)
             case Node("DataSomeValuesFrom" | "DataAllValuesFrom", (_, _, _, *_)):
                 raise Lost("a data range of several arguments")
         raise self.malformed(argument, "a class expression")
@@ -145,16 +147,25 @@ class Expressions:
             return All(self.role(role), filler)
         return filler if filler in (TOP, BOTTOM) else self._bounded("topObjectProperty", BOTTOM, filler)
 
-    def values(self, count: int, predicate: Argument, values: Range = ANY_VALUE) -> Concept:
+    def _range(self, argument: Argument) -> Range | None:
+        """None for a class. OWL Full puts the values in it, which omqx can only bound."""
+        try:
+            return self.data_range(argument)
+        except ClassAsDatatype:
+            return None
+
+    def values(self, count: int, predicate: Argument, values: Range | None = ANY_VALUE) -> Concept:
         if predicate == TOP_DATA:
             return TOP if count == 0 or values == ANY_VALUE else self._bounded("topDataProperty", BOTTOM, TOP)
         iri = self.data_property(predicate)
-        return HasValue(iri, values, count) if count else TOP
+        if count and values is None:
+            return self._bounded("a class as a datatype", BOTTOM, HasValue(iri, ANY_VALUE, count))
+        return HasValue(iri, values, count) if count and values else TOP
 
-    def only_values(self, predicate: Argument, values: Range) -> Concept:
-        if values == ANY_VALUE:
+    def only_values(self, predicate: Argument, argument: Argument) -> Concept:
+        if (values := self._range(argument)) == ANY_VALUE:
             return self.values(0, predicate)
-        return Not(self.values(1, predicate, RangeNot(values)))
+        return Not(self.values(1, predicate, values and RangeNot(values)))
 
     def _counting(self, node: Node, count: int, predicate: Argument, filler: Argument | None) -> Concept:
         if node.name.startswith("Object"):
@@ -165,7 +176,7 @@ class Expressions:
             else:
                 most = at_most(count, self.role(predicate), inner)
         else:
-            values = ANY_VALUE if filler is None else self.data_range(filler)
+            values = ANY_VALUE if filler is None else self._range(filler)
             least, most = (
                 self.values(count, predicate, values),
                 Not(self.values(count + 1, predicate, values)),

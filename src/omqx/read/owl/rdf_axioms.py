@@ -115,7 +115,7 @@ class _Mapper:
                 continue
             if triple in graph.used and triple not in self.reasons:
                 draft.absorbed += 1
-            elif has_no_logic(predicate):
+            elif has_no_logic(predicate) or self._is_remark(triple):
                 draft.triples.add(Fact(predicate, (subject, value)))
             else:
                 text = shortened(" ".join(map(SHORT.term, triple)))
@@ -128,6 +128,12 @@ class _Mapper:
                     Unread(text, reason, self.position, None if misspelt else frozenset())
                 )
         return draft
+
+    def _is_remark(self, triple: Triple) -> bool:
+        """Text about a named thing, under a name that OWL does not have, such as rdfs:altLabel."""
+        subject, predicate, value = triple
+        is_text = not (is_blank(subject) or isinstance(value, str))
+        return is_text and triple not in self.reasons and local_name(predicate).lower() not in _MAY_MEAN_FACTS
 
     def _is_part(self, subject: str, predicate: str, value: Constant) -> bool:
         """Whether the triple shows that its subject is an axiom or an expression, and so no individual."""

@@ -55,6 +55,9 @@ class Readings:
                 return [Node("DatatypeDefinition", arguments)]
             case "Equivalent", _:
                 name = "EquivalentClasses"
+            case "SubPropertyOf", (str(sub), str(sup)) if self._is_idle(sub, sup):
+                empty = self._expression(Node("MaxCardinality", (0, sub)))
+                return [Node("SubClassOf", (THING, Node("HoldsIf", (empty,))))] * bool(self._of(sub))
             case "SubPropertyOf" | "EquivalentProperties" | "DisjointProperties", _:
                 return [
                     Node(name.replace("Propert", f"{_WORD[k]}Propert"), arguments) for k in self._common(node)
@@ -77,6 +80,14 @@ class Readings:
             case "DLSafeRule", (Node("Body", body), Node("Head", head)):
                 return self._rules(body, head)
         return [Node(name, tuple(map(self._expression, arguments)))]
+
+    def _is_idle(self, sub: str, sup: str) -> bool:
+        """Whether the inclusion is OWL Full, as one in rdf:type is, but has no triple to act on.
+
+        It then holds in every model in which `sub` is empty. An annotation property always is.
+        """
+        is_full = is_built_in_property(sup) or (sup in self._kinds.properties and not self._of(sub))
+        return is_full and not self._kinds.has_rows(sub)
 
     def _of(self, predicate: Argument) -> list[str]:
         if not isinstance(predicate, str):

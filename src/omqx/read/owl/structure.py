@@ -23,7 +23,7 @@ from omqx.model.axioms import (
 )
 from omqx.model.concepts import BOTTOM, TOP, All, HasSelf, HasValue, Not, Or, Role, Some, at_most
 from omqx.model.query import RoleAtom, ValueAtom
-from omqx.model.ranges import Range
+from omqx.model.ranges import Range, RangeNot
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal, local_name
 from omqx.read.draft import as_set
@@ -60,12 +60,14 @@ class Builder:
 
     def statement(self, node: Node) -> Statement:
         special = self._parts.special
-        self._parts.position = node.position
+        self._parts.position, self._parts.inexact = node.position, None
         special.clear()
         try:
             axioms = self._class_axiom(node) or self._of_top_property(node)
             if axioms is None:
-                axioms = self._property_axiom(node) or self._other_axiom(node)
+                axioms = self._property_axiom(node)
+            if axioms is None:
+                axioms = self._other_axiom(node)
         except Lost as loss:
             return lost(node, Lost(loss.kind) if special else loss)
         if tops := special & {TOP_ROLE, TOP_DATA}:
@@ -170,10 +172,11 @@ class Builder:
             case Node("DataPropertyDomain", (predicate, domain)):
                 return (SubClass(HasValue(data(predicate)), concept(domain)),)
             case Node("DataPropertyRange", (predicate, target)):
-                values = self._parts.data_range(target)
-                if datatype := datatype_of(values):
-                    self.ranges[data(predicate)] = datatype
-                return (SubClass(TOP, self._parts.only_values(predicate, values)),)
+                only = self._parts.only_values(predicate, target)
+                match only:
+                    case Not(HasValue(iri, RangeNot(values))) if datatype := datatype_of(values):
+                        self.ranges[iri] = datatype
+                return (SubClass(TOP, only),) if only != TOP else ()
         return None
 
     def _other_axiom(self, node: Node) -> tuple[Axiom, ...]:
