@@ -147,6 +147,11 @@ class Draft:
         yield from (*self.facts.classes, *self.triples.classes)
         yield from (group.iri for group in self.stored() if group.shape == CLASS)
 
+    def properties(self) -> Iterator[str]:
+        """Those that have facts or triples."""
+        yield from (group.iri for facts in (self.facts, self.triples) for group, _ in pairs_in(facts))
+        yield from (group.iri for group in self.stored() if group.shape != CLASS)
+
 
 def pairs_in(facts: Facts) -> Iterator[tuple[Group, Rows]]:
     yield from ((Group(ROLE, iri), rows) for iri, rows in facts.roles.items())

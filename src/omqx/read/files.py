@@ -180,7 +180,7 @@ class FileSet:
                 f"the data shows that {local_name(iri)} is another kind of name than the ontology suggests"
             )
             hint = "declare it in the ontology, or use translate --data"
-            if iri in before.in_axioms:
+            if iri in before.evidence.in_axioms:
                 where = next((d.document.path for d in self._drafts if iri in d.uses.names), "data")
                 raise RefusedError(f"{message}, and the program must know of it", Position(where), hint)
             warnings.append(f"{message}, so a query on it may miss facts; {hint}")

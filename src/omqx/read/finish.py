@@ -18,7 +18,8 @@ from omqx.model.facts import SAME_AS, Fact, Facts
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Constant, Literal, local_name
 from omqx.read.draft import Draft, Rows, pairs_in
-from omqx.read.kinds import KIND_OF_SHAPE, Kinds
+from omqx.read.kinds import Kinds
+from omqx.read.kinds.properties import KIND_OF_SHAPE
 from omqx.read.owl.readings import Readings
 from omqx.read.owl.structure import Builder, lost
 from omqx.read.owl.tree import Lost, Misfit, Node, as_text, identity
@@ -141,7 +142,9 @@ class _Finisher:
             self._annotate(iri, rows)
             return
         fits = KIND_OF_SHAPE[shape] in kinds
-        skipped = NO_FACT if certain else self.kinds.annotated(iri) if fits else self.kinds.described_things
+        skipped = (
+            NO_FACT if certain else self.kinds.sorts.annotated(iri) if fits else self.kinds.evidence.terms
+        )
         if skipped and not skipped.isdisjoint([subject for subject, _ in rows]):
             self._annotate(iri, [row for row in rows if row[0] in skipped])
             rows = [row for row in rows if row[0] not in skipped]
@@ -184,9 +187,12 @@ class _Finisher:
         """OWL 2 DL takes sameAs between classes to be about individuals of those names, and so does omqx.
         OWL Full makes the classes equivalent too. That says nothing if neither occurs anywhere else.
         """
-        kinds = self.kinds
+        evidence = self.kinds.evidence
         for row in self.draft.triples.same:
-            if any(iri in kinds.described_things and kinds.has_members(iri) for iri in row):
+            if any(
+                (iri in evidence.in_axioms or iri in evidence.in_rows) and iri in evidence.terms
+                for iri in row
+            ):
                 self._report([Fact(SAME_AS, row)], "sameAs between classes or properties is OWL Full")
                 self.doubted += 1
 
@@ -206,13 +212,14 @@ class _Finisher:
 
     def _punned(self) -> None:
         """Facts may use a class as a property, or a property as a class, but that is mostly a slip."""
-        facts, kinds = self.document.facts, self.kinds
-        slips = [(iri, "property", "class") for iri in facts.classes if kinds.is_only_in_facts(iri, True)]
-        slips += [
-            (iri, "class", "property")
-            for iri in facts.roles | facts.values
-            if kinds.is_only_in_facts(iri, False)
-        ]
+        facts, classes, logical = (
+            self.document.facts,
+            self.kinds.sorts.classes_of_axioms,
+            self.kinds.sorts.logical,
+        )
+        slips = [(iri, "property", "class") for iri in facts.classes if iri in logical and iri not in classes]
+        for iri in facts.roles | facts.values:
+            slips += [(iri, "class", "property")] * (iri in classes and iri not in logical)
         self.document.notes += [
             f"{self.position}: {local_name(iri)} is a {sort}, but facts use it as a {other}, "
             "so no axiom applies to them"

@@ -18,7 +18,6 @@ from omqx.read.owl.vocabulary import (
     RESOURCE,
     SWRLB,
     THING,
-    VARIABLE,
     is_built_in_property,
 )
 from omqx.read.uses import BOOLEANS, COUNTS, QUANTIFIERS, term_sorts
@@ -87,7 +86,7 @@ class Readings:
         It then holds in every model in which `sub` is empty. An annotation property always is.
         """
         is_full = is_built_in_property(sup) or (sup in self._kinds.properties and not self._of(sub))
-        return is_full and not self._kinds.has_rows(sub)
+        return is_full and sub not in self._kinds.evidence.in_rows
 
     def _of(self, predicate: Argument) -> list[str]:
         if not isinstance(predicate, str):
@@ -195,7 +194,7 @@ class Readings:
         return rules
 
     def _with_variables(self, atom: Node) -> Node:
-        variables = self._kinds.declared[VARIABLE]
+        variables = self._kinds.variables
         name, arguments = atom.name, list(atom.arguments)
         for index, term in enumerate(arguments):
             if isinstance(term, str) and (term in variables or term.startswith("urn:swrl")):
