@@ -123,6 +123,10 @@ class NameCells(Cells):
         if any(map(re.compile(r"[0-9]+[.,](?!0$)[0-9]+").fullmatch, sample)):
             individuals.versions.update(sample)
 
+    @property
+    def names(self) -> Names:
+        return self._individuals.names
+
     @cached_property
     def _words(self) -> frozenset[str]:
         suspects = GENERIC | TOTALS | {"grand_total", "sub-total"} if self._is_key else set()
@@ -130,12 +134,12 @@ class NameCells(Cells):
 
     @cached_property
     def special(self) -> frozenset[str]:
-        known = self._individuals.names.individuals_by_name()
+        known = self.names.individuals_by_name()
         return self._words | {name.lower() for name, iris in known.items() if iris != {self.namespace + name}}
 
     def plain_meanings(self, cells: Collection[str]) -> dict[str, Constant | None]:
-        self._individuals.names.look_for(cells)
-        known, words, namespace = self._individuals.names.individuals_by_name(), self._words, self.namespace
+        self.names.look_for(cells)
+        known, words, namespace = self.names.individuals_by_name(), self._words, self.namespace
         simple = filter(re.compile(self.plain).fullmatch, cells)
         found: dict[str, Constant | None] = {
             cell: namespace + cell for cell in simple if cell not in known and cell.lower() not in words
@@ -151,11 +155,11 @@ class NameCells(Cells):
         return is_key or (text == "NA" and self._has_codes) or self.is_individual(text)
 
     def is_individual(self, text: str) -> bool:
-        names = self._individuals.names
+        names = self.names
         return bool(names.individuals_called(names.ref_for(text)))
 
     def _read(self, text: str) -> str:
-        names = self._individuals.names
+        names = self.names
         if text.startswith("_:"):
             return f"_:{self._scope}{text[2:]}"
         if not self.is_individual(text):
