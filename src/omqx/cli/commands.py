@@ -8,6 +8,7 @@ from importlib import import_module
 from inspect import Parameter, signature
 from typing import Any
 
+from omqx.cli import quick
 from omqx.cli.options import SHARED
 from omqx.errors import InputError
 from omqx.pipeline.options import Options
@@ -64,7 +65,9 @@ def dispatch(arguments: list[str]) -> int:
     if arguments and arguments[0] not in (*COMMANDS, "--help", "-h", "--version"):
         _check_is_no_command(arguments[0])
         arguments = ["translate", *arguments]
+    commands = list(map(Command, arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS))
+    if len(commands) == 1 and (values := quick.parse(commands[0].parameters(), arguments[1:])) is not None:
+        return commands[0].run(values)
     from omqx.cli.app import run_with_typer
 
-    wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
-    return run_with_typer([Command(name) for name in wanted], arguments)
+    return run_with_typer(commands, arguments)
