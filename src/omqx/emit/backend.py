@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
+import omqx.backends
 from omqx.errors import InputError
 from omqx.ir import Program
 
@@ -43,6 +46,10 @@ def target_names() -> list[str]:
 
 
 def load_backend(name: str) -> Backend:
+    if name.isalnum() and f"{name}.py" in os.listdir(omqx.backends.__path__[0]):
+        # Looking through the entry points of all installed packages takes longer than a small query.
+        built_in: Backend = import_module(f"omqx.backends.{name}").BACKEND
+        return built_in
     from importlib.metadata import entry_points
 
     for entry in entry_points(group=ENTRY_POINT, name=name):

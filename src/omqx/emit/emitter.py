@@ -6,9 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, groupby
 from pathlib import Path
-from typing import NamedTuple
-
-import jinja2
+from typing import TYPE_CHECKING, NamedTuple
 
 import omqx.templates
 from omqx.emit import lower
@@ -17,6 +15,9 @@ from omqx.emit.counting import without_counting
 from omqx.emit.encoding import comment, encode
 from omqx.errors import InputError, Position, RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var
+
+if TYPE_CHECKING:
+    import jinja2
 
 
 class Group(NamedTuple):
@@ -75,6 +76,8 @@ class Emitter:
         return self._render(part="facts", target=self.target, tables=tables, rules=rules)
 
     def _render(self, **context: object) -> str:
+        import jinja2
+
         try:
             return _environment(self._folders).get_template(self.backend.template).render(context)
         except jinja2.TemplateSyntaxError as error:
@@ -137,6 +140,10 @@ class Numbered(list[tuple[Term, ...]]):
 
 @cache
 def _environment(folders: tuple[Path, ...]) -> jinja2.Environment:
+    import jinja2
+
+    from omqx.emit.compiled import CompiledTemplates
+
     loader = jinja2.ChoiceLoader(
         [
             jinja2.FileSystemLoader(folders),
@@ -145,6 +152,7 @@ def _environment(folders: tuple[Path, ...]) -> jinja2.Environment:
     )
     environment = jinja2.Environment(
         loader=loader,
+        bytecode_cache=CompiledTemplates(folders[-1]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
