@@ -1,15 +1,16 @@
 """The Python interface. Keywords are the command-line options; docs/python.md lists them.
 
-A file, query or name may be one string or path, or several.
+A query or name may be one string or path, or several. `ontology` and `data` also take what is in memory.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from omqx.pipeline.answering import report
 from omqx.pipeline.options import Options, Text, Texts
+from omqx.pipeline.sources import Sources
 from omqx.pipeline.task import Task
 from omqx.results import Report, Result
 from omqx.runtime.room import working
@@ -20,13 +21,17 @@ if TYPE_CHECKING:
 
 
 class _Reading(TypedDict, total=False):
-    data: Texts | None
+    data: Sources
     target: str
     template_dir: Text | None
     strict: bool
     unique_names: bool
     header: bool | None
     encoding: str | None
+    columns: Mapping[str, str | None] | Iterable[str] | None
+    nulls: Iterable[str] | None
+    dates: str | None
+    decimal: str | None
 
 
 class _Translating(_Reading, total=False):
@@ -46,7 +51,9 @@ class _Solving(_Translating, total=False):
     master: str | None
 
 
-def translate(ontology: Texts, *, query: Text | None = None, **options: Unpack[_Translating]) -> Translation:
+def translate(
+    ontology: Sources, *, query: Text | None = None, **options: Unpack[_Translating]
+) -> Translation:
     """Rewrites the ontology, the closed predicates and the query into a program."""
     from omqx.pipeline.translation import Translation
 
@@ -54,7 +61,7 @@ def translate(ontology: Texts, *, query: Text | None = None, **options: Unpack[_
         return Translation(task)
 
 
-def facts(ontology: Texts, **options: Unpack[_Reading]) -> str:
+def facts(ontology: Sources, **options: Unpack[_Reading]) -> str:
     """The facts that go with any program translated from the same ontology. Warnings are Python's."""
     import warnings
 
@@ -68,21 +75,21 @@ def facts(ontology: Texts, **options: Unpack[_Reading]) -> str:
 
 
 def answer(
-    ontology: Texts, *, query: Text | None = None, possible: bool = False, **options: Unpack[_Solving]
+    ontology: Sources, *, query: Text | None = None, possible: bool = False, **options: Unpack[_Solving]
 ) -> Result:
     """The certain answers, or with `possible` the tuples that hold in at least one model."""
     with working(), Task(Options(ontology, query, **options), every_fact=False) as task:
         return task.answer(task.only_question(), possible)
 
 
-def check(ontology: Texts, **options: Unpack[_Solving]) -> Report:
+def check(ontology: Sources, **options: Unpack[_Solving]) -> Report:
     """Whether the input is consistent, and what omqx used of it."""
     with working(), Task(Options(ontology, **options), every_fact=False) as task:
         return report(task)
 
 
 def explain(
-    ontology: Texts,
+    ontology: Sources,
     *,
     query: Text | None = None,
     answer: Sequence[str] | None = None,

@@ -120,8 +120,25 @@ SHARED: dict[str, Any] = {
     "template_dir": TemplateDir,
     "header": Header,
     "encoding": Encoding,
+    "columns": Annotated[
+        list[str] | None,
+        Option(
+            "--column",
+            metavar="TITLE=MEANING",
+            help="What a column holds: a property, a class, key, type, label, or nothing. Repeats.",
+        ),
+    ],
+    "nulls": Annotated[
+        list[str] | None,
+        Option(
+            "--null", metavar="TEXT", help="A cell that means 'no value', in place of NULL and N/A. Repeats."
+        ),
+    ],
+    "dates": Annotated[str | None, Option(metavar="ORDER", help="dmy or mdy: how to read 01/03/2019.")],
+    "decimal": Annotated[str | None, Option(metavar="MARK", help="point or comma: how to read 1,234.")],
 }
-READING = ("ontology", "data", "unique_names", "strict", "header", "encoding")
+TABLES = ("header", "columns", "nulls", "dates", "decimal")
+READING = ("ontology", "data", "unique_names", "strict", "encoding", *TABLES)
 ASKING = ("query", "closed", "named_variables")
 ENGINE = ("engine", "memory_limit", "master")
 SOLVING = (

@@ -12,6 +12,8 @@ from omqx.cli.terminal import on_terminal
 from omqx.cli.watch import Watch, watched
 from omqx.errors import InputError, Position
 from omqx.pipeline.options import Options, as_list
+from omqx.read.given import expanded
+from omqx.read.source import STDIN
 from omqx.runtime.room import working
 
 if TYPE_CHECKING:
@@ -52,10 +54,10 @@ def protect(inputs: Iterable[str | int], output: str | None) -> None:
 
 def _inputs(task: Task) -> Iterator[str | int]:
     yield from task.inputs.files()
-    for name in (*as_list(task.options.ontology), *as_list(task.options.data), *as_list(task.options.query)):
-        yield from (0,) if name == "-" else (name, name.partition("=")[2])
-        for below, _, names in os.walk(name):
-            yield from (os.path.join(below, file) for file in names if not file.startswith("."))
+    names = [*task.options.ontology, *task.options.data]
+    yield from (given.name for given in expanded(names, "input"))
+    if STDIN in [*names, *as_list(task.options.query)]:
+        yield 0
     if folder := task.options.template_dir:
         yield from (
             os.path.join(below, name)

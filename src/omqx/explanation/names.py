@@ -16,7 +16,7 @@ _WAY_OUT = "--no-unique-names lets two names denote one thing, as OWL does"
 
 def clash_of_names(task: Task) -> str | None:
     """What to tell the user of an inconsistent task, if anything. This is advice, so its time is bounded."""
-    if not task.options.unique_names:
+    if not task.unique_names:
         return None
     try:
         relaxed = _bounded(task).but(unique_names=False)

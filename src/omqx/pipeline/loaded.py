@@ -32,10 +32,10 @@ class Loaded:
     ) -> None:
         def read(**more: Any) -> Inputs:
             how = replace(reading, **more)
-            data, closed, queries = as_list(options.data), as_list(options.closed), as_list(options.query)
+            data, closed, queries = options.data, as_list(options.closed), as_list(options.query)
             if earlier:
                 return earlier.with_data(data, how)
-            return load(as_list(options.ontology), data, closed, queries, options.named_variables, how)
+            return load(options.ontology, data, closed, queries, options.named_variables, how)
 
         self.inputs, self._store = stores.load(options, read, every_fact, resources)
         self.vocabulary = Vocabulary(self.inputs.ontology.names.signature, self.inputs.names.signature)

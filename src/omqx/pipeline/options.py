@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from omqx.errors import InputError
+from omqx.pipeline.sources import Sources, as_sources
 
 Text = str | os.PathLike[str]
 Texts = Text | Iterable[Text]
@@ -22,9 +23,9 @@ _LEAST_MEMORY = 10**6
 class Options:
     """Each is the command-line option of the same name."""
 
-    ontology: Texts
+    ontology: Sources
     query: Texts | None = None
-    data: Texts | None = None
+    data: Sources = None
     closed: Texts | None = None
     closed_inferred: Texts | None = None
     target: str = "clingo"
@@ -42,11 +43,22 @@ class Options:
     engine: str | None = None
     memory_limit: str | int | None = None
     master: str | None = None
+    columns: Mapping[str, str | None] | Iterable[str] | None = None
+    nulls: Iterable[str] | None = None
+    dates: str | None = None
+    decimal: str | None = None
 
     def __post_init__(self) -> None:
-        # An iterator, such as `Path.glob` gives, would be empty the second time.
-        for name in ("ontology", "query", "data", "closed", "closed_inferred"):
-            object.__setattr__(self, name, as_list(getattr(self, name)))
+        # Options are read again for each data set of a translation, so none may stay an iterator.
+        kept: dict[str, object] = {name: as_sources(getattr(self, name)) for name in ("ontology", "data")}
+        kept |= {name: as_list(getattr(self, name)) for name in ("query", "closed", "closed_inferred")}
+        kept |= {
+            name: list(value)
+            for name in ("columns", "nulls")
+            if isinstance(value := getattr(self, name), Iterator)
+        }
+        for name, value in kept.items():
+            object.__setattr__(self, name, value)
         if self.timeout is not None and not 0 < self.timeout < 2e6:
             raise InputError("--timeout is a number of seconds, above 0 and below 2,000,000")
         if self.engine not in (None, *ENGINES):

@@ -33,6 +33,7 @@ from omqx.pipeline.reasoner import Reasoner
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs
 from omqx.read.source import Source
+from omqx.read.table import TableOptions
 from omqx.rewrite import REWRITINGS
 from omqx.rewrite.tables import tabulate
 from omqx.runtime.deadline import Deadline
@@ -65,7 +66,10 @@ class Task:
         deadline = Deadline(options.timeout)
         emitter = Emitter(options.target, Path(options.template_dir) if options.template_dir else None)
         solver = load_solver(options.solver or emitter.backend.solver)
-        reading = ReadOptions(options.header, options.encoding, locate, deadline)
+        tables = TableOptions.of(
+            options.header, options.columns, options.nulls, options.dates, options.decimal
+        )
+        reading = ReadOptions(encoding=options.encoding, locate=locate, deadline=deadline, tables=tables)
         with ExitStack() as resources:
             self._loaded = Loaded(options, reading, every_fact or locate, earlier, resources)
             self.inputs = self._loaded.inputs
@@ -84,6 +88,7 @@ class Task:
             self._hints = coverage.hints(self.inputs)
             self._notes = [note for document in self.inputs.documents for note in document.notes]
             self.closed = dict(self.inputs.closed)
+            self.unique_names = options.unique_names and self.inputs.unique_names
             self.added = Facts()
             self._statements: tuple[Statement, ...] = ()
             self._store: Store | None = None
@@ -121,7 +126,7 @@ class Task:
         if timeout is not None:
             task.reasoner = replace(self.reasoner, deadline=Deadline(timeout))
         if unique_names is not None:
-            task.options = replace(self.options, unique_names=unique_names)
+            task.unique_names = unique_names
         return task
 
     def with_more(self, statements: Iterable[Statement] = (), facts: Facts | None = None) -> Task:
@@ -181,7 +186,7 @@ class Task:
         if query and self.aliases:
             query = loaded.renamer.query(query)
         statements = loaded.statements + self._statements if self._statements else loaded.statements
-        return Problem(statements, facts, frozenset(self.closed), query, self.options.unique_names)
+        return Problem(statements, facts, frozenset(self.closed), query, self.unique_names)
 
     def translate(self, query: Query | None) -> Rewriting:
         rewriting = self.reasoner.translate(self.problem(query))

@@ -14,7 +14,7 @@ from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
 from omqx.pipeline.doubts import unknown_individuals
 from omqx.pipeline.loaded import OntologyNames
-from omqx.pipeline.options import Texts
+from omqx.pipeline.sources import Sources
 from omqx.pipeline.task import Task
 from omqx.results import Result
 from omqx.rewrite.tables import Data
@@ -52,7 +52,7 @@ class Translation:
             *(f"Query: {SHORT.branch(branch)}" for branch in query.branches),
             *left_out * bool(operators),
             f"Closed: {', '.join(sorted(map(local_name, task.closed))) or 'nothing'}",
-            *["Two names may denote one individual."] * (not task.options.unique_names),
+            *["Two names may denote one individual."] * (not task.unique_names),
             *["Incomplete: the program is not exact for this input, so answers may be missing."]
             * (not self.complete),
         )
@@ -87,7 +87,7 @@ class Translation:
 
     def answer(
         self,
-        data: Texts | None = None,
+        data: Sources = None,
         *,
         solver: str | None = None,
         timeout: float | None = None,
@@ -114,6 +114,7 @@ class Translation:
         with working(), Task(options, every_fact=False, earlier=before.inputs) as task:
             question = task.only_question()
             unchanged = isinstance(question, Query) and task.problem(question) == self._problem
+            unchanged &= task.inputs.data.ontology is before.inputs.data.ontology
             return task.answer(question, translated=self._rewriting if unchanged else None)
 
 
@@ -130,7 +131,13 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             raise RefusedError(
                 f"the data closes {local_name(iri)}, and the program must know of it", position, hint
             )
-    warnings = task.warnings_with()
+    for file in inputs.data.omq_files if task.options.unique_names else ():
+        if not file.unique_names and all(other.unique_names for other in inputs.ontology.omq_files):
+            message = "the data does without unique names, and the program must know of it"
+            raise RefusedError(
+                message, Position(file.document.path), "pass --no-unique-names to both commands"
+            )
+    warnings = task.warnings_with() + inputs.data.check_fits_program()
     if joining := [document for document in inputs.data.documents if document.facts.same]:
         aliases = task.aliases
         if clash := min(filter(OntologyNames(inputs).__contains__, aliases), default=None):

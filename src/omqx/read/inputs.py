@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from omqx.errors import InputError, Position
 from omqx.model.axioms import Statement
@@ -61,6 +61,11 @@ class Inputs:
     def facts(self) -> Facts:
         return Facts.union(document.facts for document in self.documents)
 
+    @property
+    def unique_names(self) -> bool:
+        """False if a file has `option no-unique-names`."""
+        return all(file.unique_names for file in self.ontology.omq_files + self.data.omq_files)
+
     def files(self) -> Iterator[str]:
         """The paths of all that was read, and of the catalogs that were at hand."""
         for document in self.documents:
@@ -82,12 +87,14 @@ class Inputs:
     def closed_in(self, files: FileSet) -> Closures:
         return {self.names.predicate(ref): ref.position for file in files.omq_files for ref in file.closed}
 
-    def with_data(self, paths: Sequence[str], options: ReadOptions) -> Inputs:
+    def with_data(self, sources: Sequence[Any], options: ReadOptions) -> Inputs:
         """What `load` would give for other data.
 
         A query keeps the meaning that it had if only the old data held it, or one of its predicates.
         """
-        inputs = replace(self, data=FileSet(paths, options, self.ontology), options=options)._with_closures()
+        inputs = replace(
+            self, data=FileSet(sources, options, self.ontology), options=options
+        )._with_closures()
         with suppress(InputError):
             return replace(inputs, queries=inputs._resolved_queries(self.ontology) or self.queries)
         return inputs
@@ -114,8 +121,8 @@ def comma_separated(values: Sequence[str]) -> list[str]:
 
 
 def load(
-    ontology: Sequence[str],
-    data: Sequence[str] = (),
+    ontology: Sequence[Any],
+    data: Sequence[Any] = (),
     closed: Sequence[str] = (),
     queries: Sequence[str] = (),
     named_variables: bool = False,
