@@ -1,6 +1,11 @@
 import json
+from random import Random
 
 import pytest
+
+from omqx.cli import quick
+from omqx.cli.app import run_with_typer
+from omqx.cli.commands import Command
 
 
 @pytest.mark.parametrize(
@@ -105,3 +110,47 @@ def test_slips_that_look_like_results_get_a_warning(cli, write):
     path = write("o.omq", 'class B\nage(a, "7")\nclosed B\nq() :- age(a, 7), age(typo, ?y)')
     warnings = cli("answer", path).err
     assert all(text in warnings for text in ("B is closed and has no facts", "<typo>", "different values"))
+
+
+@pytest.mark.parametrize(
+    ("word", "message"), [("anwser", "did you mean `omqx answer`"), ("query", "the commands are")]
+)
+def test_a_mistyped_command(cli, courses, word, message):
+    done = cli(word, courses)
+    assert done.code == 2
+    assert message in done.err
+
+
+def test_a_file_may_have_any_name(cli, write, monkeypatch, courses):
+    monkeypatch.chdir(write("answers", courses.read_bytes()).parent)
+    assert cli("answers").code == 0
+
+
+@pytest.mark.parametrize(
+    "output", ["o.omq", "part.omq", "data/d.omq", "q.rq", "t.csv", "link", "./data/../o.omq"]
+)
+def test_output_never_replaces_an_input(cli, write, monkeypatch, output):
+    files = {"o.omq": "import <part.omq>\nA ⊑ B", "part.omq": "B ⊑ C", "data/d.omq": "A(a)", "t.csv": "a\n"}
+    paths = [write(name, text) for name, text in (files | {"q.rq": "q(?x) :- C(?x)"}).items()]
+    monkeypatch.chdir(paths[0].parent)
+    (paths[0].parent / "link").symlink_to("part.omq")
+    before = [path.read_bytes() for path in paths]
+    arguments = ["answer", "o.omq", "-d", "data", "-d", "A=t.csv", "-q", "q.rq", "-o"]
+    done = cli(*arguments, output)
+    assert (done.code, [path.read_bytes() for path in paths]) == (2, before)
+    assert "one of the inputs" in done.err
+    assert cli(*arguments, "out.tsv").code == cli(*arguments, "out.tsv").code == 0
+
+
+def test_the_quick_parser_reads_what_typer_reads(capsys):
+    words = "a.owl b.owl - -q Q --query=x=y -d --closed A,B --format json --format=xml --timeout 2.5 --strict"
+    words += " --strict=1 --no-header --header --no-optimize --no-unique-names --possible -o -- -qQ --stric"
+    command, random, seen, understood = Command("answer"), Random(0), [], 0
+    command.run = lambda values: seen.append(values) or 0
+    while understood < 40:
+        line = random.choices(words.split(), k=random.randint(0, 6))
+        if (values := quick.parse(command.parameters(), line)) is not None:
+            understood += 1
+            with pytest.raises(SystemExit):
+                run_with_typer([command], ["answer", *line])
+            assert seen.pop() == values, line

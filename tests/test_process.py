@@ -1,0 +1,181 @@
+"""omqx as a process, and as a library in a program with threads and processes of its own."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+
+import omqx
+from omqx import limits
+from omqx.runtime import progress
+from omqx.runtime.deadline import Deadline
+from omqx.runtime.room import working
+from omqx.solve import process
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses a shell, signals and fork")
+
+# Stands in for a step that has a temporary folder, and then does as the test says.
+STUCK = """
+import signal, sys, time
+from omqx.cli import main
+from omqx.pipeline.reasoner import Reasoner
+from omqx.runtime import progress, scratch
+
+def decide(*_):
+    with scratch.folder():
+        progress.report("grounding", 1, 4)
+        print("stuck", flush=True)
+        {}
+
+Reasoner.decide = decide
+main()
+"""
+DEAF = "signal.signal(signal.SIGINT, signal.SIG_IGN); time.sleep(60)"
+
+
+def shell(command, *arguments, **options):
+    line = ["sh", "-c", command.replace("omqx", f'"{sys.executable}" -m omqx'), "sh", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, timeout=60, **options)
+
+
+@pytest.fixture
+def stuck(courses, tmp_path):
+    def start(step, *arguments, stderr=subprocess.PIPE):
+        command = [sys.executable, "-c", STUCK.format(step), "answer", courses, *arguments]
+        environment = os.environ | {"TMPDIR": str(tmp_path)}
+        child = subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=stderr, text=True)
+        assert child.stdout.readline() == "stuck\n"
+        assert list(tmp_path.iterdir())
+        return child
+
+    return start
+
+
+def test_calls_from_several_threads(write, courses):
+    depth = limits.NESTING - 2
+    deep = write("deep.omq", f"A ⊑ {'¬(' * (depth // 2)}B{')' * (depth // 2)} ⊔ C\nA(a)\nq(?x) :- A(?x)")
+    calls = [
+        partial(omqx.answer, path, timeout=limit) for path in (courses, deep) for limit in (None, 60)
+    ] * 3
+    before = sys.getrecursionlimit(), gc.isenabled()
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(lambda call: call().answers, calls))
+    assert answers == ([[("a", "c1")]] * 2 + [[("a",)]] * 2) * 3
+    assert (sys.getrecursionlimit(), gc.isenabled()) == before
+
+
+def test_a_call_that_ends_takes_no_room_from_another():
+    before, first, second = sys.getrecursionlimit(), working(), working()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    assert sys.getrecursionlimit() >= 25 * limits.NESTING
+    assert gc.isenabled()
+    second.__exit__(None, None, None)
+    assert sys.getrecursionlimit() == before
+
+
+def test_each_thread_has_its_own_progress():
+    with progress.followed() as step:
+        progress.report("reading", 1, 4)
+        other = threading.Thread(target=progress.report, args=["solving"])
+        other.start()
+        other.join()
+    assert str(step) == "reading: 25%"
+
+
+def test_a_time_limit_in_a_pool(courses):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply(omqx.answer, [courses], {"timeout": 60}).answers == [("a", "c1")]
+        with pytest.raises(omqx.SolverError, match="out of time"):
+            pool.apply(process.call, ["sleep", time.sleep, 60, Deadline(0.1)])
+
+
+def test_no_fork_while_another_thread_may_hold_a_lock(monkeypatch):
+    with process.in_library():
+        monkeypatch.setattr(os, "fork", None)
+        assert process.call("sum", sum, [1, 2], Deadline(60)) == 3
+        with pytest.raises(omqx.SolverError, match="int failed: invalid literal"):
+            process.call("int", int, "x", Deadline(60))
+
+
+@pytest.mark.parametrize("step", ["time.sleep(60)", DEAF])
+def test_a_time_limit_leaves_no_temporary_file(stuck, tmp_path, step):
+    with stuck(step, "--timeout", "1") as child:
+        assert child.wait(30) == 5
+        assert "out of time" in child.stderr.read()
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_no_temporary_file(stuck, tmp_path, how):
+    with stuck("time.sleep(60)") as child:
+        child.send_signal(how)
+        assert child.wait(30) == 128 + how
+        assert "Traceback" not in child.stderr.read()
+    assert not list(tmp_path.iterdir())
+
+
+def test_progress_on_a_terminal(stuck):
+    screen, terminal = os.openpty()
+    with stuck("time.sleep(60)", stderr=terminal) as child:
+        shown = os.read(screen, 200)
+        child.kill()
+    os.close(screen)
+    os.close(terminal)
+    assert b"omqx: grounding: 25% (" in shown
+
+
+def test_running_out_of_memory(write):
+    path = write("wide.nt", f'<e:a> <e:p> "{"x" * 60_000_000}" .\n')
+    done = shell('ulimit -v 250000; omqx check "$1" --engine memory', path)
+    assert (done.returncode, done.stdout) == (5, "")
+    assert "out of memory" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_a_library_that_aborts_for_want_of_memory(courses, tmp_path):
+    script = STUCK.format("import os; os.abort()")
+    command = f'ulimit -c 0; ulimit -v 8000000; "{sys.executable}" -c "$1" answer "$2"'
+    done = subprocess.run(
+        ["sh", "-c", command, "sh", script, courses],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+    )
+    assert done.returncode == 5
+    assert "out of memory" in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("redirection", "code", "message"),
+    [(">&-", 2, "standard output: cannot be written"), (">/dev/full", 2, "No space left"), ("2>&-", 0, "")],
+)
+def test_streams_that_cannot_be_written(courses, redirection, code, message):
+    done = shell(f'omqx answer "$1" -q "q(?x) :- attends(?x, nobody)" {redirection}', courses)
+    assert done.returncode == code
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr + done.stdout
+
+
+def test_a_reader_that_stops_early(write):
+    path = write("o.omq", "".join(f"A({'a' * 100}{n})\n" for n in range(2000)))
+    done = shell('omqx facts "$1" | head -n 1', path)
+    assert (done.stdout.count("\n"), done.stderr) == (1, "")
+
+
+def test_a_small_query_imports_nothing_heavy(courses):
+    command = [sys.executable, "-X", "importtime", "-m", "omqx", "answer", courses]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.rpartition("|")[2].strip() for line in lines}
+    assert "omqx.pipeline.task" in imported
+    assert not imported & {"typer", "duckdb", "numpy", "pyoxigraph", "importlib.metadata", "multiprocessing"}
