@@ -81,7 +81,6 @@ def test_inconsistency_is_exit_4_and_points_to_explain(cli, courses, command):
         (["--timeout", "-1"], 2, "--timeout"),
         (["--format", "xml"], 2, "xml"),
         (["--target", "datalog"], 3, "not monotone"),
-        (["--query", "q(?x) :- attends(?x, ?y), attends(?y, ?x)"], 3, "?y may stand for an unnamed element"),
     ],
 )
 def test_errors(cli, courses, arguments, code, message):

@@ -206,3 +206,35 @@ def test_the_options_for_tables(cli, write):
     options = ["--column", "Birthday=born", "--null", "?", "--dates", "dmy", "--decimal", "comma"]
     done = cli("answer", ontology, "-d", table, "-q", "q(?b, ?w) :- born(?x, ?b), weight(?x, ?w)", *options)
     assert done.out.split()[2:] == ["2019-03-01", "1.234"]
+
+
+TWO_OWNERS = "omq 2\nfunctional owner\nowner(car, ann), owner(car, anne)\nq(?y) :- owner(car, ?y)"
+
+
+@pytest.mark.parametrize("command", ["answer", "check", "explain"])
+def test_an_inconsistency_of_unique_names_shows_the_way_out(cli, write, command):
+    path = write("o.omq", TWO_OWNERS)
+    done = cli(command, path)
+    assert done.code == 4
+    assert all(text in done.out + done.err for text in ("ann and anne", "--no-unique-names"))
+    assert cli(command, path, "--no-unique-names").code == 0
+
+
+def test_other_inconsistencies_do_not_blame_the_names(cli, write):
+    done = cli("check", write("o.omq", TWO_OWNERS + "\nann ≠ anne"))
+    assert done.code == 4
+    assert "unique" not in done.err
+
+
+def test_a_file_can_do_without_unique_names(write):
+    path = write("o.omq", TWO_OWNERS + "\noption no-unique-names")
+    assert omqx.answer(path).answers == omqx.translate(path).answer().answers == [("ann",), ("anne",)]
+
+
+def test_a_program_that_is_not_exact_says_so_or_is_refused(cli, write):
+    path = write("o.omq", "omq 2\nA ⊑ ∃r.A\nA ⊑ ∃s.{o}\n{o} ⊑ ≤2 s⁻\nA(a)\nq(?x) :- r(?x, ?y), r(?y, ?z), r(?z, ?y)")
+    done = cli(path)
+    assert done.code == 0
+    assert "answers may be missing" in done.out
+    assert "answers may be missing" in done.err
+    assert cli(path, "--strict")[:2] == (3, "")

@@ -1,4 +1,4 @@
-"""The limits past which omqx refuses. docs/limits.md explains each."""
+"""The limits past which omqx refuses, or leaves a gap. docs/limits.md explains each."""
 
 from __future__ import annotations
 
@@ -10,9 +10,6 @@ ENTITY_CHARACTERS = 1_000_000
 ENTITY_GROWTH = 100
 UNPACKED_BYTES = 2**31
 QUERY_BRANCHES = 1024
-LEARNED_CLAUSES = 200_000
-CLAUSES_PER_WITNESS = 2000
-DEMAND_SETS = 4096
 TYPE_BITS = 10
 CHAIN_STATES = 4000
 ROUND_TRIPS = 2000

@@ -50,14 +50,11 @@ def normalize(options: Options, form: o.PaperByDefault = "paper", output: o.Outp
     from dataclasses import replace
 
     from omqx.normal.describe import describe
-    from omqx.normal.weaken import weakened
 
     with running(replace(options, rewriting=form), output) as (task, _):
         problem = task.problem(task.only_query() if task.inputs.queries else None)
-        statements = tuple(map(weakened, problem.statements))
-        lines = list(
-            describe(task.reasoner.normal_form(replace(problem, statements=statements)), problem.query)
-        )
-    warn(task.warnings_with())
+        normal_form = task.reasoner.normal_form(problem)
+        lines = list(describe(normal_form, problem.query))
+    warn(task.warnings_with(normal_form.gaps))
     write("".join(printable(line) + "\n" for line in lines), output)
     return 0

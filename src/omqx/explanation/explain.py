@@ -23,7 +23,6 @@ from omqx.model.problem import Problem
 from omqx.model.query import Query
 from omqx.model.show import SHORT, Notation
 from omqx.model.terms import Literal
-from omqx.normal.weaken import weakened
 from omqx.pipeline.task import Task
 from omqx.present.naming import display_names
 
@@ -63,7 +62,6 @@ def _inconsistency(task: Task, problem: Problem, found: Explanation) -> Explanat
 def _refutation(task: Task, problem: Problem, found: Explanation, focus: list[str]) -> Explanation:
     from omqx.explanation.world import counterexample
 
-    problem = replace(problem, statements=tuple(map(weakened, problem.statements)))
     focus = [task.aliases.get(name, name) for name in focus]
     world, omitted = counterexample(task.reasoner, problem, focus, task.inputs.names.signature)
     # The program was given what --closed-inferred added as data, but the user asserted none of it.

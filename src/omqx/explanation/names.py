@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from omqx.pipeline.task import Task
 
 _LEAST_SECONDS = 3
-_WAY_OUT = "--no-unique-names lets two names denote one thing, as OWL does"
+_WAY_OUT = "if two names may denote one thing, as in OWL, pass --no-unique-names"
 
 
 def clash_of_names(task: Task) -> str | None:
@@ -22,14 +22,11 @@ def clash_of_names(task: Task) -> str | None:
         relaxed = _bounded(task).but(unique_names=False)
         verdict = relaxed.reasoner.decide(relaxed.problem(None), relaxed.store)
     except (RefusedError, SolverError):
-        return f"omqx takes different names for different things, which may be the cause; {_WAY_OUT}"
+        return f"omqx could not tell whether unique names cause the inconsistency; {_WAY_OUT}"
     if verdict.answers is None:
         return None
-    proved = verdict.complete and not task.losses
-    opening = (
-        "the input is inconsistent only because" if proved else "the inconsistency was found only because"
-    )
-    return f"{opening} omqx takes different names{_example(task)} for different things; {_WAY_OUT}"
+    finding = "would be consistent" if verdict.complete and not task.losses else "might be consistent"
+    return f"the input {finding} without unique names{_example(task)}; {_WAY_OUT}"
 
 
 def _bounded(task: Task) -> Task:
@@ -49,4 +46,4 @@ def _example(task: Task) -> str:
     if not pair:
         return ""
     shown = display_names(pair, task.inputs.names.label, task.inputs.names.prefixed, quoted=True)
-    return f", such as {shown[pair[0]]} and {shown[pair[1]]},"
+    return f", which keep {shown[pair[0]]} and {shown[pair[1]]} apart"

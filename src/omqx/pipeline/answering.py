@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from copy import copy
 from dataclasses import replace
 from itertools import chain, groupby
 from operator import itemgetter
@@ -32,8 +31,6 @@ def listing(
     if possible:
         from omqx.pipeline.possible import possible_answers
 
-        task = copy(task)
-        task.losses = coverage.with_gaps(task.losses, task.translate(None).gaps)
         return _listed(task, Solutions(query.variables, possible_answers(task, query)), query)
     verdict = task.decide(query, translated)
     return _listed(task, Solutions(query.variables, verdict.answers, verdict.undecided, verdict.gaps), query)

@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import cached_property
 
 from omqx import __version__
+from omqx.decide.verdict import Gap
 from omqx.emit.emitter import term
 from omqx.errors import Position, RefusedError
 from omqx.ir import Program
 from omqx.model.query import Query
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
+from omqx.pipeline import coverage
 from omqx.pipeline.doubts import unknown_individuals
 from omqx.pipeline.loaded import OntologyNames
 from omqx.pipeline.sources import Sources
@@ -34,11 +36,11 @@ class Translation:
             raise RefusedError(f"with --strict, the program must be exact, and cannot apply {operators[0]}")
         self._problem = task.problem(query)
         self._rewriting = rewriting = task.translate(query)
-        self._data = _facts(task, query)
+        self._data, unseen = _facts(task, query)
         self.variables = list(query.variables)
-        self.complete = not (task.losses or rewriting.gaps)
+        self.complete = not (task.losses or rewriting.gaps or unseen)
         self.warnings = [
-            *task.warnings_with(rewriting.gaps),
+            *task.warnings_with([*rewriting.gaps, *unseen]),
             *(f"the program cannot apply {name}, and gives the rows before it" for name in operators),
             *(
                 f"no loaded file mentions <{iri}>, so the program matches only facts with just that IRI; "
@@ -137,7 +139,8 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             raise RefusedError(
                 message, Position(file.document.path), "pass --no-unique-names to both commands"
             )
-    warnings = task.warnings_with() + inputs.data.check_fits_program()
+    data, unseen = _facts(task, None)
+    warnings = task.warnings_with(unseen) + inputs.data.check_fits_program()
     if joining := [document for document in inputs.data.documents if document.facts.same]:
         aliases = task.aliases
         if clash := min(filter(OntologyNames(inputs).__contains__, aliases), default=None):
@@ -147,14 +150,18 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             "the data has owl:sameAs facts, so a query translated without it must call each such individual "
             "by the first name in its `alias` facts; translate --data has no such limit"
         )
-    data = _facts(task, None)
     return task.reasoner.emitter.facts(*data), warnings + _too_long(task, data, 2, ())
 
 
-def _facts(task: Task, query: Query | None) -> Data:
+def _facts(task: Task, query: Query | None) -> tuple[Data, list[Gap]]:
+    """With what no program can see of them."""
     store = task.store
     tables = {predicate: store.rows(predicate) for predicate in store.sizes}
-    return task.reasoner.facts(task.problem(query), tables)
+    gaps: list[Gap] = []
+    data = task.reasoner.facts(task.problem(query), tables, gaps)
+    if gaps and task.options.strict:
+        raise coverage.strict_refusal("the program must be exact", coverage.losses_in(gaps))
+    return data, gaps
 
 
 def _too_long(task: Task, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:
