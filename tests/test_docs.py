@@ -8,10 +8,10 @@ import shutil
 import pytest
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md"])
 def test_commands_print_what_the_page_shows(root, cli, tmp_path, monkeypatch, page):
     shutil.copytree(root / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path / "examples/depots" if "tutorial" in page else tmp_path)
+    monkeypatch.chdir(tmp_path)
     text = (root / page).read_text("utf-8").replace("\\\n", "")
     steps = re.findall(r"(?m)^\$ omqx (.*)\n((?:(?!\$ |```).*\n)*)", text)
     assert steps

@@ -232,7 +232,9 @@ def test_a_file_can_do_without_unique_names(write):
 
 
 def test_a_program_that_is_not_exact_says_so_or_is_refused(cli, write):
-    path = write("o.omq", "omq 2\nA ⊑ ∃r.A\nA ⊑ ∃s.{o}\n{o} ⊑ ≤2 s⁻\nA(a)\nq(?x) :- r(?x, ?y), r(?y, ?z), r(?z, ?y)")
+    path = write(
+        "o.omq", "omq 2\nA ⊑ ∃r.A\nA ⊑ ∃s.{o}\n{o} ⊑ ≤2 s⁻\nA(a)\nq(?x) :- r(?x, ?y), r(?y, ?z), r(?z, ?y)"
+    )
     done = cli(path)
     assert done.code == 0
     assert "answers may be missing" in done.out

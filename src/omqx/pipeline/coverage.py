@@ -8,12 +8,14 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from omqx.decide.verdict import Gap
 from omqx.errors import InputError, RefusedError
 from omqx.model.axioms import Statement
+from omqx.model.bulk import CLASS, ROLE, VALUE
 from omqx.model.document import Document, Unread
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
 from omqx.read.inputs import Inputs
 from omqx.results import Loss
 
+_ASSERTIONS = {CLASS: "ClassAssertion", ROLE: "ObjectPropertyAssertion", VALUE: "DataPropertyAssertion"}
 WEAKENED, LEFT_OUT, NOT_READ, UNDECIDED = "weakened", "left out", "not read", "undecided"
 
 
@@ -104,6 +106,9 @@ def axiom_counts(document: Document) -> Counter[str]:
     counts["ClassAssertion"] += sum(len(set(rows)) for rows in (*facts.classes.values(), facts.individuals))
     counts["ObjectPropertyAssertion"] += sum(len(set(rows)) for rows in facts.roles.values())
     counts["DataPropertyAssertion"] += sum(len(set(rows)) for rows in facts.values.values())
+    for file in facts.bulk:
+        for group, size in file.new_counts(facts).items():
+            counts[_ASSERTIONS[group.shape]] += size
     counts["SameIndividual"] += len(set(map(frozenset, facts.same)))
     counts["DifferentIndividuals"] += len(set(map(frozenset, facts.different)))
     return +counts

@@ -182,7 +182,7 @@ class Task:
         """With names merged. The facts are in the store, and are copied here only on request."""
         loaded, facts = self._loaded, Facts()
         if with_facts:
-            facts = Facts.union([merged_facts(self.inputs.facts, self.aliases), self.added])
+            facts = Facts.union([merged_facts(self.inputs.facts.in_memory(), self.aliases), self.added])
         if query and self.aliases:
             query = loaded.renamer.query(query)
         statements = loaded.statements + self._statements if self._statements else loaded.statements
