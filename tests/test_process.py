@@ -1,5 +1,6 @@
 """omqx as a process, and as a library in a program with threads and processes of its own."""
 
+import dataclasses
 import gc
 import multiprocessing
 import os
@@ -15,6 +16,7 @@ import pytest
 
 import omqx
 from omqx import limits
+from omqx.cli.startup import compiled_methods
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
 from omqx.runtime.room import working
@@ -27,6 +29,7 @@ STUCK = """
 import signal, sys, time
 from omqx.cli import main
 from omqx.pipeline.reasoner import Reasoner
+from omqx.cli.startup import compiled_methods
 from omqx.runtime import progress, scratch
 
 def decide(*_):
@@ -179,3 +182,17 @@ def test_a_small_query_imports_nothing_heavy(courses):
     imported = {line.rpartition("|")[2].strip() for line in lines}
     assert "omqx.pipeline.task" in imported
     assert not imported & {"typer", "duckdb", "numpy", "pyoxigraph", "importlib.metadata", "multiprocessing"}
+
+
+@pytest.mark.parametrize("before", [None, b"", b"not marshal", b"\xe9\x01\x00\x00\x00"])
+def test_compiled_methods_are_kept_and_a_broken_file_is_replaced(tmp_path, before):
+    path = tmp_path / "methods"
+    if before is not None:
+        path.write_bytes(before)
+    for default in (1, 2):
+        with compiled_methods(str(path)):
+            namespace = {"__module__": "omqx.results", "__annotations__": {"x": int}, "x": default}
+            point = dataclasses.dataclass(frozen=True)(type("Point", (), namespace))
+        assert (point().x, point(3) == point(3), repr(point(3))) == (default, True, "Point(x=3)")
+        assert b"__init__" in path.read_bytes()
+    assert "exec" not in vars(dataclasses)

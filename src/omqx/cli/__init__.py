@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from omqx.cli import memory
+from omqx.cli.startup import compiled_methods
 from omqx.cli.terminal import say
 from omqx.errors import OmqxError
 from omqx.runtime import scratch
@@ -68,7 +69,8 @@ def main() -> NoReturn:
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(_SIGNALLED + number))
     try:
-        code = run(sys.argv[1:])
+        with compiled_methods():
+            code = run(sys.argv[1:])
     except KeyboardInterrupt:
         code = INTERRUPTED
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import omqx
 
 
 class CompiledTemplates(FileSystemBytecodeCache):
-    """In the folder's `__pycache__`, if that can be written. Jinja checks each against its source."""
+    """In the folder's `__pycache__`, if that exists and can be written. Jinja checks each against its source."""
 
     def __init__(self, folder: Path) -> None:
         super().__init__(str(folder / "__pycache__"), f"%s.{omqx.__version__}.{__version__}.jinja")
@@ -26,6 +25,6 @@ class CompiledTemplates(FileSystemBytecodeCache):
         return Bucket(environment, "", "")
 
     def set_bucket(self, bucket: Bucket) -> None:
-        if bucket.key and not sys.dont_write_bytecode:
+        if bucket.key:
             with suppress(OSError):
                 super().set_bucket(bucket)
