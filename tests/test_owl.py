@@ -89,12 +89,13 @@ def test_triples_that_make_no_axiom_are_reported(write):
     assert "needs one onProperty" in report.losses[0].cause
 
 
-def test_a_fact_that_cannot_be_used_is_an_error_once_something_is_closed(write):
+def test_a_fact_that_cannot_be_used_is_an_error_once_its_predicate_is_closed(write):
     ontology = write("o.ttl", PREFIXES + ":r a owl:ObjectProperty . :a a :A .")
     data = write("d.ttl", PREFIXES + ':a :r "text" .')
     assert not omqx.check(ontology, data=data).complete
     with pytest.raises(omqx.InputError, match=r'd.ttl: r\(a, "text"\) was not read'):
-        omqx.check(ontology, data=data, closed="A")
+        omqx.check(ontology, data=data, closed="r")
+    assert omqx.check(ontology, data=data, closed="A").consistent
 
 
 def test_a_property_of_no_stated_kind_takes_literals_and_individuals(write):

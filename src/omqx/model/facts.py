@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -72,9 +72,10 @@ class Facts:
         )
 
     def count(self) -> int:
-        tables = (*self.classes.values(), *self.roles.values(), *self.values.values())
+        tables: list[Sized] = [*self.classes.values(), *self.roles.values(), *self.values.values()]
+        tables += [self.individuals, self.declared, self.same, self.different]
         stored = sum(rows for part in self.bulk for rows in part.counts.values())
-        return stored + sum(map(len, (*tables, self.individuals, self.declared, self.same, self.different)))
+        return stored + sum(map(len, tables))
 
     def add(self, fact: Fact) -> None:
         names = tuple(argument for argument in fact.arguments if isinstance(argument, str))

@@ -173,7 +173,8 @@ class Notation:
         return f"{predicate}({self.term(atom.subject)}, {self.term(atom.object)})"
 
     def branch(self, branch: Branch) -> str:
-        return f"q({', '.join(map(self.term, branch.head))}) :- {', '.join(map(self.atom, branch.atoms))}"
+        head = [self.term(term if isinstance(term, Var) else term.iri) for term in branch.head]
+        return f"q({', '.join(head)}) :- {', '.join(map(self.atom, branch.atoms))}"
 
     def axiom(self, axiom: Axiom) -> str:
         match axiom:

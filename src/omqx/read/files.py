@@ -37,17 +37,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`header` is whether tables have one, or None to tell from each. `locate` notes where facts stand.
+    """`locate` notes where facts stand. `bulk` may take the plain facts of a large file into a database."""
 
-    `bulk` may take the plain facts of a large file straight into a database.
-    """
-
-    header: bool | None = None
     encoding: str | None = None
     locate: bool = False
     deadline: Deadline = field(default_factory=Deadline)
     bulk: Any = None
-    tables: TableOptions | None = None
+    tables: TableOptions = field(default_factory=TableOptions)
 
 
 class FileSet:
@@ -133,7 +129,7 @@ class FileSet:
             for kind in dict.fromkeys(map(type, files)):
                 alike = [file for file in files if type(file) is kind]
                 drafts.update(
-                    zip(map(id, alike), kind.drafts(alike, names, bool(self._earlier)), strict=True)
+                    zip(map(id, alike), alike[0].drafts(alike, names, bool(self._earlier)), strict=True)
                 )
             self._decide([drafts[id(file)] for file in files])
         return [drafts[id(file)] for file in self._opened]
@@ -155,8 +151,9 @@ class FileSet:
         from omqx.read.table.tables import read_tables
 
         options = self._options
-        tables = options.tables or TableOptions(options.header)
-        for document in read_tables(self._tables, self.names, tables, options.locate, options.deadline):
+        for document in read_tables(
+            self._tables, self.names, options.tables, options.locate, options.deadline
+        ):
             self.documents.append(document)
             self._table_documents.append(document)
             self.names.add(document)

@@ -212,14 +212,13 @@ class _Finisher:
 
     def _punned(self) -> None:
         """Facts may use a class as a property, or a property as a class, but that is mostly a slip."""
-        facts, classes, logical = (
-            self.document.facts,
-            self.kinds.sorts.classes_of_axioms,
-            self.kinds.sorts.logical,
+        classes, logical = self.kinds.sorts.classes_of_axioms, self.kinds.sorts.logical
+        as_classes, as_properties = (
+            set(self.draft.classes()),
+            set(self.draft.properties()) & self.kinds.properties.keys(),
         )
-        slips = [(iri, "property", "class") for iri in facts.classes if iri in logical and iri not in classes]
-        for iri in facts.roles | facts.values:
-            slips += [(iri, "class", "property")] * (iri in classes and iri not in logical)
+        slips = [(iri, "property", "class") for iri in sorted((as_classes & logical) - classes)]
+        slips += [(iri, "class", "property") for iri in sorted((as_properties & classes) - logical)]
         self.document.notes += [
             f"{self.position}: {local_name(iri)} is a {sort}, but facts use it as a {other}, "
             "so no axiom applies to them"

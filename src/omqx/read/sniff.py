@@ -29,6 +29,7 @@ _MANCHESTER = r"(?:Prefix|Ontology|Class|(?:Object|Data|Annotation)Property|Indi
 _TRIPLE = rf"\[|<<|{_NODE}{_SPACE}(?:a[\s<\[]|(?!:-){_NODE})"
 _GRAPH = rf"(?:(?i:graph)\s*)?(?:{_NODE}\s*)?\{{{_SPACE}"
 _NEVER_EMPTY = (".owl", ".rdf", ".rdfs", ".xml", ".owx", ".ofn", ".omn", ".obo", ".jsonld", ".json")
+_NEVER_TEXT = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".sqlite", ".sqlite3", ".db", ".duckdb")
 _AGAIN = "download the file again"
 
 
@@ -47,6 +48,9 @@ def syntax_of(source: Source, is_table: bool = False) -> str:
         return re.compile(pattern).match(text, at)
 
     _refuse_failed_download(source)
+    if source.name.lower().removesuffix(".gz").endswith(_NEVER_TEXT):
+        cause = "holds text, and is no workbook, Parquet file or database" if text.strip() else "is empty"
+        raise InputError(f"the file {cause}", Position(source.name), "export it again, or name CSV as such")
     if is_table:
         return TABLE
     first, is_table = text[start : start + 1], is_named_as_table(source.name)

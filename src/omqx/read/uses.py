@@ -134,6 +134,8 @@ class Uses:
                 self._filler(None, [first, second], DATATYPE if name == "DatatypeDefinition" else None)
                 if isinstance(first, str):
                     self.equations.append((first, second))
+            case "UnaryAtom", (predicate, _):
+                self._filler(None, [predicate])
             case "Included" | "Same" | "Apart" as name, operands:
                 self.alike.append((name, tuple(map(str, operands))))
             case "DLSafeRule", (Node("Body", body), Node("Head", head)):
@@ -186,7 +188,7 @@ def term_sorts(atoms: Iterable[Node]) -> dict[Argument, str]:
         is_equation = name.endswith(("IndividualAtom", "IndividualsAtom", "EqualAtom"))
         for index, term in enumerate(arguments if is_equation else arguments[1:]):
             is_value = index > 0 and name == "DataPropertyAtom"
-            is_either = name.endswith("EqualAtom") or (index > 0 and name == "PropertyAtom")
+            is_either = name.endswith(("EqualAtom", "UnaryAtom")) or (index > 0 and name == "PropertyAtom")
             if isinstance(term, Literal) or is_value or name in ("BuiltInAtom", "DataRangeAtom"):
                 sorts[term] = DATA
             elif isinstance(term, str) or not is_either:

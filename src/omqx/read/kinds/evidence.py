@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from omqx.model import bulk
 from omqx.read.draft import Draft, pairs_in
 from omqx.read.owl.vocabulary import (
     ANNOTATION,
@@ -51,18 +50,11 @@ class Evidence:
         remarks = (group.iri for draft in drafts for group, _ in pairs_in(draft.remarks))
         self.in_rows = self.classes_in_rows.union(self.properties_in_rows, remarks)
         for draft in drafts:
-            if any(
-                group.shape != bulk.CLASS and self._subject_matters(group.iri) for group in draft.stored()
-            ):
-                draft.take(about=self.parts.union(self.names, self._ontologies))
+            if draft.bulk:  # Afterwards all rows of a group have one fate, whatever their subjects.
+                draft.take(about=self.parts.union(self.names, self._ontologies, BUILT_IN_ANNOTATIONS))
 
     def is_annotation(self, iri: str) -> bool:
         return iri in self.declared[ANNOTATION] or has_no_logic(iri)
-
-    def _subject_matters(self, iri: str) -> bool:
-        """Whether some triples of the property may be facts, and others annotations."""
-        is_used = iri in self.declared_logical or iri in self.in_axioms
-        return is_used if self.is_annotation(iri) else iri not in self.declared_logical
 
     @cached_property
     def headers(self) -> frozenset[str]:

@@ -29,7 +29,7 @@ def read_jsonld(source: Source, scope: str, locate: bool) -> RdfFile:
         raise RefusedError(
             "this JSON is nested too deeply, or has too long a number", Position(source.name)
         ) from None
-    prefixes = {}
+    prefixes: dict[str, str] = {}
     for context in _contexts(content, source):
         if remote := context.get("@import") if isinstance(context, dict) else context:
             raise InputError(

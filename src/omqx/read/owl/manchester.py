@@ -120,11 +120,9 @@ class _Reader:
         tokens, sort = self.tokens, kind.removesuffix("Property")
         match kind, section.text[:-1]:
             case _, "Annotations":
-                predicate, value = self.annotation()
+                iri, value = self.annotation()
                 return (
-                    Node("AnnotationAssertion", (predicate, subject, value))
-                    if isinstance(subject, str)
-                    else None
+                    Node("AnnotationAssertion", (iri, subject, value)) if isinstance(subject, str) else None
                 )
             case "AnnotationProperty", "Domain" | "Range" | "SubPropertyOf":
                 self.name()
@@ -202,7 +200,7 @@ class _Reader:
             predicate = SWRLB + word
         if len(terms) > 2 or "/swrlb#" in str(predicate):
             return Node("BuiltInAtom", (predicate, *terms))
-        return Node("ClassAtom" if len(terms) == 1 else "PropertyAtom", (predicate, *terms))
+        return Node("UnaryAtom" if len(terms) == 1 else "PropertyAtom", (predicate, *terms))
 
     def concept(self) -> Argument:
         """A class expression or a data range; they have one grammar."""

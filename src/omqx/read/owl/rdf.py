@@ -18,23 +18,18 @@ from omqx.read.owl.rdf_graph import Graph
 from omqx.read.owl.vocabulary import RESERVED, TYPE
 from omqx.read.source import Source
 
-_MERGED = "omqx reads all graphs of the file as one, and does not keep their names"
-
 
 def read_turtle(source: Source, scope: str, locate: bool) -> RdfFile:
-    """Also TriG and N-Quads, which look like Turtle until the first named graph."""
+    """Also TriG and N-Quads, which look like Turtle at first. All their graphs are read as one."""
     formats = [(RdfFormat.TURTLE, turtle_syntax(source.text))]
     is_lines = formats[0][1] == "N-Triples"
     formats += [(RdfFormat.N_QUADS, "N-Quads")] * is_lines + [(RdfFormat.TRIG, "TriG")] * ("{" in source.text)
     errors = []
     for rdf_format, syntax in formats:
         try:
-            file = parsed(source.verbatim().text, rdf_format, syntax, source, scope)
+            return parsed(source.verbatim().text, rdf_format, syntax, source, scope)
         except InputError as error:
             errors.append(error)
-            continue
-        file.document.notes += [f"{source.name}: {_MERGED}"] * bool(errors)
-        return file
     raise max(errors, key=lambda error: [part or 0 for part in (error.position or Position(""))[1:]])
 
 

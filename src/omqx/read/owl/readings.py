@@ -199,9 +199,9 @@ class Readings:
         for index, term in enumerate(arguments):
             if isinstance(term, str) and (term in variables or term.startswith("urn:swrl")):
                 arguments[index] = Node("Variable", (term,))
-        if name == "ClassAtom" and self._is_data_range(arguments[0]):
-            name = "DataRangeAtom"
-        elif name == "ClassAtom":
+        if name == "UnaryAtom":
+            name = "DataRangeAtom" if self._is_data_range(arguments[0]) else "ClassAtom"
+        if name == "ClassAtom":
             arguments[0] = self._expression(arguments[0])
         return Node(name, tuple(arguments))
 
