@@ -13,7 +13,6 @@ from omqx.emit.encoding import decode, encode
 from omqx.ir import Literal
 from omqx.runtime.deadline import Deadline
 from omqx.solve import load_solver
-from omqx.solve.solver import without_directives
 
 AWKWARD = [
     'a"b',
@@ -61,7 +60,8 @@ def test_program_and_facts_are_a_complete_input(write, solver):
     program = omqx.translate(ontology, query="q(?x, ?y) :- r(?x, ?y)", closed="B", target=target).program
     with pytest.warns(UserWarning, match="sameAs"):
         facts = omqx.facts(ontology, data=data, target=target)
-    rows = load_solver(solver).cautious(without_directives(program), facts, 2, Deadline())
+    rules = program[: program.rindex("\n", 0, -1) + 1] if target != "dlv2" else program
+    rows = load_solver(solver).cautious(rules, facts, 2, Deadline())
     assert set(rows) == {('"e:a"', '"e:b"'), ('"e:a2"', '"e:b"')}
 
 

@@ -184,6 +184,18 @@ def test_random_programs_on_duckdb():
     database.close()
 
 
+def test_random_horn_programs_as_sql_scripts():
+    emitter, answered = Emitter("sql"), 0
+    for seed in range(CASES // 10):
+        case = RandomProgram(seed)
+        rules, tables = [rule for rule in case.rules if len(rule.head) < 2 and not rule.among], case.tables()
+        run = Run(Program(tuple(rules), case.arity), emitter, load_solver("duckdb"), optimize=False)
+        expected = reference(rules, tables, case.arity)
+        assert MemoryStore(tables).answers(run) == expected, f"seed {seed}"
+        answered += bool(expected)
+    assert answered > CASES / 100
+
+
 def test_any_solver_takes_the_residue(solver):
     for seed in range(CASES // 20):
         check(seed, MemoryStore, replace(Shortcuts.lowered(), batch=10_000), solver)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 
@@ -25,6 +25,7 @@ class Backend:
     `longest_atom` is the size in bytes past which its own solver misprints an answer. With
     `visits_all_models`, which needs `negation`, the paper's rewriting keeps its stable models few.
     Without `counting`, the `count` and `how_many` of a rule are spelled out in rules that have neither.
+    Its template can call the `functions`. With `facts_first`, the facts must stand before the program.
     """
 
     description: str
@@ -37,6 +38,8 @@ class Backend:
     longest_atom: int | None = None
     visits_all_models: bool = False
     counting: bool = False
+    functions: Mapping[str, Callable[..., object]] = field(default_factory=dict, hash=False)
+    facts_first: bool = False
 
 
 def target_names() -> list[str]:

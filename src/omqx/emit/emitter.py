@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, groupby
@@ -19,6 +20,10 @@ from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var
 if TYPE_CHECKING:
     import jinja2
 
+_BUILT_IN = ("clingo", "datalog", "dlv", "dlv2")
+# A user's template can put these anywhere.
+_DIRECTIVE = re.compile(rf"^(?:#show .*|{ANSWER}(?:\([^)]*\))?\?)$", re.MULTILINE)
+
 
 class Group(NamedTuple):
     """Consecutive rules with one origin."""
@@ -35,6 +40,8 @@ class Emitter:
             raise InputError("--template-dir is not a folder", Position(str(template_dir)))
         # A user's template may be older than counting, and would drop it unseen.
         self._counting = self.backend.counting and not template_dir
+        # Any other template must take part in every run.
+        self.is_built_in = target in _BUILT_IN and not (template_dir or self.backend.template_dir)
         built_in = Path(omqx.templates.__file__).parent
         self._folders = tuple(filter(None, (template_dir, self.backend.template_dir, built_in)))
 
@@ -72,6 +79,14 @@ class Emitter:
             answer=Atom(ANSWER, columns),
         )
 
+    def rules(self, program: Program) -> str:
+        """The program without a line that says what to print, so that any solver can run it."""
+        return _DIRECTIVE.sub("", self.program(program))
+
+    def with_facts(self, program: str, facts: str) -> str:
+        """One text, with an empty line between the two."""
+        return "\n".join(filter(None, (facts, program) if self.backend.facts_first else (program, facts)))
+
     def facts(self, tables: Tables, rules: Sequence[Rule] = ()) -> str:
         return self._render(part="facts", target=self.target, tables=tables, rules=rules)
 
@@ -79,7 +94,8 @@ class Emitter:
         import jinja2
 
         try:
-            return _environment(self._folders).get_template(self.backend.template).render(context)
+            template = _environment(self._folders).get_template(self.backend.template)
+            return template.render({**self.backend.functions, **context})
         except jinja2.TemplateSyntaxError as error:
             raise InputError(
                 f"bad template: {error.message}", Position(error.filename or "", error.lineno)

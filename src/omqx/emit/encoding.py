@@ -19,6 +19,7 @@ _UNSAFE = r'"\\^\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff'
 _IN_IRI = re.compile(rf"[{_UNSAFE}]|\A['@]")
 _IN_LITERAL = re.compile(rf"[{_UNSAFE}']")
 _IN_COMMENT = re.compile(r"[%\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _ESCAPE = re.compile(r"\^([0-9A-F]{4})")
 
 
@@ -45,6 +46,32 @@ def decode(text: str) -> Constant:
     if suffix.startswith("@"):
         return Literal(_unescaped(lexical), language=_unescaped(suffix[1:]))
     return Literal(_unescaped(lexical), _unescaped(suffix))
+
+
+def to_cell(constant: Constant | int) -> str:
+    """For SQL, whose strings can hold any text: an IRI, `"lexical"` and a suffix as above, or `#number`.
+
+    `<` goes before an IRI that starts like one of the others. Half a surrogate pair is encoded.
+    """
+    if isinstance(constant, int):
+        return f"#{constant}"
+    if _SURROGATE.search("".join(constant)):
+        return f"^{encode(constant)}"
+    if isinstance(constant, Literal):
+        return f'"{constant.lexical}"{encode(constant._replace(lexical=""))[2:]}'
+    return f"<{constant}" if constant.startswith(('"', "#", "<", "^")) else constant
+
+
+def from_cell(cell: str) -> Constant | int:
+    match cell[:1]:
+        case "#":
+            return int(cell[1:])
+        case "^":
+            return decode(cell[1:])
+        case '"':
+            lexical, _, suffix = cell[1:].rpartition('"')
+            return Literal(lexical, *decode(f"''{suffix}")[1:])
+    return cell.removeprefix("<")
 
 
 def comment(text: str) -> str:

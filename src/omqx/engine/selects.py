@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -10,6 +11,17 @@ from omqx.ir import Term, Var
 
 # A table or a parenthesised SELECT with the columns c0, c1 and so on, and the terms that they must match.
 Source = tuple[str, Sequence[Term]]
+
+_CONTROL = re.compile(r"([\x00-\x1f\x7f-\x9f\u2028\u2029])")
+# DuckDB limits the depth of an expression.
+_PIECES = 100
+
+
+def quoted(text: str) -> str:
+    """A string constant for DuckDB. It stays text whatever it holds, and stays on one line."""
+    parts = _CONTROL.split(text.replace("'", "''"))
+    pieces = (f"chr({ord(part)})" if place % 2 else f"'{part}'" for place, part in enumerate(parts))
+    return " || ".join(pieces) if len(parts) < _PIECES else f"decode(unhex('{text.encode().hex()}'))"
 
 
 def names(width: int, prefix: str = "") -> str:

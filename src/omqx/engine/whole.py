@@ -7,12 +7,14 @@ from itertools import chain, count
 
 from omqx.emit.emitter import Emitter, Numbered, term
 from omqx.engine.store import Answers, Run, Store
+from omqx.errors import InputError
 from omqx.ir import Program, Tables, Term
 from omqx.model.terms import Constant, Literal
 from omqx.rewrite import passes
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
-from omqx.solve.solver import Rows, Solver, without_directives
+from omqx.solve import SQL_SOLVER
+from omqx.solve.solver import Rows, Solver
 
 _LONG_NAME = 64
 
@@ -22,7 +24,8 @@ def answers(run: Run, store: Store) -> Answers:
     program = run.program
     given = dict.fromkeys([*store.sizes, *(predicate for predicate, rows in run.extra.items() if rows)])
     if run.optimize:
-        program = passes.skip_known_witnesses(passes.specialize(program, given))
+        program = passes.specialize(program, given)
+        program = program if run.solver.name == SQL_SOLVER else passes.skip_known_witnesses(program)
         used = {atom.predicate for rule in program.rules for atom in rule.atoms}
         given = {predicate: None for predicate in given if predicate in used}
     tables: Tables = {}
@@ -44,11 +47,15 @@ def answers(run: Run, store: Store) -> Answers:
 
 
 def solved(program: Program, tables: Tables, emitter: Emitter, solver: Solver, deadline: Deadline) -> Rows:
+    if (solver.name == SQL_SOLVER) != (emitter.backend.solver == SQL_SOLVER):
+        raise InputError(
+            f"the solver {solver.name} cannot run the target {emitter.target}", hint="leave --solver out"
+        )
     program = emitter.lowered(program, solver.choice)
     for apply in solver.passes:
         program = apply(program)
     # A template may end within a comment.
-    rules, facts = without_directives(emitter.program(program)) + "\n", emitter.facts(tables) + "\n"
+    rules, facts = emitter.rules(program) + "\n", emitter.facts(tables) + "\n"
     return solver.fitted(program).cautious(rules, facts, program.arity, deadline)
 
 

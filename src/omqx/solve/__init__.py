@@ -6,6 +6,8 @@ from omqx.errors import InputError
 from omqx.solve.solver import Solver
 
 SOLVERS = ("clingo", "dlv", "dlv2", "pgass")
+# It runs the target sql, and no other.
+SQL_SOLVER = "duckdb"
 
 
 def load_solver(name: str) -> Solver:
@@ -22,4 +24,8 @@ def load_solver(name: str) -> Solver:
             from omqx.solve.pgass import Pgass
 
             return Pgass()
+        case "duckdb":
+            from omqx.solve.duckdb import DuckDb
+
+            return DuckDb()
     raise InputError(f"unknown solver {name!r}", hint=f"the solvers are {', '.join(SOLVERS)}")

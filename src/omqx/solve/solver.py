@@ -71,9 +71,5 @@ class Solver(ABC):
         return SolverError(f"{self.name} printed something that is not a result: {shown or 'nothing'}")
 
 
-def without_directives(text: str) -> str:
-    return re.sub(rf"(?m)^(?:#show .*|{ANSWER}(?:\([^)]*\))?\?)$", "", text)
-
-
 def query_line(arity: int) -> str:
     return f"{ANSWER}({','.join(f'X{number}' for number in range(arity))})?\n" if arity else f"{ANSWER}?\n"

@@ -26,7 +26,7 @@ def prepared(run: Run, stored: Collection[str], shortcuts: Shortcuts) -> Prepare
 
     A user's template or target takes part only that way, and so does a solver that wants other results.
     """
-    if not (run.optimize and run.solver.is_cautious and len(run.emitter._folders) == 1):
+    if not (run.optimize and run.solver.is_cautious and run.emitter.is_built_in):
         return None
     given = {*stored, *(predicate for predicate, rows in run.extra.items() if rows)}
     rules = tidy.merge_equivalents(passes.specialize(run.program, given).rules, given, shortcuts)
