@@ -16,7 +16,7 @@ from omqx.read.table.sheet import SAMPLE
 ONTOLOGY = """Prefix(:=<e:>) Ontology(
 Declaration(Class(:Staff)) Declaration(Class(:Ward)) SubClassOf(:Nurse :Staff) SubClassOf(:Doctor :Staff)
 Declaration(ObjectProperty(:worksIn)) Declaration(ObjectProperty(:reportsTo))
-Declaration(NamedIndividual(:ann)) ObjectPropertyRange(:P_7 :Doctor)
+Declaration(NamedIndividual(:ann)) ObjectPropertyRange(:P_7 :Doctor) ObjectPropertyDomain(:P_7 :Nurse)
 Declaration(ObjectProperty(:P_7)) AnnotationAssertion(rdfs:label :P_7 "is deputy of"@en)
 ClassAssertion(:Ward :U_1) AnnotationAssertion(rdfs:label :U_1 "Intensive Care"@en)
 DataPropertyRange(:hours xsd:decimal) DataPropertyRange(:hasAge xsd:nonNegativeInteger)
@@ -183,6 +183,38 @@ def test_a_mapping_says_which_column_is_what(read):
         read("Nurse", table, columns={"Boss": "reportTo"})
 
 
+def test_the_key_may_be_a_value_too(read):
+    table = {"Doctor.csv": "Notes,Age,Doctor ID\n,41,7\n"}
+    assert read("hasAge", table, columns=["Doctor ID=key", "Doctor ID=floor"]) == ["7 41"]
+    assert read("floor", table, columns=["Doctor ID=key", "Doctor ID=floor"]) == ["7 7"]
+    assert read("hasAge", {"Doctor.csv": "Notes,Age,Who\n,41,cy\nok,2,di\n"}) == ["cy 41", "di 2"]
+
+
+def test_titles_that_name_the_domain_and_the_range_tell_the_order(read):
+    assert read("P_7", {"P_7.csv": "doctor_id,nurse_id\nd,n\n"}) == ["n d"]
+    assert read("P_7", {"P_7.csv": "Doctor,Nurse,since\nd,1,2020\n"}) == ["1 d"]
+    assert read("reportsTo", {"reportsTo.csv": "reports to,who\nd,n\n"}) == ["d n"]
+    assert "took the first column as the subject" in read.warnings
+
+
+def test_tables_that_each_count_from_one(read):
+    tables = {"Staff.csv": "id,worksIn\n1,2\n", "Nurse.csv": "id\n1\n", "wards.csv": "id\n1\n2\n"}
+    assert read("worksIn", tables) == ["1 2"]
+    assert re.fullmatch(r"\S*wards.csv: 1 is the same individual .*'Ward.id=key as ward\*'.*", read.warnings)
+    columns = {"Ward.id": "key as ward*", "worksIn": "worksIn as ward*"}
+    assert read("worksIn", tables, "q(?x, ?y) :- worksIn(?x, ?y), Ward(?y)", columns=columns) == ["1 ward2"]
+    assert not read.warnings
+
+
+def test_a_property_of_no_declared_kind(write):
+    ontology = write("o.ttl", "<e:p> <http://www.w3.org/2000/01/rdf-schema#domain> <e:A> .")
+    for cell, expected in (("b", "e:b"), ("1.5", "1.5")):
+        result = omqx.answer(
+            ontology, data=write("p.csv", f"id,p\na,{cell}\n"), query="q(?y) :- A(?x), p(?x, ?y)"
+        )
+        assert result.answers == [(expected,)]
+
+
 def test_a_loss_blocks_only_the_closures_that_it_could_change(read):
     table = {"Staff.csv": "id,worksInn,reportsTo\nbo,w1,ann\n"}
     assert read("reportsTo", table, closed="reportsTo") == ["bo ann"]
@@ -311,6 +343,7 @@ def test_labels_from_one_table_are_names_in_another(read):
         ("intensive care", "nearly matches 'Intensive Care'"),
         ("Intensiv Care", "nearly matches 'Intensive Care'"),
         ("u1", "nearly matches 'U_1'"),
+        ("U 1", "in column 'ward' is taken as the known name"),
         ("Cardiolgoy", "nearly matches 'Cardiology'"),
         ("7", "nearly matches '007'"),
         ("Cardiology; wardA", "is taken as one name"),

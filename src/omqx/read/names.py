@@ -172,6 +172,8 @@ class Names:
         if ref.form == BARE and not matches:
             bearers = self.labels.bearers.get(spaced(ref.text), ())
             matches = {iri for iri in bearers if iri in (index.iris if among is None else among)}
+        if ref.form == BARE and not matches and " " in ref.text:  # Protégé writes _ for a space.
+            return self._matches(ref._replace(text=ref.text.replace(" ", "_")), index, among)
         return matches
 
     def individuals_called(self, ref: Ref) -> set[str]:

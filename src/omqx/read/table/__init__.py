@@ -105,6 +105,5 @@ def _is_row(thing: object) -> bool:
     if not isinstance(thing, list | tuple | Mapping):
         return False
     cells = thing.values() if isinstance(thing, Mapping) else thing
-    return not any(
-        isinstance(cell, list | tuple) or hasattr(cell, "read") or is_table(cell) for cell in cells
-    )
+    nested = [isinstance(cell, list | tuple) or hasattr(cell, "read") or is_table(cell) for cell in cells]
+    return not (all(nested) if isinstance(thing, Mapping) else any(nested))

@@ -14,7 +14,7 @@ from functools import cached_property
 
 from omqx.errors import InputError, Position
 from omqx.model.terms import Constant, local_name
-from omqx.read.labels import folded, spaced
+from omqx.read.labels import folded, minted, spaced
 from omqx.read.names import BARE, CLASS, Names
 from omqx.read.table.sheet import BINARY, INVISIBLE, NESTED, UNCOMPUTED
 from omqx.read.table.spellings import TRUTHS, CellError
@@ -99,8 +99,9 @@ class Individuals:
 
 
 class NameCells(Cells):
+    """With a `prefix`, a cell is only the end of a name in the default namespace."""
+
     plain = r"[A-Za-z0-9][A-Za-z0-9_-]*"
-    whole = r"https?://[A-Za-z0-9_./#~-]+"
 
     def __init__(
         self,
@@ -109,12 +110,15 @@ class NameCells(Cells):
         scope: str,
         is_key: bool,
         nulls: Sequence[str] | None,
+        prefix: str = "",
     ) -> None:
         super().__init__(nulls, _SIGNS if is_key else MARKERS)
         self._individuals = individuals
         self._scope = scope
         self._has_codes = has_codes(sample)
-        self.namespace = individuals.names.default
+        self.prefix = prefix
+        self.namespace = individuals.names.default + prefix
+        self.whole = None if prefix else r"https?://[A-Za-z0-9_./#~-]+"
         if is_key:
             individuals.keys.update(cell for cell in sample if cell not in NULLS | _SIGNS)
             self.doubtful -= {"NA"} if self._has_codes else set()
@@ -144,7 +148,7 @@ class NameCells(Cells):
         found: dict[str, Constant | None] = {
             cell: namespace + cell for cell in simple if cell not in known and cell.lower() not in words
         }
-        if len(found) < len(cells):
+        if self.whole and len(found) < len(cells):
             found.update((cell, cell) for cell in filter(re.compile(self.whole).fullmatch, cells))
         return found
 
@@ -155,8 +159,7 @@ class NameCells(Cells):
         return is_key or (text == "NA" and self._has_codes) or self.is_individual(text)
 
     def is_individual(self, text: str) -> bool:
-        names = self.names
-        return bool(names.individuals_called(names.ref_for(text)))
+        return not self.prefix and bool(self.names.individuals_called(self.names.ref_for(text)))
 
     def _read(self, text: str) -> str:
         names = self.names
@@ -170,6 +173,8 @@ class NameCells(Cells):
             if re.fullmatch(r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}", text):
                 raise CellError("is a long number that has lost its last digits", "store such ids as text")
             text = text[:-2] if self._is_float(text) else spaced(text)
+        if self.prefix:
+            return minted(names.default, self.prefix + text)
         try:
             return names.individual(names.ref_for(text))
         except InputError as error:
@@ -182,6 +187,13 @@ class NameCells(Cells):
         text = cell.strip(INVISIBLE)
         if text.endswith((".0", ",0")) and self._is_float(text) and not self.is_individual(text):
             return "is taken as a whole number, as are the like of it there"
+        if " " in text and isinstance(meaning, str) and local_name(meaning) == text.replace(" ", "_"):
+            is_label = meaning in self.names.labels.bearers.get(text, ())
+            return (
+                None
+                if is_label
+                else "is taken as the known name with _ for each space, as are the like of it there"
+            )
         return super().remark(cell, meaning)
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from omqx.errors import InputError, Position
 from omqx.model.terms import OWL, RDFS, local_name
 from omqx.read.labels import LABEL, folded
 from omqx.read.table.cells import MARKERS, NULLS, FlagCells
-from omqx.read.table.mapping import KEY, NOTHING, Meaning
+from omqx.read.table.mapping import KEY, Meaning
 from omqx.read.table.titles import (
     ENDS,
     KEYS,
@@ -23,6 +23,8 @@ from omqx.read.table.titles import (
     stems,
     without_language,
 )
+
+SUBJECT, OBJECT = "subject", "object"
 
 
 @dataclass
@@ -78,8 +80,11 @@ def _matched(column: Field, title: str, titles: Titles, loosely: bool, position:
         not column.filled or any(titles.loosely(c, titles.classes) for c in column.filled)
     ):
         return TYPE
-    # Ones and zeros under a class may be its members.
-    if column.is_flag and (column.index or not all(cell.isdigit() for cell in column.filled)):
+    # Ones and zeros under a class may be the ids of its members.
+    may_be_ids = column.filled == {"1"} or (
+        column.filled == {"0", "1"} and (not column.index or titles.roles_to(title))
+    )
+    if column.is_flag and (column.word[:2] == "is" or not may_be_ids):
         classes = find(title, titles.classes) or (
             find(title[2:], titles.classes) if column.word[:2] == "is" else set()
         )
@@ -104,19 +109,22 @@ def key_of(fields: Sequence[Field], table: str, titles: Titles, position: Positi
         raise InputError(f"{_listed(stated)} are each given as the key, but a table has one", position)
     free = [column for column in fields if not column.meanings and not column.is_counter]
     usable = [column for column in fields if not column.stated and not column.is_counter]
+    plain = [c for c in usable if not any(meaning.iri in titles.roles for meaning in c.meanings)]
     own = set(singulars(folded(table))) - {""}
-    first = [c for c in usable[:1] if c.filled or not c.sample]
+    # Of the columns that nothing is called after, one with gaps is hardly the key if another has none.
+    full = [c for c in free if "" not in c.sample] or free
+    first = [c for c in usable[:1] if c in full or c not in free]
     names = [c for c in usable if c.word in NAMES]
     likeliest_first = (
         stated,
         *([c for c in usable if c.word == word] for word in KEYS[:3]),
-        [c for c in free if c.word.removesuffix("id") in own and c.word not in own],
+        [c for c in plain if c.word.removesuffix("id") in own and c.word not in own],
         [c for c in free if c.word in (*KEYS, *STARTS)],
         [c for c in free if own.intersection(stems(c.word))],
         [c for c in first if c in free and (not names or not any(" " in cell for cell in c.filled))],
         [c for c in names if c in free],
         names,
-        [c for c in free if titles.is_heading(c.title) or len(free) == 1],
+        [c for c in free if titles.is_heading(c.title) or full == [c]],
         [c for c in first if _identifies(c, titles)],
         [c for c in fields if c.is_counter and not c.title],
     )
@@ -140,6 +148,12 @@ def _identifies(column: Field, titles: Titles) -> bool:
     return about and len(column.filled) == len(column.sample)
 
 
+def end_of(column: Field, iri: str, titles: Titles) -> str | None:
+    """Which end of a property the column is, if its title names just the domain or just the range."""
+    ends = {role.inverse for role in titles.roles_to(column.title) if role.iri == iri}
+    return None if len(ends) != 1 else SUBJECT if ends.pop() else OBJECT
+
+
 def is_swapped(first: Field, second: Field, iri: str, has_values: bool, titles: Titles) -> bool | None:
     """Whether the titles of a property's two columns put the subject last. None if they leave a doubt.
 
@@ -148,6 +162,9 @@ def is_swapped(first: Field, second: Field, iri: str, has_values: bool, titles: 
     pair = (first, second)
     if (first.word, second.word) == ("object", "subject"):
         return True
+    ends = [end_of(column, iri, titles) for column in pair]
+    if ends in ([OBJECT, SUBJECT], [OBJECT, None], [None, SUBJECT]):
+        return ends == [OBJECT, SUBJECT] or None
     named = [c.word in TYPES if iri == TYPE else bool(titles.loosely(c.title, {iri})) for c in pair]
     if named != [True, False] or second.word in ENDS:
         return False
@@ -187,12 +204,8 @@ def unmatched(fields: Sequence[Field], key: Field) -> list[Field]:
 
 def slips(column: Field, fields: Sequence[Field], titles: Titles) -> list[str]:
     """The properties that the column is nearly called after, and that no other column has."""
-    taken: Set[str] = {meaning.iri for other in fields for meaning in other.meanings} - {NOTHING}
-    return (
-        [iri for iri in titles.near(column.title, titles.properties) if iri not in taken]
-        if column.filled
-        else []
-    )
+    taken = {meaning.iri for other in fields for meaning in other.meanings}
+    return titles.near(column.title, titles.properties - taken) if column.filled else []
 
 
 def _listed(fields: Sequence[Field]) -> str:
@@ -201,13 +214,19 @@ def _listed(fields: Sequence[Field]) -> str:
 
 
 def left_out(columns: Sequence[Field], key: Field, titles: Titles) -> str:
-    several, title = len(columns) > 1, columns[0].title or str(columns[0].index + 1)
-    guess = "label" if columns[0].word == "name" else titles.leading_to(title) or "PROPERTY"
+    guesses = [(column, guess) for column in columns if (guess := _guess(column, titles))]
+    column, guess = guesses[0] if guesses else (columns[0], "PROPERTY")
+    title = column.title or column.index + 1
     return (
-        f"left out the column{'s' * several} {_listed(columns)}, as no property is called so"
+        f"left out the column{'s' * (len(columns) > 1)} {_listed(columns)}, as no property is called so"
         + f" (the key is {_listed([key])})" * (key.word not in KEYS)
         + f"; pass --column '{title}={guess}' to read it, or '{title}=' if it is not wanted"
     )
+
+
+def _guess(column: Field, titles: Titles) -> str | None:
+    roles = [role.iri for role in titles.roles_to(column.title) if not role.inverse]
+    return "label" if column.word == "name" else titles.called(roles[0]) if len(roles) == 1 else None
 
 
 def names_of(iris: Sequence[str]) -> str:

@@ -11,10 +11,12 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from itertools import islice
 from typing import NamedTuple
 
+from omqx.model.axioms import SubClass
+from omqx.model.concepts import Name
 from omqx.model.document import Document
-from omqx.model.terms import Constant
+from omqx.model.terms import Constant, local_name
 from omqx.read.names import Names
-from omqx.read.table.sheet import shown
+from omqx.read.table.sheet import SAMPLE, shown
 
 WARNINGS = 10
 # Past so many names that are words, only their letter case, spaces and accents are compared.
@@ -30,10 +32,12 @@ class Mentions(NamedTuple):
     """A column of names. It `lists` its individuals if it is the key of a class's table or of a wide one."""
 
     document: Document
+    title: str
     texts: Sequence[str]
     lines: Sequence[int]
     meanings: Mapping[str, Constant | None]
     lists: bool
+    classes: Sequence[str]
 
 
 def warn_of_lookalikes(columns: Sequence[Mentions], names: Names) -> None:
@@ -50,6 +54,35 @@ def warn_of_lookalikes(columns: Sequence[Mentions], names: Names) -> None:
         place = f"{column.document.path}:{column.lines[column.texts.index(text)]}"
         more = "more names nearly match others, from here on"
         column.document.notes.append(f"{place}: {more if number == WARNINGS else f'{shown([text])} {doubt}'}")
+
+
+def warn_of_shared_numbers(columns: Sequence[Mentions], names: Names) -> None:
+    """Databases number the rows of each table from 1, but here 1 is one individual wherever it stands."""
+    numbered = [
+        c for c in columns if c.classes and "1" in c.meanings and all(map(str.isdigit, c.texts[:SAMPLE]))
+    ]
+    if len(numbered) < 2:
+        return
+    above: dict[str, set[str]] = {}
+    for axiom in (a for document in names.documents for s in document.statements for a in s.axioms):
+        if isinstance(axiom, SubClass) and isinstance(axiom.sub, Name) and isinstance(axiom.sup, Name):
+            above.setdefault(axiom.sub.iri, set()).add(axiom.sup.iri)
+
+    def is_within(column: Mentions, other: Mentions) -> bool:
+        found = list(column.classes)
+        for iri in found:
+            found += above.get(iri, set()).difference(found)
+        return not set(found).isdisjoint(other.classes)
+
+    for index, column in enumerate(numbered):
+        unrelated = (c for c in numbered[:index] if not (is_within(c, column) or is_within(column, c)))
+        if other := next(unrelated, None):
+            name = local_name(column.classes[0])
+            column.document.notes.append(
+                f"{column.document.path}: 1 is the same individual here as in {other.document.path}; "
+                f"if it is not, pass --column '{name}.{column.title or 1}=key as {name.lower()}*', "
+                "and give the columns that refer to it that prefix too"
+            )
 
 
 def _doubts(
@@ -72,7 +105,7 @@ def _doubts(
         yield from _misspelt(words, first, new.keys(), listed)
     everyone = set(texts) if re.search("[,;|]", joined) else set()
     for text in new if everyone else ():
-        if (parts := re.split(r"\s*[,;|]\s*", text))[1:] and everyone.issuperset(parts):
+        if (parts := re.split(r"\s*[,;|]\s*", text))[1:] and not everyone.isdisjoint(parts):
             yield text, "is taken as one name; if it lists several, give each a row of its own"
 
 

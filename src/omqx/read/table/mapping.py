@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,15 +13,17 @@ from omqx.read.table.titles import TYPE, Titles, without_language
 
 KEY, NOTHING = "key", ""
 _WORDS = {KEY: KEY, "": NOTHING, "type": TYPE, "rdf:type": TYPE, "label": LABEL}
+_PREFIXED = re.compile(r"(.+) as ([\w-]+)\*")
 _OPTION = Position("--column")
 
 
 class Meaning(NamedTuple):
-    """`iri` is a predicate, or TYPE, KEY or NOTHING."""
+    """`iri` is a predicate, or TYPE, KEY or NOTHING. `prefix` goes before each name in the column."""
 
     iri: str
     inverse: bool = False
     language: str = ""
+    prefix: str = ""
 
 
 class Mapping:
@@ -62,6 +65,7 @@ class Mapping:
 
     def _meaning(self, text: str) -> Meaning:
         titles, inverse = self.titles, text.startswith("^")
+        text, prefix = parts.groups() if (parts := _PREFIXED.fullmatch(text)) else (text, "")
         name, language = without_language(text.removeprefix("^"))
         if name in _WORDS:
             iri = _WORDS[name]
@@ -72,4 +76,6 @@ class Mapping:
             )
         if inverse and iri not in self._names.signature.roles:
             raise InputError(f"{name} is no object property, so it has no inverse", _OPTION)
-        return Meaning(iri, inverse, language)
+        if prefix and iri not in {KEY, *titles.roles, *titles.classes}:
+            raise InputError(f"only names can be given a prefix, and {name} has none", _OPTION)
+        return Meaning(iri, inverse, language, prefix)

@@ -57,6 +57,7 @@ class Planner:
         self._names = context.names
         self._titles = context.mapping.titles
         self._position = Position(sheet.place)
+        self._prefix = ""
         self._stated = context.mapping.of_table(sheet.names)
         self._topic = Topic(sheet, self._stated, document, self._names, self._titles)
 
@@ -115,7 +116,9 @@ class Planner:
             title = "".join(top.titles[index : index + 1])
             sample = [row[index] for row in rows if len(row) > index]
             if title or any(sample) or not (rows or top.titles):
-                meanings = self._context.mapping.of_column(sheet.names, top.titles, index)
+                meanings = self._context.mapping.of_column(
+                    (*sheet.names, *map(local_name, self._topic.classes)), top.titles, index
+                )
                 fields.append(Field(index, title, sample, meanings, bool(meanings)))
         return fields, width
 
@@ -131,8 +134,13 @@ class Planner:
             fields[:] = [Field(0, "", []), Field(1, "", [], [Meaning(topic.property or NOTHING)])][:least]
             return fields[0]
         columns.match_titles(fields, titles, position)
+        if (iri := topic.property) and not any(column.means(iri) for column in fields):
+            ends = [c for c in fields if not c.meanings and columns.end_of(c, iri, titles) == columns.OBJECT]
+            for column in ends if len(ends) == 1 else ():
+                column.meanings.append(Meaning(iri))
         key = columns.key_of(fields, "" if topic.property else topic.name, titles, position)
         topic.classes += [m.iri for m in key.meanings if key.stated and m.iri in titles.only_classes]
+        self._prefix = "".join({meaning.prefix for meaning in key.meanings})
         key.meanings = [meaning for meaning in key.meanings if self._has_values(meaning.iri)]
         if topic.property and not any(column.means(topic.property) for column in fields):
             other = columns.object_of(fields, key, topic.name, titles, position)
@@ -187,7 +195,9 @@ class Planner:
 
     def _layout(self, top: Top, width: int, fields: list[Field], key: Field) -> Layout:
         context = self._context
-        cells = NameCells(context.individuals, key.sample, self._sheet.scope, True, context.options.nulls)
+        cells = NameCells(
+            context.individuals, key.sample, self._sheet.scope, True, context.options.nulls, self._prefix
+        )
         used = [(c, meaning) for c in fields for meaning in c.meanings if meaning.iri not in (KEY, NOTHING)]
         valued = [(c, meaning) for c, meaning in used if self._holds_literals(c, meaning.iri)]
         literals = context.values.cells(self._sheet, valued) if valued else {}
@@ -239,5 +249,5 @@ class Planner:
         if literals:
             kind = layout.NOTE if iri in self._titles.annotations else layout.VALUE
             return Column(column.index, column.title, kind, literals, iri)
-        cells = NameCells(context.individuals, column.sample, self._sheet.scope, False, nulls)
+        cells = NameCells(context.individuals, column.sample, self._sheet.scope, False, nulls, meaning.prefix)
         return Column(column.index, column.title, layout.ROLE, cells, iri, meaning.inverse)

@@ -130,8 +130,12 @@ class Rows:
             is_key = column is self._layout.key
             if is_key and self._layout.is_header:
                 self._check_keys(cells, texts, [*odd, *[column.title] * (column.title in distinct)])
-            lists_them = is_key and (bool(self._layout.classes) or len(self._layout.columns) > 1)
-            self._mentions.append(Mentions(self._document, texts, self._lines, known, lists_them))
+            lists = is_key and (bool(self._layout.classes) or len(self._layout.columns) > 1)
+            if not cells.prefix:
+                classes = self._layout.classes if is_key else ()
+                self._mentions.append(
+                    Mentions(self._document, column.title, texts, self._lines, known, lists, classes)
+                )
         return list(map(known.__getitem__, texts))
 
     def _check_keys(self, cells: NameCells, texts: list[str], odd: Iterable[str]) -> None:

@@ -14,7 +14,7 @@ from omqx.read.names import Names
 from omqx.read.source import Source
 from omqx.read.table import DUCKDB, PARQUET, SQLITE, WORKBOOK, TableFile, TableOptions, binary_kind
 from omqx.read.table.layout import Layout
-from omqx.read.table.lookalikes import warn_of_lookalikes
+from omqx.read.table.lookalikes import warn_of_lookalikes, warn_of_shared_numbers
 from omqx.read.table.mapping import Mapping
 from omqx.read.table.planner import Context, Planner
 from omqx.read.table.rows import Rows
@@ -45,6 +45,7 @@ def read_tables(
             deadline.check()
             mentions += (labelling.get(id(layout)) or _rows(sheet, layout, document)).read(locate)
     warn_of_lookalikes(mentions, context.individuals.names)
+    warn_of_shared_numbers(mentions, names)
     for document in documents[:1]:
         document.notes += mapping.unused()
     return documents

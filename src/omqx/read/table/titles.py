@@ -8,7 +8,7 @@ from functools import cached_property
 
 from omqx.errors import InputError, Position
 from omqx.model.axioms import SubClass
-from omqx.model.concepts import TOP, All, Name
+from omqx.model.concepts import TOP, All, Name, Role, Some
 from omqx.model.terms import RDF, RDFS, local_name
 from omqx.read.labels import LABEL, folded, unescaped
 from omqx.read.names import BARE, Names
@@ -74,6 +74,7 @@ class Titles:
         self.classes = signature.classes
         self.properties = signature.roles | signature.data_properties
         self.annotations = (signature.annotation_properties | {LABEL, RDFS + "comment"}) - self.properties
+        self.roles = signature.roles
         self.only_classes = self.classes - self.properties
         self.predicates = self.classes | self.properties
         self.everything = self.predicates | self.annotations
@@ -140,16 +141,29 @@ class Titles:
         close = get_close_matches(word, words, 3, 0.82)
         return sorted({iri for known in close for iri in self._called(known, among)})
 
-    def leading_to(self, title: str) -> str | None:
-        """The name of the one property whose range is the class that the title names."""
-        ends = set(map(Name, self.loosely(title, self.classes)))
-        statements = (statement for document in self._names.documents for statement in document.statements)
-        sups = (a.sup for s in statements for a in s.axioms if isinstance(a, SubClass) and a.sub == TOP)
-        roles = {sup.role for sup in sups if isinstance(sup, All) and sup.filler in ends} if ends else set()
-        if len(roles) != 1:
-            return None
-        (role,) = roles
-        return "^" * role.inverse + (self._names.label(role.iri) or self._names.prefixed(role.iri))
+    @cached_property
+    def _ends(self) -> set[tuple[Role, str]]:
+        """Each role with a class that is its range. That of an inverse is the domain."""
+        found = set()
+        for axiom in (a for document in self._names.documents for s in document.statements for a in s.axioms):
+            match axiom:
+                case SubClass(sub, All(role, Name(iri))) if sub == TOP:
+                    found.add((role, iri))
+                case SubClass(Some(role, filler), Name(iri)) if filler == TOP:
+                    found.add((Role(role.iri, not role.inverse), iri))
+        return found
+
+    def roles_to(self, title: str) -> set[Role]:
+        """The roles whose range is the class that the title is about."""
+        classes = self.class_of(title)
+        return {role for role, iri in self._ends if iri in classes} if classes else set()
+
+    def class_of(self, title: str) -> set[str]:
+        stem = re.sub(r"(?i)[ _-]?(?:id|name)$", "", title)
+        return self.loosely(title, self.classes) or self.loosely(stem, self.classes)
+
+    def called(self, iri: str) -> str:
+        return self._names.label(iri) or self._names.prefixed(iri)
 
     def is_property(self, cell: str) -> bool:
         """A one-letter property says nothing about a one-letter individual."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from omqx.errors import InputError, Position
@@ -92,9 +91,7 @@ class Topic:
         return bool(matched) and any(p.word in KEYS or own.intersection(stems(p.word)) for p in probes)
 
     def _class_of(self, key: Field) -> str | None:
-        titles, stem = self._titles, re.sub(r"(?i)[ _-]?(?:id|name)$", "", key.title)
-        found = titles.loosely(key.title, titles.classes) or titles.loosely(stem, titles.classes)
-        return titles.one(found, key.title, self._position)
+        return self._titles.one(self._titles.class_of(key.title), key.title, self._position)
 
     def take_from(self, key: Field) -> None:
         """For a table that gives its rows no class."""
