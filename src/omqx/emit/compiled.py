@@ -12,7 +12,7 @@ import omqx
 
 
 class CompiledTemplates(FileSystemBytecodeCache):
-    """In the folder's `__pycache__`, if that exists and can be written. Jinja checks each against its source."""
+    """In the folder's `__pycache__`, if there is one to write in. Jinja checks each against its source."""
 
     def __init__(self, folder: Path) -> None:
         super().__init__(str(folder / "__pycache__"), f"%s.{omqx.__version__}.{__version__}.jinja")
