@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from omqx.errors import RefusedError
 from omqx.explanation.minimal import Core, minimal_core, missing_members
 from omqx.explanation.names import clash_of_names
 from omqx.explanation.reasons import Item, items_of
@@ -63,7 +64,11 @@ def _refutation(task: Task, problem: Problem, found: Explanation, focus: list[st
     from omqx.explanation.world import counterexample
 
     focus = [task.aliases.get(name, name) for name in focus]
-    world, omitted = counterexample(task.reasoner, problem, focus, task.inputs.names.signature)
+    try:
+        world, omitted = counterexample(task.reasoner, problem, focus, task.inputs.names.signature)
+    except RefusedError as refusal:  # The verdict stands without the model.
+        warnings = [*found.warnings, refusal.message]
+        return replace(found, verdict=NOT_AN_ANSWER, has_world=False, warnings=warnings)
     # The program was given what --closed-inferred added as data, but the user asserted none of it.
     if added := set(task.added):
         added.difference_update(task.inputs.facts)

@@ -43,7 +43,7 @@ class Explanation:
 
     It prints as the text of `omqx explain`. For that, `names` has what to call each IRI, and `readable` has
     the text of each reason with those names. `unique_names` is the warning that they alone cause the
-    inconsistency, if they do.
+    inconsistency, if they do. Without `has_world`, a model exists but omqx could not write one down.
     """
 
     verdict: str
@@ -57,6 +57,7 @@ class Explanation:
     names: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
     readable: list[str] = field(default_factory=list, repr=False, compare=False)
     unique_names: str = field(default="", repr=False, compare=False)
+    has_world: bool = field(default=True, repr=False, compare=False)
 
     def __str__(self) -> str:
         from omqx.present.explanations import format_explanation

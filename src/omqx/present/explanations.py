@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields
 from itertools import groupby
 
-from omqx.errors import InputError
+from omqx.errors import InputError, RefusedError
 from omqx.explanation.results import (
     ANSWER,
     ASSERTED,
@@ -44,6 +44,8 @@ def format_explanation(explanation: Explanation, style: str) -> str:
     name = _namer(explanation)
     if style == "text":
         return "".join(printable(line).replace("\n", "\\n") + "\n" for line in _text(explanation, name))
+    if not explanation.has_world:
+        raise RefusedError("the tuple is not an answer, but omqx found no model to draw")
     if explanation.verdict != NOT_AN_ANSWER:
         raise InputError(
             f"only a counterexample has a picture, and the verdict is: {explanation.verdict}",
@@ -80,6 +82,8 @@ def _text(explanation: Explanation, name: Callable[[str], str]) -> Iterator[str]
         yield f"{finding}. To ask about a tuple, name it with --answer."
     elif explanation.verdict == UNDECIDED:
         yield f"{_claim(explanation, name)}: omqx could neither prove it nor find a model in which it fails."
+    elif not explanation.has_world:
+        yield f"{_claim(explanation, name)}. It fails in some model, but omqx cannot show one."
     elif explanation.verdict == NOT_AN_ANSWER:
         yield f"{_claim(explanation, name)}. It fails in a model, of which this is the part nearby:"
         yield from (f"  {fact.status:<8}  {_fact(fact, name)}" for fact in explanation.world)
