@@ -8,7 +8,7 @@ from omqx.cli.terminal import write
 from omqx.emit.backend import load_backend, target_names
 from omqx.errors import OmqxError
 from omqx.present.text import as_json, format_rows
-from omqx.solve import SOLVERS, load_solver
+from omqx.solve import SOLVERS, SQL_SOLVER, load_solver
 
 _COLUMNS = ("kind", "name", "installed", "details")
 
@@ -31,7 +31,7 @@ def _formatted(style: str) -> str:
 def _rows() -> Iterator[tuple[str, str, bool, str]]:
     for kind, name in [
         *(("target", name) for name in target_names()),
-        *(("solver", name) for name in SOLVERS),
+        *(("solver", name) for name in (*SOLVERS, SQL_SOLVER)),
     ]:
         try:
             if kind == "solver":

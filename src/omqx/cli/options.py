@@ -62,7 +62,7 @@ Closed = Annotated[
 ClosedInferred = Annotated[
     list[str] | None, Option(metavar="NAME", help="Add its open-world instances to the data, then close it.")
 ]
-Target = Annotated[str, Option(metavar="T", help="clingo, dlv, dlv2, datalog, or a plug-in's.")]
+Target = Annotated[str, Option(metavar="T", help="clingo, dlv, dlv2, datalog, sql, or a plug-in's.")]
 Rewriting = Annotated[str, Option(metavar="R", help="compact or paper.")]
 Solver = Annotated[
     str | None, Option(metavar="S", help="clingo, dlv, dlv2 or pgass. By default the target's own.")

@@ -69,7 +69,7 @@ class Translation:
         with working():
             emitter = self._task.reasoner.emitter
             facts = emitter.facts(*self._data)
-            return emitter.program(self._lowered) + (f"\n{facts}" if facts else "")
+            return emitter.with_facts(emitter.program(self._lowered), facts)
 
     @property
     def stats(self) -> dict[str, int]:
