@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -27,8 +29,22 @@ class Database(ABC):
     dialect: str
 
     def __init__(self, deadline: Deadline | None = None) -> None:
-        self.deadline = deadline or Deadline()
+        self._deadline = deadline or Deadline()
+        self._thread = threading.local()
         self._numbers = count(1)
+
+    @property
+    def deadline(self) -> Deadline:
+        return getattr(self._thread, "deadline", self._deadline)
+
+    @contextmanager
+    def until(self, deadline: Deadline) -> Iterator[None]:
+        """Another deadline, for the statements of this thread."""
+        before, self._thread.deadline = self.deadline, deadline
+        try:
+            yield
+        finally:
+            self._thread.deadline = before
 
     def fresh(self, stem: str) -> str:
         """A name that no table has."""

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import glob
 import json
-import shutil
-import tempfile
+import os
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from omqx.engine.database import Database, Row, S, T
+from omqx.engine.selects import quoted
 from omqx.errors import SolverError
+from omqx.runtime import scratch
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -29,12 +31,6 @@ _SHARE_OF_LIMIT = 0.65
 _FULL = ("No space left", "Disk quota", "File too large", "max_temp_directory_size", "offload data block")
 
 
-def quoted(text: str) -> str:
-    """A string constant. It stays text whatever it holds."""
-    parts = (part.replace("'", "''") for part in text.split("\0"))
-    return "'" + "' || chr(0) || '".join(parts) + "'"
-
-
 class DuckDatabase(Database):
     """`memory_limit` is in bytes. What does not fit goes to `folder`, which readers may use too."""
 
@@ -42,11 +38,12 @@ class DuckDatabase(Database):
 
     def __init__(self, memory_limit: int | None = None, deadline: Deadline | None = None) -> None:
         super().__init__(deadline)
+        resources = ExitStack()
         try:
-            self.folder = Path(tempfile.mkdtemp(prefix="omqx-"))
+            self.folder = Path(resources.enter_context(scratch.folder()))
         except OSError as error:
             raise SolverError(f"cannot make a temporary folder: {error}", hint="set TMPDIR") from None
-        self._remove_folder = weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+        self._remove_folder = weakref.finalize(self, resources.close)
         settings: dict[str, str | bool | int | float | list[str]] = {
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
@@ -107,8 +104,36 @@ class DuckDatabase(Database):
                 with self._watching(cursor):
                     batch = cursor.fetchmany(_BATCH)
 
+    def arrow_tables(self, select: str, size: int) -> Iterator[Any]:
+        """At least one table, each of at most `size` rows. Needs pyarrow."""
+        import pyarrow
+
+        with self._lock:
+            cursor = self._connection.cursor()
+        with cursor:
+            reader, empty = cursor.sql(select).to_arrow_reader(size), True
+            for batch in reader:
+                self.deadline.check()
+                empty = False
+                yield pyarrow.Table.from_batches([batch])
+            if empty:
+                yield reader.schema.empty_table()
+
+    def create_from_arrow(self, name: str, table: object) -> int:
+        with self._lock:
+            self._connection.register("given", table)
+            try:
+                return self.create(name, "SELECT * FROM given")
+            finally:
+                self._connection.unregister("given")
+
     def map(self, function: Callable[[S], T], items: Sequence[S]) -> list[T]:
         return [function(item) for item in items]
+
+    @staticmethod
+    def file(path: str | Path) -> str:
+        """SQL for one local file, which DuckDB must not take for a URL or a pattern."""
+        return quoted(glob.escape(os.path.abspath(path)))
 
     @contextmanager
     def keeping_order(self) -> Iterator[None]:
@@ -124,6 +149,10 @@ class DuckDatabase(Database):
             self._connection.close()
         finally:
             self._remove_folder()
+
+    @staticmethod
+    def is_full(error: Exception) -> bool:
+        return any(words in str(error) for words in _FULL)
 
     def folder_is_full(self) -> SolverError:
         return SolverError(
@@ -150,7 +179,7 @@ class DuckDatabase(Database):
             raise
         except duckdb.Error as error:
             self.deadline.check()
-            if any(words in str(error) for words in _FULL):
+            if self.is_full(error):
                 raise self.folder_is_full() from None
             if "Out of Memory Error" in str(error):
                 raise SolverError("DuckDB ran out of memory", hint="raise --memory-limit") from None

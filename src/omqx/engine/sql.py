@@ -46,8 +46,7 @@ class SqlStore(Store):
         return self._columns.literals(predicates, strings)
 
     def answers(self, run: Run) -> Answers:
-        with self._lock:
-            self._columns.database.deadline = run.deadline
+        with self._lock, self._columns.until(run.deadline):
             if (program := plan.prepared(run, self.sizes, self._shortcuts)) is None:
                 return whole.answers(run, self)
             return plan.answers(program, run, SqlAlgebra(self._columns, self._unused), self._shortcuts)

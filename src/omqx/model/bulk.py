@@ -32,7 +32,7 @@ class Bulk(Protocol):
         """False only if no row has a blank node."""
 
     def take(self, groups: Collection[Group] = (), about: Collection[str] = ()) -> Facts:
-        """Removes and gives these groups, and every row with a subject or an individual object in `about`."""
+        """Removes and gives these groups, and every row whose subject is in `about`."""
 
     def annotations(self, group: Group) -> Sequence[tuple[str, Constant]]:
         """Removes a group, and gives rows that are only fetched if they are looked at."""
@@ -40,8 +40,17 @@ class Bulk(Protocol):
     def facts(self) -> Facts:
         """Everything, as Python objects."""
 
-    def individuals(self, called: Collection[str]) -> set[str]:
-        """Those whose IRI or local name is one of `called`."""
+    def new_counts(self, known: Facts) -> Mapping[Group, int]:
+        """How many different rows each group has that are not among the `known`."""
+
+    def individuals(self, called: Collection[str] | None = None) -> set[str]:
+        """All of them, or those whose IRI or local name is one of `called`. It takes a pass over the rows."""
+
+    def mentions(self, iri: str) -> bool:
+        """Whether it is an individual of some row."""
+
+    def terms(self, groups: Collection[Group]) -> str:
+        """DuckDB's SQL for the `text` and `kind` of every term in these groups, and perhaps of others."""
 
     def select(self, groups: Mapping[Group, int]) -> str:
         """DuckDB's SQL for the rows of these groups, in the columns p, s, o and k.

@@ -9,7 +9,8 @@ from __future__ import annotations
 import threading
 import weakref
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,8 @@ from omqx.engine.columns.terms import Dictionary, decoded
 from omqx.engine.database import Database
 from omqx.ir import Tables, Term
 from omqx.model.terms import Constant, Literal
+from omqx.runtime import progress
+from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from omqx.engine.duck import DuckDatabase
@@ -51,6 +54,11 @@ class Columns:
     def of(cls, database: DuckDatabase, tables: Tables) -> Columns:
         return cls(database, tables)
 
+    @contextmanager
+    def until(self, deadline: Deadline) -> Iterator[None]:
+        with self._local.until(deadline), self.database.until(deadline):
+            yield
+
     def arity(self, predicate: str) -> int:
         if predicate in self._small:
             return len(self._small[predicate][0])
@@ -69,6 +77,7 @@ class Columns:
         return {predicate: self._made[predicate] for predicate in wanted}
 
     def _make(self, predicates: list[str]) -> None:
+        progress.report("numbering the facts")
         sources = defaultdict(list)
         for number_rows in (self._number_large, self._number_small):
             table = self._local.fresh("facts")
@@ -87,10 +96,7 @@ class Columns:
         numbers = {p: n for n, p in enumerate(predicates) if self._large and p in self._large.sizes}
         if self._large and numbers:
             rows, terms = self._large.select(numbers), self._dictionary
-            terms.enter(
-                f"SELECT s AS text, '' AS kind FROM ({rows}) "
-                f"UNION ALL SELECT o, k FROM ({rows}) WHERE o IS NOT NULL"
-            )
+            terms.enter(self._large.terms(numbers))
             subject, target = terms.id_of("f.s", "''"), terms.id_of("f.o", "f.k")
             self._local.create(table, f"SELECT p, {subject} AS c0, {target} AS c1 FROM ({rows}) f")
         return numbers.keys()

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Set
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from omqx.engine.columns.terms import Dictionary, decoded
 from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
+    from omqx.engine.database import Row
     from omqx.engine.duck import DuckDatabase
 
 
@@ -41,21 +42,23 @@ class StoredAnswers(Set[tuple[Constant, ...]]):
 
     @cached_property
     def _in_memory(self) -> frozenset[tuple[Constant, ...]]:
-        rows = self._database.fetch(
-            f"SELECT {self._columns('text')}, {self._columns('kind')} FROM {self._rows}"
-        )
-        arity = self._arity
-        terms = frozenset(tuple(map(decoded, row[:arity], row[arity:])) for row in rows)
-        return cast("frozenset[tuple[Constant, ...]]", terms)
+        select = f"SELECT {self._columns('text')}, {self._columns('kind')} FROM {self._rows}"
+        return frozenset(self._as_terms(self._database.fetch(select)))
 
     def _columns(self, name: str) -> str:
         return ", ".join(f"t{i}.{name}" for i in range(self._arity))
 
-    def sorted_batches(self) -> Iterator[list[tuple[str, ...]]]:
-        """The rows as text, in Python's order. Literals that differ only in type give one row."""
-        last = None
-        for batch in self._database.stream(f"SELECT {self._columns('text')} FROM {self._rows} ORDER BY ALL"):
-            rows = list(dict.fromkeys(batch))
-            if rows := rows[1:] if rows[0] == last else rows:
-                last = rows[-1]
-                yield rows
+    def sorted_batches(self) -> Iterator[list[tuple[Constant, ...]]]:
+        """The rows in Python's order of their text."""
+        database, arity, texts = self._database, self._arity, self._columns("text")
+        kinds = " OR ".join(f"t{i}.kind <> ''" for i in range(arity))
+        if not database.fetch(f"SELECT 1 FROM {self._rows} WHERE {kinds} LIMIT 1"):
+            yield from database.stream(f"SELECT {texts} FROM {self._rows} ORDER BY ALL")
+            return
+        for batch in database.stream(
+            f"SELECT {texts}, {self._columns('kind')} FROM {self._rows} ORDER BY ALL"
+        ):
+            yield self._as_terms(batch)
+
+    def _as_terms(self, rows: list[Row]) -> list[tuple[Any, ...]]:
+        return [tuple(map(decoded, row[: self._arity], row[self._arity :])) for row in rows]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from omqx.model.bulk import CLASS, ROLE, Bulk, Group
@@ -70,6 +70,16 @@ class LargeFiles:
         for predicate in special.keys() & numbers.keys():
             parts.append(f"SELECT {numbers[predicate]} AS p, {special[predicate].format(self._mentions())}")
         return f"SELECT p, s, CAST(o AS VARCHAR) AS o, k FROM ({' UNION ALL '.join(parts)})"
+
+    def terms(self, predicates: Collection[str]) -> str:
+        """As `Bulk.terms`."""
+        groups = {self._groups[predicate] for predicate in predicates if predicate in self._groups}
+        parts = [f"({file.terms(own)})" for file in self._files if (own := groups & file.counts.keys())]
+        if special := {predicate: 0 for predicate in predicates if predicate not in self._groups}:
+            parts.append(f"(SELECT s AS text, '' AS kind FROM ({self.select(special)}))")
+        parts += [f"SELECT iri, '' FROM {self._iris}"] * (OCCURS_IN in special)
+        parts += [f"SELECT first, '' FROM {self._aliases}"] * bool(self._aliases)
+        return " UNION ALL ".join(parts)
 
     def _mentions(self) -> str:
         """Each occurrence `s` of an individual, in a fact of the group with the number `p`."""

@@ -18,11 +18,13 @@ from omqx.model.terms import Literal
 if TYPE_CHECKING:
     from omqx.engine.duck import DuckDatabase
 
-HASH = "(-1 - CAST(hash({text}, {kind}) >> 1 AS BIGINT))"
+# DuckDB's hash of a string takes eight bytes at a time, and about 1% of LUBM's names collide under it.
+# Hashing the text again, shifted against those blocks, ends that.
+HASH = "(-1 - CAST(hash({text}, {kind} || '.' || {text}) >> 1 AS BIGINT))"
 _FIRST_SPARE = 2**62
 
 # Python's strings may hold half a surrogate pair, which UTF-8 cannot. Such a term is stored escaped.
-_SURROGATE = re.compile("[\ud800-\udfff]")
+SURROGATE = re.compile("[\ud800-\udfff]")
 _ESCAPED = "\x01"
 
 
@@ -31,7 +33,7 @@ def encoded(term: Term) -> tuple[str, str]:
         text, kind = term.lexical, f"{term.language}@{term.datatype}"
     else:
         text, kind = str(term), "" if isinstance(term, str) else "#"
-    if (text.isascii() and kind.isascii()) or not _SURROGATE.search(text + kind):
+    if (text.isascii() and kind.isascii()) or not SURROGATE.search(text + kind):
         return text, kind
     return text.encode("unicode_escape").decode(), _ESCAPED + kind.encode("unicode_escape").decode()
 
@@ -91,11 +93,10 @@ class Dictionary:
         taken = f"SELECT id FROM {new} GROUP BY id HAVING count(*) > 1"
         if self._size:
             taken += f" UNION ALL SELECT id FROM {new} SEMI JOIN {self.table} USING (id)"
-        if clashes := database.fetch(taken):
-            clash = f"id IN ({', '.join(str(row[0]) for row in clashes)})"
-            number = f"{_FIRST_SPARE + self._spares} + row_number() OVER ()"
-            spare = f"SELECT {number}, text, kind FROM {new} WHERE {clash}"
-            self._spares += database.append(self._spare, spare)
+        number = f"{_FIRST_SPARE + self._spares} + row_number() OVER ()"
+        spare = f"SELECT {number}, text, kind FROM {new} WHERE id IN ({taken})"
+        if added := database.append(self._spare, spare):
+            self._spares += added
             database.execute(
                 f"UPDATE {new} n SET id = x.id FROM {self._spare} x WHERE x.text = n.text AND x.kind = n.kind"
             )
