@@ -5,13 +5,16 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Set
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.errors import InputError, Position, RefusedError
 from omqx.model.document import Document, Signature
 from omqx.model.mentions import individuals_in
 from omqx.model.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, local_name
 from omqx.read.labels import Labels, composed, escaped, minted, spaced, unescaped
+
+if TYPE_CHECKING:
+    from omqx.read.bulk.individuals import StoredIndividuals
 
 __all__ = ["BARE", "CLASS", "IRI", "PREDICATE", "PREFIXED", "PROPERTY", "Names", "Ref", "composed", "minted"]
 
@@ -64,6 +67,7 @@ class Names:
         self.documents: list[Document] = []
         self.labels = Labels(self.documents)
         self._id_spaces: set[str] | None = None
+        self._stored: StoredIndividuals | None = None
         for document in documents:
             self.add(document)
 
@@ -74,6 +78,11 @@ class Names:
         self.documents.append(document)
         self._id_spaces = None
         self.labels = Labels(self.documents)
+        if document.facts.bulk:
+            from omqx.read.bulk.individuals import StoredIndividuals
+
+            self._stored = self._stored or StoredIndividuals(self._individuals.iris)
+            self._stored.add(document.facts.bulk)
         for prefix, namespace in document.prefixes.items():
             self._prefixes.setdefault(prefix, []).append(namespace)
         if self._default is None:
@@ -141,7 +150,10 @@ class Names:
         if self._id_spaces is None:
             iris = self._predicates.iris | self._known_individuals().iris
             self._id_spaces = {iri[len(OBO) :].rpartition("_")[0] for iri in iris if iri.startswith(OBO)}
-        return f"{OBO}{parts[1]}_{parts[2]}" if parts[1] in self._id_spaces else None
+        iri = f"{OBO}{parts[1]}_{parts[2]}"
+        if self._stored and parts[1] not in self._id_spaces:
+            self._stored.fetch([iri])
+        return iri if parts[1] in self._id_spaces or iri in self._individuals.iris else None
 
     def _expansions(self, ref: Ref) -> list[str]:
         """What the name may mean if no file knows it, most likely first."""
@@ -164,13 +176,18 @@ class Names:
 
     def _matches(self, ref: Ref, index: _Index, among: Set[str] | None = None) -> set[str]:
         """A label counts only if no local name matches."""
-        matches = index.iris.intersection(self._expansions(ref))
+        stored, expansions = self._stored if index is self._individuals else None, self._expansions(ref)
+        if stored:
+            stored.fetch(expansions, {ref.text, composed(unescaped(ref.text))} if ref.form == BARE else ())
+        matches = index.iris.intersection(expansions)
         if ref.form == BARE and not (matches and ref.home is not None):
             matches |= index.called(ref.text)
         if among is not None:
             matches &= among
         if ref.form == BARE and not matches:
             bearers = self.labels.bearers.get(spaced(ref.text), ())
+            if stored:
+                stored.fetch(bearers)
             matches = {iri for iri in bearers if iri in (index.iris if among is None else among)}
         if ref.form == BARE and not matches and " " in ref.text:  # Protégé writes _ for a space.
             return self._matches(ref._replace(text=ref.text.replace(" ", "_")), index, among)
@@ -183,7 +200,12 @@ class Names:
         return self._matches(ref, self._predicates, among)
 
     def look_for(self, texts: Collection[str]) -> None:
-        """Says that these may soon be asked for as individuals."""
+        """Says that these may soon be asked for as individuals, so that large files are searched once."""
+        if self._stored and (bare := [text for text in texts if self.ref_for(text).form == BARE]):
+            self._known_individuals()
+            bearers = (iri for text in bare for iri in self.labels.bearers.get(spaced(text), ()))
+            iris = [*bearers, *(minted(self.default, text) for text in bare)]
+            self._stored.fetch(iris, {*bare, *(composed(unescaped(text)) for text in bare)})
 
     def _find(self, ref: Ref, index: _Index, among: set[str] | None = None) -> str | None:
         matches = self._matches(ref, index, among)

@@ -1,0 +1,152 @@
+"""What all large files have in common, once SQL can give their rows."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from omqx.engine.columns.terms import SURROGATE, decoded, encoded
+from omqx.engine.selects import quoted
+from omqx.model.bulk import CLASS, ROLE, VALUE, Group
+from omqx.model.facts import Facts
+from omqx.model.terms import Constant
+
+if TYPE_CHECKING:
+    from omqx.engine.database import Row
+    from omqx.engine.duck import DuckDatabase
+
+_FEW_NAMES = 8
+
+
+class StoredRows(ABC):
+    """A `model.bulk.Bulk`, but for `select`."""
+
+    def __init__(self, database: DuckDatabase) -> None:
+        self.database = database
+        self.counts: dict[Group, int] = {}
+        self.has_blanks = False
+
+    @abstractmethod
+    def select(self, groups: Mapping[Group, int]) -> str: ...
+
+    @abstractmethod
+    def _take_about(self, names: Collection[str]) -> Facts: ...
+
+    def take(self, groups: Collection[Group] = (), about: Collection[str] = ()) -> Facts:
+        taken = self._facts([group for group in groups if group in self.counts])
+        for group in groups:
+            self.counts.pop(group, None)
+        return Facts.union([taken, self._take_about(about)]) if about and self.counts else taken
+
+    def annotations(self, group: Group) -> Sequence[tuple[str, Constant]]:
+        return _LazyRows(self, group, self.counts.pop(group))
+
+    def facts(self) -> Facts:
+        return self._facts(list(self.counts))
+
+    def _facts(self, groups: list[Group]) -> Facts:
+        if not groups:
+            return Facts()
+        select = self.select({group: number for number, group in enumerate(groups)})
+        return as_facts(self.database.fetch(f"SELECT p, s, o, k FROM ({select}) ORDER BY ALL"), groups)
+
+    def new_counts(self, known: Facts) -> dict[Group, int]:
+        groups, database = list(self.counts), self.database
+        if not groups:
+            return {}
+        tables: dict[str, Any] = {CLASS: known.classes, ROLE: known.roles, VALUE: known.values}
+        rows = [
+            (number, row, None, "") if shape == CLASS else (number, row[0], *encoded(row[1]))
+            for number, (shape, iri) in enumerate(groups)
+            for row in tables[shape].get(iri, ())
+        ]
+        rows = [row for row in rows if not SURROGATE.search(row[1])]
+        table, names = database.fresh("known"), ("p INTEGER", "s VARCHAR", "o VARCHAR", "k VARCHAR")
+        database.upload_columns(table, {name: [row[i] for row in rows] for i, name in enumerate(names)})
+        select = self.select({group: number for number, group in enumerate(groups)})
+        counts = database.fetch(f"SELECT p, count(*) FROM (({select}) EXCEPT FROM {table}) GROUP BY p")
+        database.drop(table)
+        return {groups[number]: size for number, size in counts}
+
+    def _individuals(self) -> str:
+        rows = self.select(dict.fromkeys(self.counts, 0))
+        return f"SELECT s FROM ({rows}) UNION ALL SELECT o FROM ({rows}) WHERE k = '' AND o IS NOT NULL"
+
+    def _candidates(self) -> str:
+        """SQL for every individual, and perhaps for more, if that is quicker."""
+        return self._individuals()
+
+    def terms(self, groups: Collection[Group]) -> str:
+        rows = self.select(dict.fromkeys(groups, 0))
+        if all(group.shape == CLASS for group in groups):
+            return f"SELECT s AS text, '' AS kind FROM ({rows})"
+        pairs = f"SELECT unnest([s, o]) AS text, unnest(['', k]) AS kind FROM ({rows})"
+        return f"SELECT text, kind FROM ({pairs}) WHERE text IS NOT NULL"
+
+    def local_names(self, condition: str = "true") -> str:
+        """SQL for each candidate `s` and the `name` that `read.names` finds it by."""
+        local = "regexp_extract(s, '[^#/:]*$')"
+        plain = f"coalesce(CASE WHEN contains(s, '%') THEN try(url_decode({local})) END, {local})"
+        return (
+            f"SELECT s, nfc_normalize({plain}) AS name "
+            f"FROM (SELECT DISTINCT s FROM ({self._candidates()}) WHERE {condition})"
+        )
+
+    def individuals(self, called: Collection[str] | None = None) -> set[str]:
+        if not self.counts:
+            return set()
+        if called is None:
+            return {row[0] for row in self.database.fetch(f"SELECT DISTINCT s FROM ({self._individuals()})")}
+        called, condition = [name for name in called if not SURROGATE.search(name)], "true"
+        if len(called) <= _FEW_NAMES and all(map(str.isascii, called)):  # Spares most rows the dear test.
+            condition = " OR ".join(["contains(s, '%')", *(f"suffix(s, {quoted(name)})" for name in called)])
+        found = (
+            f"SELECT s FROM ({self.local_names(condition)}) WHERE s IN (FROM wanted) OR name IN (FROM wanted)"
+        )
+        if self._candidates() != self._individuals():
+            found += f" INTERSECT ({self._individuals()})"
+        rows = self.database.execute(f"WITH wanted AS (SELECT unnest(CAST(? AS VARCHAR[]))) {found}", called)
+        return {row[0] for row in rows}
+
+    def mentions(self, iri: str) -> bool:
+        if not self.counts or SURROGATE.search(iri):
+            return False
+        return bool(
+            self.database.fetch(f"SELECT 1 FROM ({self._individuals()}) WHERE s = {quoted(iri)} LIMIT 1")
+        )
+
+
+def as_facts(rows: Iterable[Row], groups: Mapping[int, Group] | Sequence[Group]) -> Facts:
+    """Each row starts with the number of its group, and goes on as in `Bulk.select`."""
+    facts = Facts()
+    for number, subject, target, kind in rows:
+        shape, iri = groups[number]
+        if shape == CLASS:
+            facts.classes[iri].append(subject)
+        elif shape == ROLE:
+            facts.roles[iri].append((subject, target))
+        else:
+            value: Any = decoded(target, kind)
+            facts.values[iri].append((subject, value))
+    return facts
+
+
+class _LazyRows(Sequence[tuple[str, Constant]]):
+    def __init__(self, file: StoredRows, group: Group, size: int) -> None:
+        self._file, self._group, self._size = file, group, size
+
+    @cached_property
+    def _rows(self) -> list[tuple[str, Any]]:
+        select = f"SELECT s, o, k FROM ({self._file.select({self._group: 0})}) ORDER BY ALL"
+        return [(subject, decoded(text, kind)) for subject, text, kind in self._file.database.fetch(select)]
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __iter__(self) -> Iterator[tuple[str, Constant]]:
+        return iter(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._rows[index]
