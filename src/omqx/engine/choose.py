@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Store
-from omqx.errors import InputError
 from omqx.model.facts import Facts
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
@@ -21,21 +19,13 @@ if TYPE_CHECKING:
     from omqx.engine.spark import SparkDatabase
     from omqx.read.bulk import BulkReader
 
-MEMORY, DUCKDB, SPARK = ENGINES = ("memory", "duckdb", "spark")
+MEMORY, SPARK = "memory", "spark"
 
 # From here on DuckDB repays the time that it takes to start: bytes of input, or else facts read.
 LARGE_INPUT = 4_000_000
 MANY_FACTS = 150_000
-LEAST_MEMORY = 200_000_000
 
-_SIZE = re.compile(r"\s*(\d+(?:\.\d+)?)\s*([KMGT])(i?)B?\s*", re.IGNORECASE)
 _PACKED = {".gz": 10, ".parquet": 5}
-
-
-def size_in_bytes(text: str) -> int:
-    if not (size := _SIZE.fullmatch(text)):
-        raise InputError(f"--memory-limit is a size such as 2GB or 500MB, not {text!r}")
-    return int(float(size[1]) * (1024 if size[3] else 1000) ** ("KMGT".index(size[2].upper()) + 1))
 
 
 class Engine:
@@ -44,19 +34,11 @@ class Engine:
     def __init__(
         self,
         name: str | None = None,
-        memory_limit: str | None = None,
+        memory_limit: int | None = None,
         master: str | None = None,
         deadline: Deadline | None = None,
     ) -> None:
-        if name is not None and name not in ENGINES:
-            raise InputError(f"unknown engine {name!r}", hint="use memory, duckdb or spark")
-        if master is not None and name != SPARK:
-            raise InputError("--master names a Spark cluster", hint="add --engine spark")
-        if memory_limit is not None and name == MEMORY:
-            raise InputError("--memory-limit bounds DuckDB, which --engine memory does not use")
-        self._limit = None if memory_limit is None else size_in_bytes(memory_limit)
-        if self._limit is not None and self._limit < LEAST_MEMORY:
-            raise InputError(f"--memory-limit must be at least {LEAST_MEMORY // 10**6}MB")
+        self._limit = memory_limit
         self._name, self._master, self._deadline = name, master, deadline or Deadline()
         self._duck: DuckDatabase | None = None
         self._spark: SparkDatabase | None = None
@@ -72,24 +54,17 @@ class Engine:
         if self._name == SPARK and self._spark is None:
             from omqx.engine.spark import SparkDatabase
 
-            self._spark = SparkDatabase(self._master, self._local().folder, self._deadline)
+            self._spark = SparkDatabase(self._master, self._deadline)
         return self._spark
 
-    def restart(self, deadline: Deadline) -> None:
-        """Gives what runs from now on another deadline."""
-        self._deadline = deadline
-        for database in (self._duck, self._spark):
-            if database:
-                database.deadline = deadline
-
-    def reader(self, paths: Iterable[str]) -> BulkReader | None:
+    def reader(self, paths: Iterable[str], encoding: str | None = None) -> BulkReader | None:
         """What reads these files and folders into DuckDB, if they are to go there."""
         if self._name == MEMORY or (self._name is None and _size_of(paths) < LARGE_INPUT):
             return None
         from omqx.read.bulk import BulkReader
 
         self._cluster()  # A cluster that cannot be reached is better known before the files are read.
-        return BulkReader(self._local)
+        return BulkReader(self._local, encoding)
 
     def store(self, facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -> Store:
         """`facts` use representative names only, except for their `bulk`."""
@@ -119,7 +94,8 @@ def _size_of(paths: Iterable[str]) -> int:
     total = 0
     for name in paths:
         path = name if os.path.exists(name) else name.partition("=")[2]
-        for file in Path(path).rglob("*") if os.path.isdir(path) else [Path(path)]:
+        below = (Path(folder, file) for folder, _, files in os.walk(path) for file in files)
+        for file in below if os.path.isdir(path) else [Path(path)]:
             if os.path.isfile(file):
                 total += os.path.getsize(file) * _PACKED.get(file.suffix.lower(), 1)
             if total >= LARGE_INPUT:

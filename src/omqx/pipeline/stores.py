@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import NamedTuple
 
-from omqx.engine.memory import MemoryStore
+from omqx.engine.choose import Engine
 from omqx.engine.store import Store
-from omqx.errors import RefusedError
 from omqx.model.equality import aliases_of, merged_facts
 from omqx.pipeline.options import Options
+from omqx.pipeline.sources import paths_in
 from omqx.read.inputs import Inputs
-from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
+from omqx.runtime.deadline import Deadline
 
 
 class Stored(NamedTuple):
@@ -34,14 +35,14 @@ def load(
     With `every_fact`, all facts must be in the documents. The second argument of the function are the names
     that `aliases_of` should prefer. What has to be closed in the end goes on `resources`.
     """
-    if options.engine not in (None, "memory"):
-        raise RefusedError(f"the engine {options.engine} is not available")
-    inputs = read()
+    engine = Engine(options.engine, options.memory_bytes, options.master, Deadline(options.timeout))
+    resources.callback(engine.close)
+    paths = paths_in([*options.ontology, *options.data])
+    inputs = read(bulk=None if every_fact else engine.reader(paths, options.encoding))
 
     def store(vocabulary: Vocabulary, preferred: Container[str]) -> Stored:
         aliases = aliases_of(inputs.facts.same, preferred)
-        return Stored(
-            MemoryStore(tabulate(merged_facts(inputs.facts, aliases), aliases, vocabulary)), aliases
-        )
+        facts = replace(merged_facts(inputs.facts, aliases), bulk=inputs.facts.bulk)
+        return Stored(engine.store(facts, aliases, vocabulary), aliases)
 
     return inputs, store
