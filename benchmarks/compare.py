@@ -1,8 +1,10 @@
-"""Runs omqx and Konclude side by side, checks that their answers agree, and prints a table in Markdown.
+"""Measures rows of the benchmark, checks their answers, and saves each result as soon as it is known.
 
-    python benchmarks/compare.py PUBLIC --plot docs/benchmark.svg
+    python benchmarks/compare.py PUBLIC WORK --list
+    python benchmarks/compare.py PUBLIC WORK --only 'lubm/|small/' --konclude --release OLD/bin/omqx
 
-PUBLIC is a folder with `lubm/` and `ontologies/`, laid out as docs/performance.md describes.
+PUBLIC holds the data that docs/performance.md lists. WORK gets the generated data and results.json.
+A result of Konclude or of the release that is there already is kept, unless --again is given.
 """
 
 from __future__ import annotations
@@ -12,163 +14,159 @@ import json
 import re
 import shutil
 import sys
-import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from xml.etree import ElementTree
 
-from measure import Failure, Measurement, markdown, run_once, summarised
-from workloads import Workload, workloads
+import konclude
+from measure import Failure, Measurement, run_once, summarised
+from rows import Row, Rows, ready
 
-_RESULTS = "{http://www.w3.org/2005/sparql-results#}"
-_TRANSLATIONS = {
-    "galen.owx": "<http://ex.test/galen#IntrinsicallyNormalBodyStructure>",
-    "dolce.owl": "<http://www.loa-cnr.it/ontologies/ExtendedDnS.owl#description>",
-    "wine-food-merged.owl": "RedWine",
-}
+OMQX, RELEASE, KONCLUDE = "omqx", "release", "konclude"
+_MOST_RUNS = 15
 
-Row = tuple[str, Measurement, Measurement | str | None, str]
+
+def saved(work: Path) -> dict[str, dict[str, dict]]:
+    """By row and system: a measurement with its number of runs and a verdict, or a `failure`."""
+    path = work / "results.json"
+    return json.loads(path.read_text("utf-8")) if path.exists() else {}
+
+
+def _lines(path: Path, header: bool) -> tuple[int, int]:
+    """Their number, and a digest that does not depend on their order."""
+    count = digest = 0
+    with path.open("rb") as file:
+        if header:
+            next(file, None)
+        for line in file:
+            count, digest = count + 1, digest + hash(line)
+    return count, digest
 
 
 class Bench:
-    def __init__(self, arguments: argparse.Namespace, scratch: Path) -> None:
-        self.runs, self.timeout, self.scratch = arguments.runs, arguments.timeout, scratch
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options, self.work = options, options.work
         # A child's peak memory counts that of the process that forks it, so a small one does the forking.
         self.launcher = ProcessPoolExecutor(1)
         self.launcher.submit(int).result()
 
-    def once(self, command: list[object]) -> Measurement:
-        return self.launcher.submit(run_once, command, self.timeout).result()
+    def systems(self, row: Row) -> list[str]:
+        options, known = self.options, saved(self.work).get(row.name, {})
+        others = {RELEASE: options.release and row.release, KONCLUDE: options.konclude and row.konclude}
+        wanted = [
+            name for name, possible in others.items() if possible and (options.again or name not in known)
+        ]
+        return [OMQX] * (not options.no_omqx and not (options.resume and OMQX in known)) + wanted
 
-    def alone(self, name: str, command: list[object]) -> Row:
-        return name, summarised([self.once(["omqx", *command]) for _ in range(self.runs)]), None, ""
+    def command(self, row: Row, system: str) -> list[object]:
+        output = self.work / f"{system}.out"
+        if system == KONCLUDE:
+            return konclude.command(*map(ready, row.konclude), output)
+        program = self.options.release if system == RELEASE else "omqx"
+        style = {"answer": ["--format", "tsv"], "explain": ["--format", "json"]}.get(row.arguments[0], [])
+        return [program, *map(ready, row.arguments), *style, "-o", output]
 
-    def side_by_side(self, workload: Workload) -> Row:
-        """The two take turns, so that a slow moment of the machine hits both."""
-        ours, theirs = self.scratch / "omqx.json", self.scratch / "konclude.xml"
-        omqx: list[Measurement] = []
-        konclude: list[Measurement] = []
-        failure = None
-        for _ in range(self.runs):
-            omqx.append(self.once(["omqx", "answer", *workload.omqx, "--format", "json", "-o", ours]))
-            if workload.konclude and not failure:
-                data, query = workload.konclude
+    def once(self, row: Row, system: str) -> Measurement:
+        command, log = self.command(row, system), self.work / f"{system}.log"
+        (self.work / f"{system}.out").unlink(missing_ok=True)
+        if row.arguments[0] == "serve":
+            from endpoint import repeated_query
+
+            return self.launcher.submit(repeated_query, command, row.timeout, log).result()
+        return self.launcher.submit(run_once, command, self.options.timeout or row.timeout, log).result()
+
+    def verdict(self, row: Row, system: str) -> dict[str, object]:
+        output, expected = self.work / f"{system}.out", ready(row.answers)
+        if expected is None:
+            return {"verdict": ""}
+        if isinstance(expected, bool):
+            is_answer = json.loads(output.read_bytes())["verdict"] == "answer"
+            return {"verdict": "right" if is_answer == expected else "wrong"}
+        right = _lines(expected, header=False)
+        if system == KONCLUDE:
+            return {
+                "verdict": konclude.verdict(output, ready(row.konclude[1]), expected),
+                "answers": right[0],
+            }
+        found = _lines(output, header=True)
+        warned = "warning" in (self.work / f"{system}.log").read_text(errors="replace")
+        verdict = "right" if found == right else f"wrong: {found[0]:,} answers"
+        return {"verdict": verdict, "answers": right[0], "warned": warned}
+
+    def measure(self, row: Row) -> dict[str, dict]:
+        """The systems take turns, so that a slow moment of the machine hits them all."""
+        runs: dict[str, list[Measurement]] = {system: [] for system in self.systems(row)}
+        results: dict[str, dict] = {}
+        while waiting := [system for system in runs if system not in results]:
+            for system in waiting:
+                own = runs[system]
                 try:
-                    konclude.append(
-                        self.once(
-                            ["Konclude", "sparqlfile", "-w", "2", "-i", data, "-s", query, "-o", theirs]
-                        )
-                    )
+                    own.append(self.once(row, system))
                 except Failure as error:
-                    failure = str(error)
-        result = json.loads(ours.read_text(encoding="utf-8"))
-        answers = set(map(tuple, result["answers"]))
-        if failure or not konclude:
-            return workload.name, summarised(omqx), failure, f"{len(answers):,}"
-        verdict = _verdict(answers, result["variables"], theirs, workload.published)
-        return workload.name, summarised(omqx), summarised(konclude), f"{len(answers):,}, {verdict}"
+                    results[system] = {"failure": str(error)}
+                    continue
+                enough = len(own) == _MOST_RUNS or sum(run.seconds for run in own) >= self.options.seconds
+                if enough or row.arguments[0] == "serve":
+                    results[system] = (
+                        summarised(own)._asdict() | {"runs": len(own)} | self.verdict(row, system)
+                    )
+        return results
+
+    def save(self, row: Row, results: dict[str, dict]) -> None:
+        everything = saved(self.work)
+        everything.setdefault(row.name, {}).update(results)
+        unfinished = self.work / "results.json.new"
+        unfinished.write_text(json.dumps(everything, indent=1), "utf-8")
+        unfinished.replace(self.work / "results.json")
 
 
-def _verdict(
-    answers: set[tuple[str, ...]], variables: list[str], konclude: Path, published: Path | None
-) -> str:
-    """Konclude leaves a column out of some results. The rows must then match on the others, one for one.
-
-    Where LUBM has published answers, they settle a disagreement.
-    """
-    if published and answers != {
-        tuple(line.split("\t")) for line in published.read_text("utf-8").splitlines()
-    }:
-        return "DIFFER from the published answers"
-    results = ElementTree.parse(konclude).iter(f"{_RESULTS}result")
-    rows = [{binding.get("name"): binding[0].text or "" for binding in result} for result in results]
-    printed = [column for column, name in enumerate(variables) if all(name in row for row in rows)]
-    ours = sorted([answer[column] for column in printed] for answer in answers)
-    if not printed or ours != sorted([row[variables[column]] for column in printed] for row in rows):
-        return f"as published; Konclude gives {len(rows):,}" if published else "DIFFER"
-    return "agree" if len(printed) == len(variables) else "agree on the columns that Konclude prints"
-
-
-def _cells(row: Row) -> list[str]:
-    name, ours, theirs, answers = row
-    rest = [theirs or "", "", "", ""] if not isinstance(theirs, Measurement) else [
-        f"{theirs.seconds:.2f}", f"{theirs.megabytes:,.0f}",
-        f"{ours.seconds / theirs.seconds:.2f}", f"{ours.megabytes / theirs.megabytes:.2f}",
-    ]  # fmt: skip
-    return [name, f"{ours.seconds:.2f}", f"{ours.megabytes:,.0f}", *rest, answers]
-
-
-def _plot(rows: list[Row], path: str) -> None:
-    from matplotlib.figure import Figure
-
-    both = [(name, ours, theirs) for name, ours, theirs, _ in rows if isinstance(theirs, Measurement)]
-    figure = Figure(figsize=(9, 1.2 + 0.3 * len(both)), layout="constrained")
-    for axes, field, unit in zip(
-        figure.subplots(1, 2, sharey=True), (0, 1), ("seconds", "peak MB"), strict=True
-    ):
-        for system, label, colour in ((1, "omqx", "#1f5fbf"), (2, "Konclude", "#c2410c")):
-            axes.plot(
-                [row[system][field] for row in both],
-                [row[0] for row in both],
-                "os"[system - 1],
-                label=label,
-                color=colour,
-            )
-        axes.set(xscale="log", xlabel=f"{unit} (log scale; less is better)", ylim=(len(both) - 0.5, -0.5))
-        axes.grid(alpha=0.3)
-    axes.legend()
-    figure.savefig(path, metadata={"Date": None} if path.endswith(".svg") else None)
-
-
-def main() -> int:
+def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("public", type=Path)
-    parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--scale", type=float, default=10, help="of the generated data, in units of LUBM(1)")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--timeout", type=float, default=60, help="seconds for one run")
+    parser.add_argument("work", type=Path)
     parser.add_argument("--only", default="", help="a regular expression for the names of the rows")
-    parser.add_argument("--plot", help="write a picture here")
-    arguments = parser.parse_args()
-    if missing := [name for name in ("omqx", "Konclude") if not shutil.which(name)]:
-        parser.error(f"{missing[0]} is not on PATH")
-    if not (arguments.public / "lubm/univ-bench.ofn").is_file():
-        parser.error(f"{arguments.public} has no lubm/univ-bench.ofn")
-    alone: dict[str, list[object]] = {
-        "courses.omq": ["answer", Path(__file__).parents[1] / "examples/courses.omq"]
-    }
-    for file, name in _TRANSLATIONS.items():
-        command = ["translate", arguments.public / "ontologies" / file, "--query", f"q(?x) :- {name}(?x)"]
-        alone |= {
-            f"translate {file}": command,
-            f"translate {file}, --no-optimize": [*command, "--no-optimize"],
-        }
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(arguments, Path(folder))
-        for workload in workloads(arguments.public / "lubm", Path(folder), arguments.scale, arguments.seed):
-            if re.search(arguments.only, workload.name):
-                rows.append(bench.side_by_side(workload))
-                print(*_cells(rows[-1]), file=sys.stderr)
-        rows += [
-            bench.alone(name, command) for name, command in alone.items() if re.search(arguments.only, name)
-        ]
-    header = [
-        "Work",
-        "omqx s",
-        "omqx MB",
-        "Konclude s",
-        "Konclude MB",
-        "Time ratio",
-        "Memory ratio",
-        "Answers",
-    ]
-    print(markdown(header, list(map(_cells, rows))), end="")
-    if arguments.plot:
-        _plot(rows, arguments.plot)
-    return int(any("DIFFER" in row[3] for row in rows))
+    parser.add_argument("--skip", default="^$", help="a regular expression for rows to leave out")
+    parser.add_argument("--list", action="store_true", help="print the names of the rows")
+    parser.add_argument("--prepare", action="store_true", help="write the data, and measure nothing")
+    parser.add_argument("--konclude", action="store_true", help="measure Konclude too")
+    parser.add_argument("--release", metavar="COMMAND", help="measure this earlier omqx too")
+    parser.add_argument("--again", action="store_true", help="measure those two even if they have a result")
+    parser.add_argument("--no-omqx", action="store_true", help="measure only those two")
+    parser.add_argument("--resume", action="store_true", help="keep the results that omqx has, too")
+    parser.add_argument("--seconds", type=float, default=3, help="repeat a row until it has taken this long")
+    parser.add_argument("--timeout", type=float, help="seconds for one run, in place of the row's own limit")
+    options = parser.parse_args()
+    for program in filter(None, ("omqx", options.release, options.konclude and "Konclude")):
+        if not shutil.which(program):
+            parser.error(f"{program} is not on PATH")
+    if not (options.public / "lubm/univ-bench.ofn").is_file():
+        parser.error(f"{options.public} has no lubm/univ-bench.ofn")
+    return options
+
+
+def main() -> int:
+    options = _options()
+    options.work.mkdir(parents=True, exist_ok=True)
+    bench, wrong = Bench(options), False
+    for row in Rows(options.public, options.work):
+        if not re.search(options.only, row.name) or re.search(options.skip, row.name):
+            continue
+        if options.list:
+            print(row.name)
+        elif options.prepare:
+            for part in (*row.arguments, row.answers, *(row.konclude or ())):
+                ready(part)
+        elif results := bench.measure(row):
+            bench.save(row, results)
+            for system, result in results.items():
+                figures = "{seconds:.3f} s, {cpu:.2f} s CPU, {megabytes:,.0f} MB {verdict}"
+                print(
+                    f"{row.name}: {system}: {result.get('failure') or figures.format(**result)}", flush=True
+                )
+            wrong |= results.get(OMQX, {"verdict": ""}).get("verdict") not in ("", "right")
+    bench.launcher.shutdown()
+    return int(wrong)
 
 
 if __name__ == "__main__":

@@ -1,126 +1,125 @@
-"""The inputs of the comparison, written to a scratch folder."""
+"""Seeded workloads whose answers are known by construction.
 
-from __future__ import annotations
+    python benchmarks/workloads.py KIND SIZE FOLDER
 
-import re
-from collections.abc import Iterable, Iterator
-from itertools import chain, product
+The folder gets ontology.omq (axioms, closed predicates, query), data/ (CSV with a header) and answers.tsv.
+
+parcels   SIZE parcels and SIZE/20 depots. Depot is closed, and the query asks for the edge to it
+cities    The same, but several depots are cold. Which one is unknown; their city is certain
+rota      SIZE shifts in wards of five. Each needs a nurse whom a closed table allows, by day or by night
+audit     SIZE orders. The table of approvals is closed; which orders are certainly fine?
+parts     SIZE parts in a tree under a transitive role, with a covering axiom; nothing is closed
+"""
+
+import csv
+import random
+import sys
 from pathlib import Path
-from typing import NamedTuple
-
-import generate
-import pyoxigraph
-from generate import UB, UNIVERSITY
-
-_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
-_WANTED = "http://example.org/benchmark#Wanted"
 
 
-class Workload(NamedTuple):
-    """`omqx` are the arguments of `omqx answer`, and `konclude` its input and query.
-
-    `published` is a file of the right answers.
-    """
-
-    name: str
-    omqx: list[object]
-    konclude: tuple[Path, Path] | None
-    published: Path | None = None
-
-
-class Lubm:
-    """Both systems read the same file, in functional syntax: from RDF/XML, Konclude loses answers."""
-
-    def __init__(self, source: Path, scratch: Path) -> None:
-        self.source, self.scratch = source, scratch
-        lines = (source / "univ-bench.ofn").read_text(encoding="utf-8").splitlines()
-        self.axioms = [line for line in lines if re.match(r"(?!Prefix|Ontology|Annotation)\w+\(", line)]
-
-    def real_facts(self) -> Iterator[str]:
-        for path in sorted((self.source / "data").iterdir()):
-            for subject, predicate, value, _ in pyoxigraph.parse(
-                path=path, format=pyoxigraph.RdfFormat.RDF_XML, base_iri=path.resolve().as_uri()
-            ):
-                if predicate.value == _TYPE and str(value).startswith(f"<{UB}"):
-                    yield f"ClassAssertion({value} {subject})"
-                elif predicate.value.startswith(UB):
-                    kind = "Data" if isinstance(value, pyoxigraph.Literal) else "Object"
-                    yield f"{kind}PropertyAssertion({predicate} {subject} {value})"
-
-    def write(self, name: str, facts: Iterable[str]) -> Path:
-        return write(self.scratch / f"{name}.ofn", chain(self.axioms, facts))
-
-    def open_query(self, name: str, data: Path, query: str) -> Workload:
-        path = self.source / f"queries/{query}.rq"
-        omqx: list[object] = [data, "--query", path]
-        # Konclude 0.7 crashes on queries of this shape (q01, q03, q05, q10, q11), so it gets them as a class.
-        shape = re.search(
-            r"\{\s*\?x a ub:(\w+)\s*[;.]\s*(?:\?x )?ub:(\w+) (<[^>]*>)\s*\.?\s*\}", path.read_text()
-        )
-        if shape:
-            wanted = f"ObjectIntersectionOf(<{UB}{shape[1]}> ObjectHasValue(<{UB}{shape[2]}> {shape[3]}))"
-            return Workload(name, omqx, self._as_class(data, wanted))
-        return Workload(name, omqx, (data, path))
-
-    def closed_query(self, name: str, data: Path, with_konclude: bool) -> Workload:
-        """For Konclude, the closed class is an enumeration and the query a class."""
-        omqx: list[object] = [
-            data,
-            "--query",
-            self.source / "queries/closed-groups.rq",
-            "--closed",
-            "ResearchGroup",
-        ]
-        if not with_konclude:
-            return Workload(name, omqx, None)
-        groups = sorted(
-            set(re.findall(rf"ClassAssertion\(<{UB}ResearchGroup> (<[^>]*>)", data.read_text("utf-8")))
-        )
-        part = f"ObjectHasValue(<{UB}subOrganizationOf> <{UNIVERSITY}>)"
-        group = f"ObjectIntersectionOf(<{UB}ResearchGroup> {part})"
-        closure = f"SubClassOf(<{UB}ResearchGroup> ObjectOneOf({' '.join(groups)}))"
-        return Workload(
-            name, omqx, self._as_class(data, f"ObjectSomeValuesFrom(<{UB}worksFor> {group})", closure)
-        )
-
-    def _as_class(self, data: Path, wanted: str, extra: str = "") -> tuple[Path, Path]:
-        ontology, query = self.scratch / "with-query.ofn", self.scratch / "wanted.rq"
-        start = data.read_text("utf-8").removesuffix(")\n")
-        ontology.write_text(
-            f"{start}Declaration(Class(<{_WANTED}>))\nSubClassOf({wanted} <{_WANTED}>)\n{extra})\n", "utf-8"
-        )
-        query.write_text(f"SELECT ?x WHERE {{ ?x a <{_WANTED}> }}")
-        return ontology, query
+def parcels(size, rng):
+    depots = [f"d{n}" for n in range(max(2, size // 20))]
+    frozen = [f"p{n}" for n in range(size) if rng.random() < 0.3]
+    others = sorted({f"p{n}" for n in range(size)} - set(frozen))
+    scanned = [(p, depots[rng.randrange(1, len(depots))]) for p in others if rng.random() < 0.3]
+    axioms = "Parcel ⊑ ∃heldAt.Depot\nFrozen ⊑ ∀heldAt.¬Warm\nclosed Depot\nq(?x, ?y) :- heldAt(?x, ?y)"
+    tables = {
+        "Parcel": [(f"p{n}",) for n in range(size)],
+        "Frozen": [(p,) for p in frozen],
+        "heldAt": scanned,
+        "Depot": [(d,) for d in depots],
+        "Warm": [(d,) for d in depots[1:]],
+    }
+    return axioms, tables, scanned + [(p, depots[0]) for p in frozen]
 
 
-def write(path: Path, axioms: Iterator[str]) -> Path:
-    with path.open("w", encoding="utf-8") as file:
-        file.writelines(generate.document(axioms))
-    return path
+def cities(size, rng):
+    axioms, tables, edges = parcels(size, rng)
+    depots = [d for (d,) in tables["Depot"]]
+    cold = {depots[0], *rng.sample(depots, len(depots) // 5)}
+    city = {d: "c0" if d in cold else f"c{rng.randrange(10)}" for d in depots}
+    city[depots[-1]], cold = "c1", cold - {depots[-1]}
+    tables |= {"Warm": [(d,) for d in depots if d not in cold], "inCity": list(city.items())}
+    axioms = axioms.replace(
+        "q(?x, ?y) :- heldAt(?x, ?y)", "q(?x, ?c) :- heldAt(?x, ?d), Depot(?d), inCity(?d, ?c)"
+    )
+    return axioms, tables, [(p, city[d]) for p, d in edges]
 
 
-def workloads(source: Path, scratch: Path, scale: float, seed: int) -> Iterator[Workload]:
-    lubm = Lubm(source, scratch)
-    real = lubm.write("lubm1", lubm.real_facts())
-    for number in range(1, 15):
-        workload = lubm.open_query(f"LUBM(1) q{number:02}", real, f"q{number:02}")
-        yield workload._replace(published=source / f"answers/q{number:02}.tsv")
-    yield lubm.closed_query("LUBM(1) closed-groups", real, with_konclude=True)
-    as_published = [
-        source / "univ-bench.owl",
-        "--data",
-        source / "data",
-        "--query",
-        source / "queries/q06.rq",
-    ]
-    yield Workload("LUBM(1) q06, from RDF/XML", list(as_published), None)
-    large = lubm.write("large", generate.university(scale, seed))
-    for query in ("q06", "q09"):
-        yield lubm.open_query(f"{scale:g} × LUBM(1) {query}", large, query)
-    yield lubm.closed_query(f"{scale:g} × LUBM(1) closed-groups", large, with_konclude=False)
-    bright = scratch / "bright.rq"
-    bright.write_text(f"SELECT ?x WHERE {{ ?x a <{generate.COVERING}Bright> }}")
-    for splits, size in product(generate.SPLITS, (2500, 10_000, 40_000)):
-        data = write(scratch / "covering.ofn", generate.covering(size, seed, splits))
-        name = f"{size:,} individuals, {splits} split{'s' * (splits != 'one')} each"
-        yield Workload(name, [data, "--query", bright], (data, bright))
+def rota(size, rng):
+    tables = {"Shift": [], "Night": [], "Day": [], "mayCover": [], "DayOnly": []}
+    answers = []
+    for n in range(size):
+        shift, nurses = f"s{n}", [f"n{n // 5}x{k}" for k in range(4)]
+        if n % 5 == 0:
+            tables["DayOnly"] += [(nurse,) for nurse in nurses[:2]]
+        allowed, night = [rng.choice(nurses[2:]), *rng.sample(nurses, rng.randint(0, 2))], rng.random() < 0.5
+        tables["Shift"].append((shift,))
+        tables["Night" if night else "Day"].append((shift,))
+        tables["mayCover"] += [(shift, nurse) for nurse in dict.fromkeys(allowed)]
+        able = {nurse for nurse in allowed if not night or nurse in nurses[2:]}
+        answers += [(shift, nurse) for nurse in able if len(able) == 1]
+    axioms = (
+        "Shift ⊑ ∃coveredBy.⊤\ncoveredBy ⊑ mayCover\nNight ⊑ ∀coveredBy.¬DayOnly\ndisjoint Day, Night\n"
+        "closed mayCover\nq(?x, ?y) :- coveredBy(?x, ?y)"
+    )
+    return axioms, tables, answers
+
+
+def audit(size, rng):
+    staff = [f"e{n}" for n in range(max(4, size // 10))]
+    managers = set(staff[::2])
+    approvals = {f"o{n}": rng.sample(staff, rng.randint(0, 2)) for n in range(size)}
+    axioms = (
+        "Order ⊓ ∃approvedBy.⊤ ⊓ ∀approvedBy.Senior ⊑ Fine\nManager ⊑ Senior\n"
+        "closed approvedBy\nq(?x) :- Fine(?x)"
+    )
+    tables = {
+        "Order": [(o,) for o in approvals],
+        "Manager": [(m,) for m in sorted(managers)],
+        "approvedBy": [(o, e) for o, by in approvals.items() for e in by],
+    }
+    return axioms, tables, [(o,) for o, by in approvals.items() if by and managers.issuperset(by)]
+
+
+def parts(size, rng):
+    parent = {n: rng.randrange(n // 4, n // 3 + 1) for n in range(1, size)}
+    alloys = [n for n in parent if rng.random() < 0.05]
+    flagged = set()
+    for n in alloys:
+        while n and parent[n] not in flagged:
+            flagged.add(n := parent[n])
+    axioms = (
+        "transitive hasPart\nAlloy ⊑ Leaded ⊔ Nickeled\n∃hasPart.Leaded ⊑ Restricted\n"
+        "∃hasPart.Nickeled ⊑ Restricted\n"
+        "q(?x) :- Restricted(?x)"
+    )
+    tables = {
+        "hasPart": [(f"t{up}", f"t{n}") for n, up in parent.items()],
+        "Alloy": [(f"t{n}",) for n in alloys],
+    }
+    return axioms, tables, [(f"t{n}",) for n in flagged]
+
+
+KINDS = {kind.__name__: kind for kind in (parcels, cities, rota, audit, parts)}
+
+
+def generate(kind, size):
+    """The text of the ontology, the rows of each table, and the answers."""
+    return KINDS[kind](size, random.Random(0))
+
+
+def write(kind, size, folder):
+    axioms, tables, answers = generate(kind, size)
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    (folder / "ontology.omq").write_text(axioms + "\n", encoding="utf-8")
+    (folder / "answers.tsv").write_text("".join(sorted("\t".join(row) + "\n" for row in answers)))
+    for name, rows in tables.items():
+        with open(folder / "data" / f"{name}.csv", "w", newline="") as file:
+            csv.writer(file).writerows([("id",) if name[0].isupper() else ("subject", "object"), *rows])
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 4 or sys.argv[1] not in KINDS:
+        sys.exit(__doc__)
+    write(sys.argv[1], int(sys.argv[2]), Path(sys.argv[3]))
