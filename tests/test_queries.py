@@ -24,7 +24,7 @@ def short(answers):
         ("SELECT ?x { ?x :r+/:s :b }", ["b", "c"]),
         ("SELECT ?x { ?x :r* :d }", ["b", "c", "d"]),
         ("SELECT ?x { ?x (^:s|:r)? [ a :B ] }", ["a", "b"]),
-        ("SELECT ?x ?n { ?x :s/:r/:name ?n } ", None),
+        ("SELECT ?x ?n { ?x :s/:r/:name ?n } ", ["d Dee"]),
         ("SELECT ?x ?n { ?x :r/:name ?n }", ["b Dee", "c Dee"]),
         ("SELECT ?y { :c :name ?n . ?y :name ?n }", ["c", "d"]),
         ("ASK { ?x :r ?y . ?y a :B }", [""]),
@@ -33,12 +33,7 @@ def short(answers):
     ],
 )
 def test_query_forms(ask, query, expected):
-    if expected is None:
-        with pytest.raises(omqx.RefusedError, match="--named-variables"):
-            ask(KB, query=query)
-        assert short(ask(KB, query=query, named_variables=True)) == ["d Dee"]
-    else:
-        assert short(ask(KB, query=query)) == expected
+    assert short(ask(KB, query=query)) == expected
 
 
 def test_a_bare_name_must_be_unambiguous(ask):

@@ -10,7 +10,8 @@ from omqx.model.concepts import Concept, class_named
 from omqx.model.query import Fresh
 from omqx.model.terms import OWL, RDF, RDFS, XSD, Constant, Literal, Var, local_name
 from omqx.read.names import BARE, CLASS, PROPERTY, Names, Ref
-from omqx.read.query.patterns import BUILT_IN, QueryResolver, WrittenTerm
+from omqx.read.query.lookup import BUILT_IN
+from omqx.read.query.patterns import QueryResolver, WrittenTerm
 from omqx.read.query.tree import Triple
 from omqx.sparql.parts import Tags, check_readings
 
@@ -104,8 +105,8 @@ class Classes:
                 found.append(
                     (tags, concept_from_triples(labels[term], triples, self._names.signature, position))
                 )
-            except InputError as error:  # A variable may be a property of the wrong kind for the rest.
-                misfit = error
+            except (InputError, RefusedError) as error:
+                misfit = error  # A variable may be a property of the wrong kind for the rest.
         if not found and all(ranges):
             raise misfit
         return found

@@ -11,7 +11,8 @@ from omqx.model.facts import DIFFERENT_FROM, SAME_AS
 from omqx.model.query import ClassAtom, Fresh, QueryAtom
 from omqx.model.terms import OWL, RDFS, Constant, Literal, Term, Var
 from omqx.read.names import IRI, Names, Ref
-from omqx.read.query.patterns import BUILT_IN, QueryResolver, Same, WrittenAtom, WrittenPath, WrittenTerm
+from omqx.read.query.lookup import BUILT_IN
+from omqx.read.query.patterns import QueryResolver, Same, WrittenAtom, WrittenPath, WrittenTerm
 from omqx.read.query.tree import Triple
 from omqx.sparql.classes import TYPE, Classes, name_in
 from omqx.sparql.parts import Either, Part, Reading, Readings, one_of

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import chain, count, product
 from math import prod
 from typing import NamedTuple
 
 from omqx import limits
 from omqx.errors import InputError, OmqxError, Position, RefusedError
-from omqx.model.concepts import TOP, Role, class_named
-from omqx.model.document import Signature
+from omqx.model.concepts import TOP, Concept, Role, class_named
 from omqx.model.query import (
     Alternative,
     Branch,
@@ -31,17 +29,11 @@ from omqx.model.query import (
     properties_in,
     spelled_out,
 )
-from omqx.model.terms import OWL, RDF, RDFS, XSD, Literal, Term, Var, is_blank, local_name
-from omqx.read.names import BARE, CLASS, IRI, PROPERTY, Names, Ref
+from omqx.model.terms import Literal, Term, Var, local_name
+from omqx.read.names import CLASS, PROPERTY, Names, Ref
+from omqx.read.query.lookup import Lookup
 
 WrittenTerm = Var | Ref | Literal
-
-BUILT_IN = (OWL, RDF, RDFS, XSD)
-_STANDARD_ANNOTATIONS = {
-    *(RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")),
-    *(OWL + name for name in ("deprecated", "versionInfo", "priorVersion")),
-    *(OWL + name for name in ("backwardCompatibleWith", "incompatibleWith")),
-}
 
 
 class WrittenPath(NamedTuple):
@@ -52,9 +44,9 @@ class WrittenPath(NamedTuple):
 
 
 class WrittenAtom(NamedTuple):
-    """With one term it is a class atom. The predicate is None for ⊤."""
+    """With one term it is a class atom. Its predicate is None for ⊤, and a function for an expression."""
 
-    predicate: WrittenPath | Ref | None
+    predicate: WrittenPath | Ref | Callable[[Names], Concept] | None
     terms: tuple[WrittenTerm, ...]
     position: Position
 
@@ -133,20 +125,35 @@ def _renamed(atom: Condition, old: Var, new: Var) -> Condition:
     return replace(atom, object=new) if not isinstance(atom, ClassAtom) and atom.object == old else atom
 
 
-class AtomResolver:
-    def __init__(
-        self, predicate: Callable[[Ref, str], str], individual: Callable[[Ref], str], kinds: Signature
-    ) -> None:
-        self._predicate = predicate
-        self._individual = individual
-        self._kinds = kinds
+class QueryResolver(Lookup):
+    def __init__(self, names: Names) -> None:
+        super().__init__(names)
+        self._kinds = names.signature
         self._fresh = (Fresh(f"_stop{number}") for number in count(1))
+
+    def alternatives(self, atom: WrittenAtom) -> list[list[QueryAtom]]:
+        """A string is the name or label of an individual where it cannot be a literal."""
+        if callable(atom.predicate):
+            concept = atom.predicate(self._names)
+            return [
+                [ClassAtom(concept, a.subject)] for (a,) in self.alternatives(atom._replace(predicate=None))
+            ]
+        try:
+            return list(self.readings(atom))
+        except OmqxError:
+            for terms in product(*(dict.fromkeys((term, self.as_name(term))) for term in atom.terms)):
+                with suppress(OmqxError):
+                    return list(self.readings(atom._replace(terms=terms)))
+            raise
 
     def readings(self, atom: WrittenAtom) -> Iterator[list[QueryAtom]]:
         """The atom as a union. There are several parts if a data property is among a path's alternatives,
         or if a property has both individuals and literals as values.
         """
-        terms: list[Term] = [self._individual(term) if isinstance(term, Ref) else term for term in atom.terms]
+        assert not callable(atom.predicate)
+        terms: list[Term] = [
+            self._names.individual(term) if isinstance(term, Ref) else term for term in atom.terms
+        ]
         if len(terms) == 1:
             if isinstance(terms[0], Literal) or isinstance(atom.predicate, WrittenPath):
                 raise InputError(
@@ -154,7 +161,8 @@ class AtomResolver:
                 )
             yield [
                 ClassAtom(
-                    class_named(self._predicate(atom.predicate, CLASS)) if atom.predicate else TOP, terms[0]
+                    class_named(self._names.predicate(atom.predicate, CLASS)) if atom.predicate else TOP,
+                    terms[0],
                 )
             ]
             return
@@ -196,7 +204,7 @@ class AtomResolver:
 
     def _path(self, written: WrittenPath | Ref) -> Path:
         if isinstance(written, Ref):
-            return Role(self._predicate(written, PROPERTY))
+            return Role(self._names.predicate(written, PROPERTY))
         operator, operands = written.operator, tuple(map(self._path, written.operands))
         if operator in "/|":
             return Sequence(operands) if operator == "/" else Alternative(operands)
@@ -205,84 +213,3 @@ class AtomResolver:
             if operator == "^"
             else Repeat(operands[0], operator in "*?", operator in "*+")
         )
-
-
-class QueryResolver(AtomResolver):
-    """A query introduces no predicates, and may call an individual by its label."""
-
-    def __init__(self, names: Names) -> None:
-        super().__init__(names.predicate, names.individual, names.signature)
-        self._names = names
-
-    def alternatives(self, atom: WrittenAtom) -> list[list[QueryAtom]]:
-        """A string is the name or label of an individual where it cannot be a literal."""
-        try:
-            return list(self.readings(atom))
-        except OmqxError:
-            for terms in product(*(dict.fromkeys((term, self.as_name(term))) for term in atom.terms)):
-                with suppress(OmqxError):
-                    return list(self.readings(atom._replace(terms=terms)))
-            raise
-
-    def as_name(self, term: WrittenTerm) -> WrittenTerm:
-        if isinstance(term, Literal) and not term.datatype and not term.language:
-            ref = Ref(term.lexical, BARE)
-            return ref if self._names.knows_individual(ref) else term
-        return term
-
-    @cached_property
-    def _annotation_properties(self) -> set[str]:
-        used = (document.annotations for document in self._names.documents)
-        return _STANDARD_ANNOTATIONS.union(self._names.signature.annotation_properties, *used)
-
-    def is_annotation(self, iri: str) -> bool:
-        return iri in self._annotation_properties
-
-    def _annotation_property(self, ref: Ref) -> str | None:
-        if self.is_annotation(iri := self._names.datatype(ref)):
-            return iri
-        if ref.form != BARE:
-            return None
-        called = {iri for iri in self._annotation_properties if ref.text == local_name(iri)}
-        called = called or {iri for iri in self._annotation_properties if ref.text == self._names.label(iri)}
-        if len(called) > 1:
-            options = ", ".join(f"<{iri}>" for iri in sorted(called)[:5])
-            raise InputError(f"{ref.text} is ambiguous: it may be {options}", ref.position)
-        return next(iter(called), None)
-
-    def any_property(self, ref: Ref) -> str:
-        """An object, data or annotation property, or one of OWL itself."""
-        names = self._names
-        if iri := names.find_predicate(ref, PROPERTY) or self._annotation_property(ref):
-            return iri
-        return iri if (iri := names.datatype(ref)).startswith(BUILT_IN) else names.predicate(ref, PROPERTY)
-
-    def anything(self, ref: Ref) -> str:
-        """For a place that takes an individual, a class or a property alike."""
-        names = self._names
-        if ref.form == IRI:
-            return ref.text
-        predicate = names.find_predicate(ref)
-        if not names.knows_individual(ref):
-            return predicate or self._annotation_property(ref) or names.individual(ref)
-        if predicate not in (None, iri := names.individual(ref)):
-            raise InputError(f"{ref.text} is ambiguous: it may be <{predicate}> or <{iri}>", ref.position)
-        return iri
-
-    def every_name(self) -> set[str]:
-        names = self._names
-        annotated = (pair[0] for d in names.documents for pairs in d.annotations.values() for pair in pairs)
-        found = names.signature.predicates.union(annotated, *names.individuals_by_name().values())
-        return {name for name in found if not is_blank(name)}
-
-    def unknown(self, iris: Iterable[str]) -> list[str]:
-        """Those that no file mentions."""
-        names = self._names
-        doubtful = {
-            iri
-            for iri in set(iris) - names.signature.predicates - self._annotation_properties
-            if not iri.startswith(BUILT_IN) and not names.knows_individual(Ref(iri, IRI))
-        }
-        for document in names.documents if doubtful else ():
-            doubtful.difference_update(document.iris, *chain.from_iterable(document.annotations.values()))
-        return sorted(doubtful)
