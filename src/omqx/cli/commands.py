@@ -20,6 +20,7 @@ COMMANDS = {
     "answer": "answer",
     "check": "answer",
     "explain": "explain",
+    "serve": "serve",
     "normalize": "translate",
     "backends": "backends",
     "conformance": "conformance",

@@ -48,18 +48,22 @@ class Plan(Composite):
             return ["subject", "predicate", "object"]
         return [column.name for column in self._select.columns]
 
+    @property
+    def beyond_triples(self) -> list[str]:
+        """The operators, and the tables that do not come from the reasoner."""
+        tables = filter(None, (use.table.about for use in self._planner.uses))
+        return list(dict.fromkeys([*self._planner.operators, *tables]))
+
     def pattern(self) -> tuple[Query, list[str]]:
         """What is left out may only lose rows or their order. A program must have no false answer."""
         planner = self._planner
-        left_out = [*planner.operators, *filter(None, (use.table.about for use in planner.uses))]
+        left_out = self.beyond_triples
         query = planner.only_query()
         if query and {*planner.operators} <= {"ORDER BY"}:
             return query, left_out
         if not planner.operators and (query := self._without_annotations()):
-            return query, list(dict.fromkeys(left_out))
-        what = (
-            ", ".join(dict.fromkeys(left_out)) or "a pattern that leaves a variable unbound or needs a join"
-        )
+            return query, left_out
+        what = ", ".join(left_out) or "a pattern that leaves a variable unbound or needs a join"
         raise RefusedError(
             f"only `omqx answer` can apply {what}. A program holds one union of conjunctive queries",
             self._position,

@@ -1,0 +1,177 @@
+"""What a worker does for each kind of request. A query is always text, and names no file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from omqx.errors import InputError, OmqxError
+from omqx.explanation import explain_task
+from omqx.explanation.results import Explanation
+from omqx.model.concepts import Name
+from omqx.model.query import Query
+from omqx.model.terms import Literal, local_name
+from omqx.pipeline.composite import Row
+from omqx.pipeline.task import Task
+from omqx.present.naming import display_names
+from omqx.present.results import readable, tally
+from omqx.results import Result
+from omqx.serve import formats, limits
+from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
+from omqx.sparql.plan import Plan
+
+_SECONDS_TO_EXPLAIN = 10.0
+_MOST_WARNINGS, _LONGEST_WARNING = 8, 400
+
+
+def sparql(text: str, accept: str, task: Task) -> Reply:
+    result = _consistent(task, text)
+    offered = formats.GRAPHS if result.graph else formats.ROWS
+    media_type = formats.negotiate(accept, offered)
+    headers = [("Omqx-Complete", json.dumps(result.complete))]
+    if result.undecided is not None:
+        headers.append(("Omqx-Undecided", str(len(result.undecided))))
+    # As JSON strings, which are one line of ASCII.
+    headers += [("Omqx-Warning", json.dumps(w[:_LONGEST_WARNING])) for w in result.warnings[:_MOST_WARNINGS]]
+    return reply(200, media_type, offered[media_type](result), *headers)
+
+
+def _consistent(task: Task, text: str) -> Result:
+    result = task.answer(task.parse(text))
+    if result.consistent:
+        return result
+    seconds = min(_SECONDS_TO_EXPLAIN, (task.reasoner.deadline.remaining() or _SECONDS_TO_EXPLAIN) / 2)
+    message = "the ontology, the data and the closed predicates are inconsistent"
+    try:
+        why = explain_task(task.but(timeout=seconds), None)
+    except OmqxError:
+        raise Rejected(INCONSISTENT, f"{message}\nhint: `omqx explain` shows why") from None
+    # The query itself may add the clash, by naming an individual for which there is no room.
+    raise Rejected(
+        INCONSISTENT, f"{message}\n{why}" if why.reasons else "\n".join([message, *result.warnings])
+    )
+
+
+def _json(value: object) -> Reply:
+    return reply(200, "application/json", json.dumps(value))
+
+
+def overview(task: Task) -> Reply:
+    """What the page starts with."""
+    names, vocabulary, sizes = task.inputs.names, task.reasoner.vocabulary, task.store.sizes
+    signature = names.signature
+    shown = display_names(signature.predicates, names.label, names.prefixed)
+    facts = {
+        iri: sum(sizes.get(table, 0) for table in tables)
+        for iri in shown
+        for tables in [{vocabulary.concept(Name(iri)), vocabulary.role(iri), vocabulary.data_property(iri)}]
+    }
+    predicates = [
+        {
+            "iri": iri,
+            "name": shown[iri],
+            "kind": "class" if iri in signature.classes else "property",
+            "facts": facts[iri],
+            "closed": iri in task.closed,
+        }
+        for iri in sorted(shown, key=lambda iri: (iri not in task.closed, not facts[iri], shown[iri].lower()))
+    ]
+    fullest = max(sorted(signature.classes), key=facts.__getitem__, default=None)
+    pattern = f"?x a {names.prefixed(fullest)}" if fullest else "?x ?p ?y"
+    files = [document.path for document in task.inputs.documents]
+    return _json({"files": files, "predicates": predicates, "query": f"SELECT * WHERE {{\n  {pattern}\n}}"})
+
+
+def _closing(task: Task, closed: Sequence[str]) -> Task:
+    for iri in set(closed) - task.inputs.names.signature.predicates:
+        raise InputError(f"unknown class or property <{iri}>")
+    return task.but(closed=closed)
+
+
+def answer(text: str, closed: Sequence[str], task: Task) -> Reply:
+    """The rows, with those that only closing gives marked, and those that it takes away."""
+    result = _consistent(_closing(task, closed), text)
+    rows, warnings, before = result.terms, list(result.warnings), None
+    if closed:
+        seconds = (task.reasoner.deadline.remaining() or limits.SECONDS) / 2
+        try:
+            before = (task := task.but(closed=(), timeout=seconds)).answer(task.parse(text))
+        except OmqxError as error:
+            warnings.append(f"what closing changed is not known, since with nothing closed: {error.message}")
+    earlier = set(before.terms if before else rows)
+    lost = sorted(earlier.difference(rows), key=repr)
+    listed = [(row, "same" if row in earlier else "new") for row in rows[: limits.ROWS_ON_PAGE]]
+    listed += [(row, "lost") for row in lost[: limits.ROWS_ON_PAGE]]
+    texts = readable(result, [row for row, _ in listed], task.inputs.names)
+    change = before and {"new": len(set(rows) - earlier), "lost": len(lost), "exact": before.complete}
+    return _json(
+        {
+            "variables": result.variables,
+            "rows": [
+                {"shown": shown, "typed": _typed(row), "change": kind}
+                for shown, (row, kind) in zip(texts, listed, strict=True)
+            ],
+            "size": len(rows),
+            "tally": tally(result, len(rows)),
+            "complete": result.complete,
+            "undecided": (result.undecided or [])[: limits.ROWS_ON_PAGE],
+            "graph": result.graph,
+            "change": change,
+            "warnings": warnings,
+        }
+    )
+
+
+def _typed(row: Row) -> list[str | None]:
+    """Each cell as `explain` takes it."""
+    return [cell and (cell.lexical if isinstance(cell, Literal) else f"<{cell}>") for cell in row]
+
+
+def explain(text: str, closed: Sequence[str], typed: Sequence[tuple[str, str]], task: Task) -> Reply:
+    task, cells = _closing(task, closed), dict(typed)
+    question, notes = task.parse(text), []
+    query = question.about(cells) if isinstance(question, Plan) else question
+    if not isinstance(query, Query):
+        raise InputError("there is nothing to explain: no triple about individuals has to match this tuple")
+    if missing := [name for name in query.variables if name not in cells]:
+        raise InputError(f"the tuple has nothing for ?{missing[0]}")
+    if isinstance(question, Plan) and (rest := question.beyond_triples):
+        notes.append(f"This is about the triples that every row must match, and not about {', '.join(rest)}.")
+    found = explain_task(task, [cells[name] for name in query.variables], query)
+    return _json(
+        {
+            "verdict": found.verdict,
+            "text": str(found),
+            "picture": _picture(found),
+            "warnings": notes + found.warnings,
+        }
+    )
+
+
+def _picture(found: Explanation) -> dict[str, Any] | None:
+    """The counterexample, for the page to draw."""
+    if not found.world:
+        return None
+
+    def name(iri: str) -> str:
+        return found.names.get(iri) or (iri if iri.startswith(('"', "_:")) else local_name(iri))
+
+    focus = found.answer or ()
+    things = dict.fromkeys(thing for fact in found.world for thing in fact.arguments)
+    numbers = {thing: number for number, thing in enumerate(things)}
+    nodes = [
+        {
+            "name": name(thing),
+            "focus": thing in focus,
+            "unnamed": thing.startswith("_:"),
+            "classes": [[name(f.predicate), f.status] for f in found.world if f.arguments == (thing,)],
+        }
+        for thing in things
+    ]
+    edges = [
+        {"from": numbers[pair[0]], "to": numbers[pair[1]], "name": name(predicate), "status": status}
+        for predicate, pair, status in found.world
+        if len(pair) == 2
+    ]
+    return {"nodes": nodes, "edges": edges}

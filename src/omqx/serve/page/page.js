@@ -1,0 +1,152 @@
+// Whatever comes from the server goes into the page as text nodes, and never as markup.
+import { draw } from "./picture.js";
+
+const MOST_PREDICATES = 200;
+const CHANGES = { same: "", new: "only when closed", lost: "only when open", undecided: "undecided" };
+
+const $ = (id) => document.getElementById(id);
+const closed = new Set();
+const running = {};
+let predicates = [];
+// The query and closed predicates of the answers on show, which is what an explanation must be about.
+let asked = null;
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+const list = (id, texts) => $(id).replaceChildren(...texts.map((text) => element("li", {}, text)));
+
+// A new request to a path ends the last one, and the server then stops working on that.
+async function post(path, form) {
+  running[path]?.abort();
+  const { signal } = (running[path] = new AbortController());
+  const headers = { "Content-Type": "application/json" };
+  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(form), signal });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+const messageOf = (error) => (error instanceof TypeError ? "The server does not answer." : error.message);
+
+function showPredicates() {
+  const wanted = $("search").value.trim().toLowerCase();
+  const found = predicates.filter(({ iri, name }) => closed.has(iri) || name.toLowerCase().includes(wanted));
+  const shown = found.filter(({ iri }, index) => index < MOST_PREDICATES || closed.has(iri));
+  const items = shown.map(({ iri, name, kind, facts }) => {
+    const box = element("input", { type: "checkbox", checked: closed.has(iri), value: iri });
+    box.addEventListener("change", () => {
+      closed[box.checked ? "add" : "delete"](iri);
+      if (asked) run();
+    });
+    const details = element("small", {}, `${kind}, ${count(facts, "fact")}`);
+    return element("li", {}, element("label", { title: iri }, box, name, details));
+  });
+  $("predicates").replaceChildren(...items);
+  const hidden = found.length - shown.length;
+  $("more-predicates").textContent = hidden ? `Search to see the other ${hidden.toLocaleString("en")}.` : "";
+}
+
+async function run() {
+  asked = { query: $("query").value, closed: [...closed] };
+  running["api/explain"]?.abort();
+  Object.assign($("status"), { textContent: "Running…", className: "quiet" });
+  for (const id of ["error", "result", "why"]) $(id).hidden = true;
+  try {
+    showAnswers(await post("api/answer", asked));
+  } catch (error) {
+    if (error.name === "AbortError") return;
+    $("status").textContent = "";
+    Object.assign($("error"), { textContent: messageOf(error), hidden: false });
+  }
+}
+
+function statusOf({ variables, size, tally, complete, rows }) {
+  if (!variables.length) return size ? "Yes, certainly." : complete ? "No, not certainly." : "Undecided.";
+  const shown = rows.filter((row) => row.change !== "lost").length;
+  return `${tally}${complete ? ", complete" : ""}${shown < size ? `; the first ${count(shown, "row")} here` : ""}`;
+}
+
+function changeOf({ change }) {
+  if (!change) return "";
+  const parts = [change.new && `added ${count(change.new, "answer")}`, change.lost && `took away ${change.lost}`];
+  const doubt = change.exact ? "" : " With nothing closed the result may be incomplete.";
+  return `Closing ${parts.filter(Boolean).join(" and ") || "changed nothing"}.${doubt}`;
+}
+
+function showAnswers(result) {
+  const { variables, graph } = result;
+  const undecided = result.undecided.map((cells) => ({ shown: cells, typed: cells, change: "undecided" }));
+  const rows = [...result.rows, ...undecided].map(({ shown, typed, change }) => {
+    const cells = shown.map((text, column) => element("td", { title: typed[column] ?? "" }, text ?? ""));
+    const row = element("tr", { className: change }, ...cells, element("td", {}, CHANGES[change]));
+    if (!graph) {
+      row.tabIndex = 0;
+      row.addEventListener("click", () => pick(row, variables, shown, typed));
+      row.addEventListener("keydown", (event) => event.key === "Enter" && row.click());
+    }
+    return row;
+  });
+  const heads = [...variables, ""].map((name) => element("th", { scope: "col" }, name));
+  $("table").replaceChildren(element("thead", {}, element("tr", {}, ...heads)), element("tbody", {}, ...rows));
+  $("table").hidden = !variables.length;
+  Object.assign($("status"), { textContent: statusOf(result), className: "" });
+  $("change").textContent = changeOf(result);
+  list("warnings", result.warnings);
+
+  const typedBefore = Object.fromEntries([...$("cells").querySelectorAll("input")].map((i) => [i.name, i.value]));
+  const input = (name) => element("input", { name, value: Object.hasOwn(typedBefore, name) ? typedBefore[name] : "" });
+  $("cells").replaceChildren(...variables.map((name) => element("label", {}, `?${name} `, input(name))));
+  $("how").hidden = !variables.length;
+  $("explanation").hidden = $("figure").hidden = true;
+  list("notes", []);
+  $("result").hidden = false;
+  $("why").hidden = graph;
+}
+
+function pick(row, variables, shown, typed) {
+  $("cells").querySelectorAll("input").forEach((input, column) => (input.value = shown[column] ?? ""));
+  explain(variables.map((name, column) => [name, typed[column]]).filter(([, text]) => text !== null));
+  row.classList.add("picked");
+}
+
+async function explain(cells) {
+  document.querySelector("tr.picked")?.classList.remove("picked");
+  Object.assign($("explanation"), { textContent: "Working…", className: "", hidden: false });
+  $("figure").hidden = true;
+  list("notes", []);
+  try {
+    const { text, warnings, picture } = await post("api/explain", { ...asked, tuple: Object.fromEntries(cells) });
+    $("explanation").textContent = text;
+    list("notes", warnings);
+    $("figure").hidden = !picture;
+    if (picture) $("picture").replaceChildren(draw(picture));
+  } catch (error) {
+    if (error.name === "AbortError") return;
+    Object.assign($("explanation"), { textContent: messageOf(error), className: "failed" });
+  }
+}
+
+$("ask").addEventListener("submit", (event) => {
+  event.preventDefault();
+  run();
+});
+$("query").addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) $("ask").requestSubmit();
+});
+$("search").addEventListener("input", showPredicates);
+$("tuple").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const inputs = [...$("cells").querySelectorAll("input")];
+  explain(inputs.map((input) => [input.name, input.value.trim()]).filter(([, text]) => text));
+});
+
+const overview = await (await fetch("api/overview")).json();
+predicates = overview.predicates;
+for (const predicate of predicates) if (predicate.closed) closed.add(predicate.iri);
+$("files").textContent = $("files").title = overview.files.join(", ");
+$("query").value ||= overview.query;
+showPredicates();
