@@ -240,3 +240,13 @@ def test_a_program_that_is_not_exact_says_so_or_is_refused(cli, write):
     assert "answers may be missing" in done.out
     assert "answers may be missing" in done.err
     assert cli(path, "--strict")[:2] == (3, "")
+
+
+def test_a_variable_as_the_class_can_be_explained(courses):
+    query = "SELECT ?x ?class WHERE { ?x a ?class }"
+    verdicts = [
+        omqx.explain(courses, query=query, answer=["a", name]).verdict for name in ("Student", "Course")
+    ]
+    assert verdicts == ["answer", "not an answer"]
+    with pytest.raises(omqx.RefusedError, match="variable as a class"):
+        omqx.answer(courses, query=query, possible=True)

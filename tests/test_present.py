@@ -6,6 +6,7 @@ import json
 from datetime import date
 from random import Random
 
+import pyoxigraph
 import pytest
 
 import omqx
@@ -123,3 +124,27 @@ def test_users_text_stays_text_in_a_notebook(write):
         assert "&lt;b&gt;$x$" in value._repr_html_()
         assert "<b>" not in value._repr_html_()
     assert "logical axioms" in omqx.check(path)._repr_html_()
+
+
+def test_unbound_cells_in_the_order_of_the_query(cli, write):
+    path = write("o.omq", "A(a), A(b), p(a, 1)")
+    query = "SELECT ?x ?v WHERE { ?x a :A OPTIONAL { ?x :p ?v } } ORDER BY DESC(?x)"
+    shown = {
+        s: cli("answer", path, "-q", query, "--format", s).out for s in ("tsv", "csv", "json", "sparql-json")
+    }
+    assert (shown["tsv"], shown["csv"]) == ("x\tv\nb\t\na\t1\n", "x,v\r\nb,\r\na,1\r\n")
+    assert json.loads(shown["json"])["answers"] == [["b", None], ["a", "1"]]
+    assert [list(row) for row in json.loads(shown["sparql-json"])["results"]["bindings"]] == [
+        ["x"],
+        ["x", "v"],
+    ]
+    assert omqx.answer(path, query=query).to_polars()["v"].to_list() == [None, 1]
+
+
+def test_a_graph_is_written_as_n_triples(cli, write):
+    path = write("o.omq", 'prefix : <http://e/>\np(a, "x\\"\\n\\\\"@en)')
+    done = cli("answer", path, "-q", "CONSTRUCT { ?x :q [ :r ?v ] } WHERE { ?x :p ?v }")
+    triples = list(pyoxigraph.parse(done.out, pyoxigraph.RdfFormat.N_TRIPLES))
+    assert len(triples) == 2
+    assert pyoxigraph.Literal('x"\n\\', language="en") in [triple.object for triple in triples]
+    assert cli("answer", path, "-q", "ASK { ?x :p ?v }", "--format", "ntriples").code == 2

@@ -71,7 +71,7 @@ NamedVariables = Annotated[bool, Option("--named-variables", help="Bind all vari
 Strict = Annotated[bool, Option("--strict", help="Refuse what may be incomplete.")]
 Optimize = Annotated[bool, Option(help="Apply the optimisations. They change no answer.")]
 Force = Annotated[
-    bool, Option("--force", help="Go on past the paper rewriting's limit, or --closed-inferred's refusal.")
+    bool, Option("--force", help="Go on past the paper rewriting's limit, or with what may be incomplete.")
 ]
 Timeout = Annotated[
     float | None, Option(metavar="SECONDS", help="Give up after this long, with exit code 5.")

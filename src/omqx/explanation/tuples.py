@@ -8,9 +8,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, Position
-from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, ValueAtom, individuals_of
+from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, Tag, ValueAtom, individuals_of
 from omqx.model.terms import Constant, Literal, Term, Var
 from omqx.read.query.grammar import Parser
+from omqx.read.query.patterns import QueryResolver
 from omqx.read.source import Source
 
 if TYPE_CHECKING:
@@ -32,7 +33,9 @@ def resolved(task: Task, query: Query, cells: Sequence[str]) -> tuple[Constant, 
             for branch in query.branches
             for atom in branch.atoms
         )
-        if is_value and not names.knows_individual(ref):
+        if any(isinstance(branch.head[column], Tag) for branch in query.branches):
+            row.append(QueryResolver(names).anything(ref))
+        elif is_value and not names.knows_individual(ref):
             row.append(_literal(task, query, cell))
         elif names.knows_individual(ref) or names.individual(ref) in _constants(query):
             row.append(names.individual(ref))
@@ -68,9 +71,13 @@ def instantiated(query: Query, row: tuple[Constant, ...]) -> Query:
     """The Boolean query that says that the row is an answer."""
     branches = []
     for branch in query.branches:
-        binding: dict[Term, Term] = dict(zip(branch.head, row, strict=True))
+        pairs = zip(branch.head, row, strict=True)
+        binding: dict[Term, Term] = {term: cell for term, cell in pairs if isinstance(term, Var)}
         atoms = [_bound(atom, binding) for atom in branch.atoms]
-        if tuple(binding[variable] for variable in branch.head) == row and None not in atoms:
+        if (
+            tuple(t.iri if isinstance(t, Tag) else binding[t] for t in branch.head) == row
+            and None not in atoms
+        ):
             branches.append(Branch((), tuple(filter(None, atoms))))
     return replace(query, variables=(), branches=tuple(branches))
 

@@ -9,7 +9,8 @@ from itertools import chain, groupby
 from operator import itemgetter
 
 from omqx.decide.verdict import Rewriting
-from omqx.model.query import Query
+from omqx.errors import RefusedError
+from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
 from omqx.pipeline import coverage
 from omqx.pipeline.composite import Question, Row, Solutions
@@ -31,6 +32,8 @@ def listing(
     if possible:
         from omqx.pipeline.possible import possible_answers
 
+        if any(isinstance(term, Tag) for branch in query.branches for term in branch.head):
+            raise RefusedError("--possible cannot handle a variable as a class or property", query.position)
         return _listed(task, Solutions(query.variables, possible_answers(task, query)), query)
     verdict = task.decide(query, translated)
     return _listed(task, Solutions(query.variables, verdict.answers, verdict.undecided, verdict.gaps), query)
@@ -44,7 +47,7 @@ def collected(task: Task, listed: Listing) -> Result:
         terms += batch.terms
     known = task.inputs.names.labels.best
     labels = {term: known[term] for term in chain.from_iterable(terms) if term in known} if known else {}
-    return replace(listed.result, answers=answers, terms=terms, labels=labels)  # type: ignore[arg-type]
+    return replace(listed.result, answers=answers, terms=terms, labels=labels)
 
 
 def report(task: Task) -> Report:
@@ -64,6 +67,8 @@ def _listed(task: Task, solutions: Solutions, query: Query | None) -> Listing:
     variables, rows, undecided, gaps, notes, ordered, graph = solutions
     if task.losses and rows is not None:
         undecided = None
+    if task.options.strict and (undecided is None or undecided):
+        raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
     result = Result(
         list(variables),
         rows is not None,
@@ -73,7 +78,7 @@ def _listed(task: Task, solutions: Solutions, query: Query | None) -> Listing:
         undecided=None if undecided is None else list(dict.fromkeys(_texts(_sorted(undecided)))),
         graph=graph,
     )
-    if hasattr(rows, "sorted_batches"):
+    if rows is not None and hasattr(rows, "sorted_batches"):
         parts = rows.sorted_batches()
     else:
         parts = _slices(list(rows or ()) if ordered else _sorted(rows or ()))
@@ -109,7 +114,7 @@ def _sorted(given: Collection[Row]) -> list[Row]:
     if set(map(type, chain.from_iterable(rows))) <= {str}:
         # Sorting by one column at a time compares strings, which is twice as fast as comparing tuples.
         for column in reversed(range(len(rows[0]) if rows else 0)):
-            rows.sort(key=itemgetter(column))  # type: ignore[arg-type]
+            rows.sort(key=itemgetter(column))
         return rows
     keys: list[tuple[object, ...]] = [tuple([cell or "" for cell in text]) for text in _texts(rows)]
     if len(set(keys)) < len(keys):

@@ -74,7 +74,7 @@ def _blank_nodes(task: Task) -> list[str]:
 
 def _with_tags(query: Query) -> Iterator[tuple[Query, tuple[int, ...]]]:
     """For each way in which blank nodes can stand in the atom: the query, and the columns that hold tags."""
-    ((head, (atom,)),) = ((branch.head, branch.atoms) for branch in query.branches)
+    head, (atom,) = tuple(map(Var, query.variables)), query.branches[0].atoms
     for blank in product((False, True), repeat=len(individuals_of(atom))):
         tags = {column: Var(f"tag{column}") for column, wanted in enumerate(blank) if wanted}
         atoms = (atom, *(ValueAtom(_TAG, head[column], tag) for column, tag in tags.items()))

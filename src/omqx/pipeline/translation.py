@@ -23,25 +23,27 @@ from omqx.rewrite.tables import Data
 from omqx.runtime import progress
 from omqx.runtime.room import working
 
+_MOST_BRANCHES = 20
+
 
 class Translation:
     """`program` is the text for the target. `complete` and `warnings` are as in `Result`."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        question, operators = task.only_question(), list[str]()
-        query, operators = (question, operators) if isinstance(question, Query) else question.pattern()
-        left_out = [f"The program gives the answers of the pattern, before {', '.join(operators)}."]
+        question = task.only_question()
+        query, operators = (question, []) if isinstance(question, Query) else question.pattern()
+        left_out = [f"Left out: {', '.join(operators)}."]
         if operators and task.options.strict:
             raise RefusedError(f"with --strict, the program must be exact, and cannot apply {operators[0]}")
         self._problem = task.problem(query)
         self._rewriting = rewriting = task.translate(query)
         self._data, unseen = _facts(task, query)
         self.variables = list(query.variables)
-        self.complete = not (task.losses or rewriting.gaps or unseen)
+        self.complete = not (task.losses or rewriting.gaps or unseen or set(operators) - {"ORDER BY"})
         self.warnings = [
             *task.warnings_with([*rewriting.gaps, *unseen]),
-            *(f"the program cannot apply {name}, and gives the rows before it" for name in operators),
+            *(f"the program leaves out {name}, which only `omqx answer` can apply" for name in operators),
             *(
                 f"no loaded file mentions <{iri}>, so the program matches only facts with just that IRI; "
                 "write it in full, or pass the data with --data"
@@ -49,9 +51,11 @@ class Translation:
             ),
             *_too_long(task, self._data, len(query.variables), rewriting.form.individuals),
         ]
+        more = len(query.branches) - _MOST_BRANCHES
         self._header = (
             f"Written by omqx {__version__}, with the {task.reasoner.rewriting} rewriting.",
-            *(f"Query: {SHORT.branch(branch)}" for branch in query.branches),
+            *(f"Query: {SHORT.branch(branch)}" for branch in query.branches[:_MOST_BRANCHES]),
+            *[f"Query: … and {more:,} more branches"] * (more > 0),
             *left_out * bool(operators),
             f"Closed: {', '.join(sorted(map(local_name, task.closed))) or 'nothing'}",
             *["Two names may denote one individual."] * (not task.unique_names),

@@ -35,7 +35,7 @@ def frame(result: Result, library: str, labels: bool, typed: bool) -> Any:
     if labels:
         iris = {term for row in result.terms for term in row if isinstance(term, str)}
         names: dict[Any, str] = display_names(iris, result.labels.get)
-        rows = [[names.get(term, term) for term in row] for row in result.terms]
+        rows = [tuple([names.get(term, term) for term in row]) for row in result.terms]
         columns = list(zip(*rows, strict=True)) or columns
     return module.DataFrame(
         {name: _cells(column, typed) for name, column in zip(result.variables, columns, strict=True)}
