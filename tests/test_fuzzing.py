@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 import omqx
+from omqx.read.inputs import load
 
 HERE = Path(__file__).parent
 ROUNDS = int(os.environ.get("OMQX_FUZZ", "150"))
@@ -31,6 +32,9 @@ SEEDS = {
     **{path.name: path.read_text("utf-8") for path in (HERE / "samples").iterdir()},
     "o.omq": re.sub(r"(?m)^q\(.*\n", "", OMQ)
     + "A ≡ ∃r⁻.(B ⊔ {a}) ⊓ ∀r.¬C\ntransitive r\nrule B(?x) :- r(?x, ?y)\nq(?x) :- A(?x)",
+    "new.omq": "omq 2\ndatatype T = xsd:int[≥ 1, < 9] ⊔ {1.5}\nA ⊑ ≥2 r⁻.B ⊓ =1 d.T ⊓ ∃s.Self\nr ∘ s ⊑ t\n"
+    "functional d, r\nkey d, r for A\ndisjoint r, s\n"
+    "rule B(?x) :- d(?x, ?v), ?v < 3, ?v in T, ?x ≠ a, (¬A)(?x)",
     "r.csv": 'subject,object\n"a",b\n<e:c>,:d\n_:x,e\n',
     "facts.lp": 'a(x). r(x,"y"). %* c *% named("z"). c_A("\'v\'").',
     "q.rq": "PREFIX e: <e:> SELECT ?x WHERE "
@@ -59,7 +63,7 @@ def test_mutations_give_only_clean_errors(write, name):
             elif name.endswith((".csv", ".lp")):
                 omqx.check(base, data=path)
             else:
-                omqx.check(path)
+                load([path])
         except (omqx.InputError, omqx.RefusedError) as error:
             assert error.position, path.read_text("utf-8")
             errors += 1

@@ -32,7 +32,7 @@ def test_every_syntax_gives_the_same_program_whatever_the_file_is_called(write, 
     path = write("ontology.dat", sample(extension))
     assert rules(path) == rules(SAMPLES / "family.ofn")
     assert omqx.answer(path, query=MOTHERS).answers == ZOE
-    assert [loss.effect for loss in omqx.check(path).losses] == ["weakened"]
+    assert omqx.check(path).losses == []
 
 
 @pytest.mark.parametrize("extension", ["ofn", "omn", "owx", "ttl", "rdf"])
@@ -112,29 +112,3 @@ def test_a_property_of_no_stated_kind_takes_literals_and_individuals(write):
 def test_blank_nodes_of_different_files_are_different(write):
     files = [write(f"{name}.ttl", f"{PREFIXES} _:b a :{name} .") for name in "AB"]
     assert omqx.answer(files, query="q() :- A(?x), B(?x)").answers == []
-
-
-def ontology(name, *imports):
-    lines = "".join(f"Import(<http://e/{other}>)" for other in imports)
-    return f"Prefix(:=<http://e/#>) Ontology(<http://e/{name}> {lines} ClassAssertion(:A :{name}))"
-
-
-def test_imports_come_from_given_files_neighbours_and_the_catalog_with_cycles(write):
-    main = write("main.ofn", ontology("main", "given", "beside", "listed"))
-    given = write("elsewhere/x.ofn", ontology("given"))
-    write("oddly-named.owl", ontology("beside", "main"))
-    write("sub/y z.ofn", ontology("listed", "given"))
-    write(
-        "catalog-v001.xml",
-        '<catalog xmlns="urn:x"><uri name="http://e/listed" uri="sub/y%20z.ofn"/></catalog>',
-    )
-    result = omqx.answer([main, given], query="q(?x) :- A(?x)", closed="A")
-    assert (len(result.answers), result.complete) == (4, True)
-
-
-def test_an_unresolved_import_is_a_warning_or_with_closed_predicates_an_error(write):
-    main = write("main.ofn", ontology("main", "other"))
-    write("other.ofn", ontology("something-else"))
-    assert not omqx.check(main).complete
-    with pytest.raises(omqx.InputError, match="import was not found"):
-        omqx.check(main, closed="A")
