@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from omqx.engine.memory import MemoryStore
@@ -21,11 +20,11 @@ if TYPE_CHECKING:
 
 MEMORY, SPARK = "memory", "spark"
 
-# From here on DuckDB repays the time that it takes to start: bytes of input, or else facts read.
-LARGE_INPUT = 4_000_000
+# From here on DuckDB repays the time that it takes to start: facts that were read into Python, or else
+# the bytes of the files, by their suffix. A gzipped file counts tenfold.
 MANY_FACTS = 150_000
-
-_PACKED = {".gz": 10, ".parquet": 5}
+LARGE_INPUT = 12_000_000
+_LARGE = {".parquet": 100_000, ".csv": 700_000, ".tsv": 700_000, ".tab": 700_000, ".ttl": 5_000_000}
 
 
 class Engine:
@@ -59,7 +58,7 @@ class Engine:
 
     def reader(self, paths: Iterable[str], encoding: str | None = None) -> BulkReader | None:
         """What reads these files and folders into DuckDB, if they are to go there."""
-        if self._name == MEMORY or (self._name is None and _size_of(paths) < LARGE_INPUT):
+        if self._name == MEMORY or (self._name is None and not _is_large(paths)):
             return None
         from omqx.read.bulk import BulkReader
 
@@ -89,15 +88,15 @@ class Engine:
                 duck.close()
 
 
-def _size_of(paths: Iterable[str]) -> int:
-    """About how many bytes they unpack to. A path that cannot be read is the reader's to report."""
-    total = 0
+def _is_large(paths: Iterable[str]) -> bool:
+    """A path that cannot be read is the reader's to report."""
+    share = 0.0
     for name in paths:
         path = name if os.path.exists(name) else name.partition("=")[2]
-        below = (Path(folder, file) for folder, _, files in os.walk(path) for file in files)
-        for file in below if os.path.isdir(path) else [Path(path)]:
-            if os.path.isfile(file):
-                total += os.path.getsize(file) * _PACKED.get(file.suffix.lower(), 1)
-            if total >= LARGE_INPUT:
-                return total
-    return total
+        below = (os.path.join(folder, file) for folder, _, files in os.walk(path) for file in files)
+        for file in filter(os.path.isfile, below if os.path.isdir(path) else [path]):
+            size = os.path.getsize(file) * (10 if file.lower().endswith(".gz") else 1)
+            share += size / _LARGE.get(os.path.splitext(file.lower().removesuffix(".gz"))[1], LARGE_INPUT)
+            if share >= 1:
+                return True
+    return False
