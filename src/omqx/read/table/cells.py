@@ -166,6 +166,8 @@ class NameCells(Cells):
         if text.startswith("_:"):
             return f"_:{self._scope}{text[2:]}"
         if not self.is_individual(text):
+            if text == "<>":
+                raise CellError("is an empty IRI")
             if text.startswith(("#", "=")):
                 raise CellError(
                     "looks like a comment or a formula", "remove the row, or write the name as <IRI>"
@@ -230,6 +232,8 @@ class ClassCells(Cells):
 
     def _read(self, text: str) -> str:
         titles, ref = self._titles, self._names.ref_for(text)
+        if not ref.text:
+            raise CellError("is an empty IRI")
         try:
             if iri := titles.one(titles.loosely(text, titles.classes), text, Position("")):
                 return iri

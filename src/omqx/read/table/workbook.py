@@ -92,7 +92,7 @@ def _with_errors_as_text(content: bytes, file: str) -> tuple[str, bytes]:
 
 
 def _xlsx_sheet(xml: bytes, file: str) -> bytes:
-    if re.search(rb"""r=["'][A-Z]{2}""", xml):
+    if re.search(rb"""r=["'][A-Z](?:[A-Z]|\d{7})""", xml):
         cells = _XLSX_CELL.findall(xml)
         letters = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
         width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
