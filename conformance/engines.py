@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
+from omqx.decide.effort import PRESETS
 from omqx.decide.verdict import Verdict
 from omqx.engine.memory import MemoryStore
 from omqx.engine.shortcuts import Shortcuts
@@ -21,7 +23,7 @@ LOWERED = "lowered"
 
 def thresholds_for(engine: str) -> list[str]:
     """The ways to lower them that get a cell."""
-    return [LOWERED] * (engine in ENGINES)
+    return [LOWERED] * (engine in ENGINES) + list(PRESETS) * (engine == MEMORY)
 
 
 def decide(
@@ -29,13 +31,15 @@ def decide(
 ) -> tuple[Verdict, set[str]]:
     """The verdict, and the shortcuts that were taken."""
     shortcuts = Shortcuts.lowered() if thresholds == LOWERED else Shortcuts()
+    if thresholds in PRESETS:
+        reasoner = replace(reasoner, effort=PRESETS[thresholds])
     with _store(engine, tables, shortcuts) as store:
         verdict = reasoner.decide(problem, store)
         # An engine's answers may still lie in its database.
         answers, undecided = (
             rows if rows is None else set(rows) for rows in (verdict.answers, verdict.undecided)
         )
-    return Verdict(answers, undecided, verdict.gaps), set(shortcuts.taken)
+    return Verdict(answers, undecided, verdict.gaps), {*shortcuts.taken, *verdict.steps}
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
+from omqx.decide.effort import PRESETS
 from omqx.engine.store import Answers
 from omqx.model.literals import canonical
 from omqx.model.problem import Problem
@@ -77,11 +78,12 @@ def _failed(outcome: Outcome, claim: Claim, truth: Answers, standard: str) -> Ou
 
 
 def against_statement(case: str, claims: Mapping[Cell, Claim], truth: Answers) -> list[Outcome]:
-    """Someone chose the case, so `answer` must find all of it, but for what the paper does not cover."""
+    """Someone chose the case, so `answer` must find all of it, given compact and its usual effort."""
     truth, outcomes = by_value(truth), []
     for cell, claim in claims.items():
         outcome = _judged(case, cell, claim, truth)
-        short = not outcome.exact and cell.engine != PROGRAM and cell.rewriting != "paper"
+        in_full = cell.engine != PROGRAM and cell.rewriting != "paper" and cell.thresholds not in PRESETS
+        short = in_full and not outcome.exact
         outcomes.append(_failed(outcome, claim, truth, "expected") if short else outcome)
     return outcomes
 

@@ -47,6 +47,7 @@ class Matrix:
         self._problem = replace(problem, facts=Facts())
         self._solvers: dict[str, Solver] = {}
         self._rewritings: dict[tuple[str, bool, bool], Rewriting] = {}
+        self._bits: int | None = None
         results = {cell: self._attempt(cell) for cell in only or cells(settings)}
         self.claims = {cell: result for cell, result in results.items() if isinstance(result, Claim)}
         self.others = [result for result in results.values() if isinstance(result, Outcome)]
@@ -65,8 +66,6 @@ class Matrix:
                 return Outcome(
                     self._name, cell, SKIPPED, f"{cell.target} refuses a program that needs a choice"
                 )
-            if self._generated:
-                return Outcome(self._name, cell, SKIPPED, f"{cell.rewriting} refused: {_gist(refusal)}")
             return Outcome(self._name, cell, FAILED, f"refused: {refusal.message}")
         except OmqxError as error:
             if self._generated and error.message == deadline.error().message:
@@ -92,11 +91,13 @@ class Matrix:
         if cell.engine != PROGRAM:
             verdict, taken = engines.decide(reasoner, problem, self._tables, cell.engine, cell.thresholds)
             return Claim(by_value(verdict.answers), by_value(verdict.undecided), frozenset(taken))
-        rewriting, data = self._rewriting(reasoner), reasoner.facts(self._problem, self._tables)
+        rewriting = self._rewriting(reasoner)
+        gaps = list(rewriting.gaps)
+        data = reasoner.facts(problem, self._tables, gaps)
         program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
         # Only the paper's program is cut down to the data, since whole it takes too long.
         run = Run(program, target, solver, deadline, optimize=cell.optimize and cell.rewriting == "paper")
-        return Claim(by_value(MemoryStore(data.tables).answers(run)), None if rewriting.gaps else frozenset())
+        return Claim(by_value(MemoryStore(data.tables).answers(run)), None if gaps else frozenset())
 
     def _rewriting(self, reasoner: Reasoner) -> Rewriting:
         key = (reasoner.rewriting, reasoner.optimize, reasoner.rewriting == "paper" and reasoner.few_models)
@@ -106,17 +107,14 @@ class Matrix:
 
     def _check_bits(self, reasoner: Reasoner) -> None:
         most = self._settings.paper_bits
-        if most is not None and len(self._rewriting(reasoner).form.concepts) > most:
+        if self._bits is None:
+            self._bits = len(reasoner.normal_form(self._problem).concepts)
+        if most is not None and self._bits > most:
             raise _OutOfReachError(f"more than {most} type bits (--paper-bits)")
 
 
 class _OutOfReachError(Exception):
     pass
-
-
-def _gist(refusal: RefusedError) -> str:
-    """Without the names of one case, so that like refusals are counted together."""
-    return re.sub(r"\?\w+|(?<=property )\w+", "…", refusal.message.partition(", by ")[0])
 
 
 class _Remembering(Solver):

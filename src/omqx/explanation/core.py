@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from omqx.decide.verdict import Rewriting, Verdict
+from omqx.decide.verdict import Verdict
 from omqx.engine.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.ir import Tables
@@ -54,7 +54,6 @@ class Trials:
     def __init__(self, reasoner: Reasoner, whole: Problem) -> None:
         self._signature = reasoner.vocabulary.known
         self.reasoner = replace(reasoner, vocabulary=reasoner.vocabulary.extended(_listed, whole.closed))
-        self._last: tuple[Problem, Rewriting] | None = None
         self.undecided = 0
 
     def problem(self, core: Core) -> Problem:
@@ -72,16 +71,10 @@ class Trials:
     def tables(self, core: Core) -> Tables:
         return tabulate(Facts.union([Facts.of(core.facts), core.listed()]), {}, self.reasoner.vocabulary)
 
-    def translated(self, problem: Problem) -> Rewriting:
-        """Tests of facts follow each other, and share one program."""
-        if self._last is None or self._last[0] != problem:
-            self._last = problem, self.reasoner.translate(problem)
-        return self._last[1]
-
     def verdict(self, core: Core, problem: Problem) -> Verdict:
         progress.report("shrinking the explanation")
         try:
-            return self.reasoner.decide(problem, MemoryStore(self.tables(core)), self.translated(problem))
+            return self.reasoner.decide(problem, MemoryStore(self.tables(core)))
         except RefusedError:
             return Verdict(frozenset(), None)
 
