@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
 
 from omqx.decide.effort import PRESETS
 from omqx.decide.verdict import Verdict
@@ -15,8 +17,11 @@ from omqx.ir import Tables
 from omqx.model.problem import Problem
 from omqx.pipeline.reasoner import Reasoner
 
-MEMORY, DUCKDB = "memory", "duckdb"
-ENGINES = USUAL_ENGINES = (MEMORY, DUCKDB)
+if TYPE_CHECKING:
+    from omqx.engine.spark import SparkDatabase
+
+MEMORY, DUCKDB, SPARK = ENGINES = ("memory", "duckdb", "spark")
+USUAL_ENGINES = (MEMORY, DUCKDB)
 
 LOWERED = "lowered"
 
@@ -52,4 +57,19 @@ def _store(engine: str, tables: Tables, shortcuts: Shortcuts) -> Iterator[Store]
     from omqx.engine.sql import SqlStore
 
     with closing(DuckDatabase()) as database:
-        yield SqlStore(Columns.of(database, tables), shortcuts)
+        cluster = _cluster() if engine == SPARK else None
+        yield SqlStore(Columns(database, tables, cluster=cluster), shortcuts)
+
+
+@cache
+def _cluster() -> SparkDatabase:
+    """It takes long to start, so all cases share one."""
+    from omqx.engine.spark import SparkDatabase
+
+    return SparkDatabase()
+
+
+def stop_cluster() -> None:
+    if _cluster.cache_info().currsize:
+        _cluster().close()
+        _cluster.cache_clear()

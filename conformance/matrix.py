@@ -62,10 +62,10 @@ class Matrix:
         except _OutOfReachError as reason:
             return Outcome(self._name, cell, SKIPPED, str(reason))
         except RefusedError as refusal:
-            if cell.solver not in ASP_SOLVERS:
-                return Outcome(
-                    self._name, cell, SKIPPED, f"{cell.target} refuses a program that needs a choice"
-                )
+            if cell.solver not in ASP_SOLVERS or (
+                cell.rewriting == "paper" and not self._problem.unique_names
+            ):
+                return Outcome(self._name, cell, SKIPPED, refusal.message.partition(", and this needs")[0])
             return Outcome(self._name, cell, FAILED, f"refused: {refusal.message}")
         except OmqxError as error:
             if self._generated and error.message == deadline.error().message:

@@ -21,6 +21,7 @@ from omqx.solve.process import die_with_parent
 
 from .casefile import case_text
 from .cells import Settings, cells, why_missing
+from .engines import SPARK, stop_cluster
 from .generate import SIGNATURE, hard_case
 from .judge import BOUNDS, FAILED, UNCONFIRMED, Outcome, against_each_other, against_oracle, against_statement
 from .matrix import Matrix
@@ -41,13 +42,14 @@ def run_suite(
     settings.validate()
 
     # Each bit quadruples the paper's program, and the slowest solver sets the pace.
-    for_files = _with_defaults(settings, paper_bits=6, timeout=120)
-    for_random = _with_defaults(settings, paper_bits=3, timeout=5)
+    on_spark = SPARK in settings.engines
+    for_files = _with_defaults(settings, paper_bits=6, timeout=600 if on_spark else 120)
+    for_random = _with_defaults(settings, paper_bits=3, timeout=600 if on_spark else 5)
     files = list(_case_files(paths or ([] if random else [str(BUILT_IN_CASES)])))
     work: list[Callable[[], list[Outcome]]] = [partial(_run_file, *file, for_files) for file in files]
     work += [partial(_run_random, seed, number, for_random) for number in range(random)]
     summary = Summary(cells(settings))
-    for index, outcomes in enumerate(_results(work, jobs or os.cpu_count() or 1)):
+    for index, outcomes in enumerate(_results(work, 1 if on_spark else jobs or os.cpu_count() or 1)):
         progress.report(f"case {index + 1} of {len(work)}")
         summary.add(outcomes)
         for status in (FAILED, UNCONFIRMED) if index >= len(files) else ():
@@ -66,7 +68,10 @@ def _with_defaults(settings: Settings, paper_bits: int, timeout: float) -> Setti
 
 def _results(work: list[Callable[[], list[Outcome]]], jobs: int) -> Iterator[list[Outcome]]:
     if jobs == 1 or len(work) == 1:
-        yield from map(_do, work)
+        try:
+            yield from map(_do, work)
+        finally:
+            stop_cluster()
         return
     pool = ProcessPoolExecutor(min(jobs, len(work)), initializer=die_with_parent)
     try:

@@ -1,10 +1,19 @@
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
 
 import pytest
 
+from omqx.conformance.cells import Cell, Settings
+from omqx.conformance.generate import QUERY_FORMS, SIGNATURE, hard_case
+from omqx.conformance.judge import FAILED, PASSED, against_oracle
+from omqx.conformance.matrix import Matrix
+from omqx.engine.shortcuts import NAMES
+from omqx.rewrite.vocabulary import Vocabulary
+
 ONE_CELL = ["--solver", "clingo", "--target", "clingo", "--rewriting", "compact", "--jobs", "1"]
+ONE_CELL += ["--engine", "program"]
 
 
 @pytest.fixture
@@ -21,12 +30,33 @@ def test_the_built_in_cases_pass(cli):
     assert "type bits" not in done.out
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_random_cases_of_every_query_form_agree_with_the_oracle(cli, tmp_path, seed):
-    cases = ["--random", 2, "--theme", "shoi", "--seed", seed, "--paper-bits", "4", "--failures", tmp_path]
-    cells = ["--solver", "clingo", "--target", "clingo", "--target", "dlv", "--jobs", "1"]
-    done = cli("conformance", *cases, *cells)
+def test_random_cases_of_every_theme_and_query_form_agree_with_the_oracle(cli, tmp_path):
+    cases = ["--random", 2 * len(QUERY_FORMS), "--seed", 1, "--paper-bits", "4", "--failures", tmp_path]
+    done = cli("conformance", *cases, "--target", "clingo", "--target", "sql", "--jobs", "1")
     assert done.code == 0, done.out
+    assert re.search(r"sql +duckdb +program +[1-9]", done.out)
+    assert re.search(r"duckdb, lowered +34 ", done.out)
+    assert re.search(r"program alone was exact on [\d.]+% of 34 cases", done.out)
+
+
+def test_small_random_cases_take_every_shortcut_and_agree_with_the_oracle():
+    left = {*NAMES, "game", "learned clause", "unfolding", "finite model"}
+    cells = [Cell("compact", True, "clingo", "clingo", "memory", way) for way in ("lowered", "no marking")]
+    for number in range(600):
+        problem = hard_case(2, number, ["witness"] * (number % 2))
+        matrix = Matrix(str(number), problem, Vocabulary(SIGNATURE), Settings(), generated=True, only=cells)
+        outcomes = matrix.others + against_oracle(str(number), matrix.claims, problem)
+        assert not [outcome for outcome in outcomes if outcome.status == FAILED]
+        left = left.difference(*(outcome.shortcuts for outcome in outcomes if outcome.status == PASSED))
+        if not left:
+            break
+    assert not left
+
+
+def test_an_unknown_theme_is_named_with_the_known_ones(cli):
+    done = cli("conformance", "--random", "1", "--theme", "count")
+    assert done.code == 2
+    assert "counting" in done.err
 
 
 def test_a_fault_in_a_template_is_caught(cli, faulty, tmp_path):
@@ -77,7 +107,7 @@ def test_require_turns_a_skip_into_a_failure(root):
     ]
     skipping = subprocess.run(command, env={"PATH": ""}, capture_output=True, text=True, check=False)
     assert skipping.returncode == 0
-    assert "skipped 3: classic DLV was not found" in skipping.stdout
+    assert "skipped 2: classic DLV was not found" in skipping.stdout
     assert (
         subprocess.run(
             [*command, "--require", "dlv"], env={"PATH": ""}, capture_output=True, check=False
@@ -89,5 +119,5 @@ def test_require_turns_a_skip_into_a_failure(root):
 def test_a_time_out_fails_a_case_file_but_only_skips_a_random_case(cli, courses):
     assert "FAILED" in cli("conformance", courses, *ONE_CELL, "--timeout", "0.001").out
     done = cli("conformance", "--random", "2", *ONE_CELL, "--timeout", "0.001")
-    assert "0 passed, 0 failed, 8 skipped" in done.out
+    assert "0 passed, 0 failed, 4 skipped" in done.out
     assert done.code == 1

@@ -1,6 +1,7 @@
 """Explanations and possible answers, held to the oracle."""
 
 import json
+import os
 import shutil
 import subprocess
 from dataclasses import replace
@@ -10,42 +11,43 @@ import pytest
 
 import omqx
 from omqx.conformance.casefile import case_text
-from omqx.conformance.generate import hard_case as any_case
-from omqx.conformance.oracle import Models, certain_answers, possible_answers
+from omqx.conformance.generate import hard_case
+from omqx.conformance.oracle import (
+    Models,
+    certain_answers,
+    may_need_infinite_models,
+    possible_answers,
+    proved_answers,
+)
 from omqx.explanation.core import Trials
 from omqx.explanation.minimal import clashing_names
 from omqx.model.facts import DIFFERENT_FROM, THING, Fact, Facts
 from omqx.model.mentions import individuals_in
+from omqx.model.show import SHORT
 from omqx.model.terms import XSD, Literal
 from omqx.pipeline.task import Options, Task
 from omqx.read.inputs import load
 
 UNNAMED = 6
-CASES = [number for number in range(60) if number % 17 not in (2, 13, 15, 16)]
-
-
-def hard_case(seed, number):
-    return replace(any_case(seed, number, ["shoi"]), unique_names=True)
+CASES = range(int(os.environ.get("OMQX_FUZZ", 45)))
 
 
 def suitable_case(write, seed, number, row_of):
-    """The first random case that omqx takes and `row_of` has a use for. The number picks the query form."""
+    """The first random case that `row_of` has a use for. The number picks the theme and the query form."""
     for attempt in range(seed, 2000, 100):
         path = write("case.omq", case_text(hard_case(attempt, number), None, "generated"))
         inputs = load([str(path)])
-        problem = inputs.problem(inputs.queries[0])
+        problem = replace(inputs.problem(inputs.queries[0]), unique_names=inputs.unique_names)
         for row in row_of(problem):
-            try:
-                cells = row and [getattr(cell, "lexical", cell) for cell in row]
-                return path, problem, row, omqx.explain(path, answer=cells)
-            except omqx.RefusedError as refusal:
-                assert "transitive" in refusal.message or "too large" in refusal.message
+            return path, problem, row, omqx.explain(path, answer=row and list(map(SHORT.term, row)))
     raise AssertionError("no suitable case")
 
 
 def an_answer(problem):
     """None stands for an inconsistency."""
     answers = certain_answers(problem, UNNAMED)
+    if may_need_infinite_models(problem):
+        answers = proved_answers(problem, UNNAMED)
     return [None] if answers is None else sorted(answers, key=str)[:1]
 
 
@@ -77,10 +79,13 @@ def forces(path, problem, reasons, row):
 
 
 @pytest.mark.parametrize("number", CASES)
-def test_reasons_are_sufficient_and_minimal(write, number):
+def test_reasons_are_sufficient_and_minimal(write, monkeypatch, number):
+    if number % 2:
+        monkeypatch.setattr("omqx.explanation.minimal.FEW_FACTS", 0)
+        monkeypatch.setattr("omqx.explanation.nearby._FIRST_TRY", 1)
     path, problem, row, explanation = suitable_case(write, 1, number, an_answer)
     assert explanation.verdict == ("inconsistent" if row is None else "answer")
-    reasons = [reason for reason in explanation.reasons if " = " not in reason.text]
+    reasons = [reason for reason in explanation.reasons if reason.kind != "fact" or " = " not in reason.text]
     assert forces(path, problem, reasons, row)
     for reason in reasons if not (explanation.warnings or problem.facts.same) else ():
         assert not forces(path, problem, [other for other in reasons if other != reason], row), reason
@@ -119,7 +124,7 @@ def test_possible_answers_are_exact_or_refused(write, number):
     try:
         result = omqx.answer(path, possible=True)
     except omqx.RefusedError as refusal:
-        assert "--possible cannot handle" in refusal.message or "transitive" in refusal.message
+        assert "--possible cannot handle" in refusal.message
         return
     assert (set(result.terms) if result.consistent else None) == possible_answers(problem, UNNAMED)
 

@@ -272,6 +272,9 @@ def add_background(dice: Dice, theme: str, with_values: bool) -> None:
         sub, sup = dice.role(), dice.role()
         if sub.iri in dice.simple or (sub.iri <= sup.iri and (sub.iri == sup.iri or not has_chains)):
             axioms += [SubRole(sub, sup)] * (sub != sup)
+    if dice.chance(0.1):
+        first, second = dice.name(), dice.name()
+        axioms += [SubClass(first, second), SubClass(second, first)] * (first != second)
     if dice.simple != dice.roles and dice.chance(0.2 if has_chains else 1):
         axioms.append(Transitive(dice.roles[-1]))
     if dice.chance(0.12):
