@@ -46,8 +46,8 @@ def suitable_case(write, seed, number, row_of):
 def an_answer(problem):
     """None stands for an inconsistency."""
     answers = certain_answers(problem, UNNAMED)
-    if may_need_infinite_models(problem):
-        answers = proved_answers(problem, UNNAMED)
+    if may_need_infinite_models(problem) and answers != proved_answers(problem, UNNAMED):
+        return []
     return [None] if answers is None else sorted(answers, key=str)[:1]
 
 

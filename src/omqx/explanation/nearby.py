@@ -51,7 +51,7 @@ def narrowed(
         size += len(group)
     while True:
         kept = minimal(groups, lambda some: enough(_flat(some)))
-        if sum(map(len, kept)) <= _FIRST_TRY or _MOST_GROUPS <= len(kept) == len(groups):
+        if sum(map(len, kept)) <= max(_FIRST_TRY, len(kept)) or _MOST_GROUPS <= len(kept) == len(groups):
             return _flat(kept)
         groups = [half for g in kept for half in (g[: len(g) // 2], g[len(g) // 2 :]) if half]
 
