@@ -103,11 +103,11 @@ def test_a_time_limit_in_a_pool(courses):
 
 
 def test_no_fork_while_another_thread_may_hold_a_lock(monkeypatch):
-    with process.in_library():
-        monkeypatch.setattr(os, "fork", None)
-        assert process.call("sum", sum, [1, 2], Deadline(60)) == 3
+    monkeypatch.setattr(os, "fork", None)
+    with working(), ThreadPoolExecutor(1) as pool:
+        assert pool.submit(process.call, "sum", sum, [1, 2], Deadline(60)).result() == 3
         with pytest.raises(omqx.SolverError, match="int failed: invalid literal"):
-            process.call("int", int, "x", Deadline(60))
+            pool.submit(process.call, "int", int, "x", Deadline(60)).result()
 
 
 @pytest.mark.parametrize("step", ["time.sleep(60)", DEAF])

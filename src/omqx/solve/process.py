@@ -8,12 +8,12 @@ import pickle
 import selectors
 import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from omqx.errors import OmqxError, SolverError
+from omqx.runtime import room
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -27,9 +27,6 @@ _WORKER = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     "from omqx.solve.process import work; work()"
 )
-# Held while a pipe's sending end is open here, so that no other child keeps that pipe from closing.
-_FORKING = threading.Lock()
-_IN_LIBRARIES: set[object] = set()
 
 
 def run(name: str, command: Sequence[str], text: str, deadline: Deadline, exits: Sequence[int] = (0,)) -> str:
@@ -44,7 +41,7 @@ def _output(
 
     _libc()
     try:
-        with _FORKING:
+        with room.alone():  # So that no fork meanwhile keeps its pipes open.
             child = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
@@ -72,10 +69,11 @@ def _output(
 def call(name: str, function: Callable[[A], T], argument: A, deadline: Deadline) -> T:
     """function(argument), in a child process. For solver libraries that may crash or cannot be stopped.
 
-    `multiprocessing` is not used, because the workers of a pool may not start its processes.
+    `multiprocessing` is not used, because the workers of a pool may not start its processes. While other
+    threads are in a call, the child is a new interpreter, so function and argument must be picklable.
     """
-    with _FORKING:
-        forked = _fork(function, argument) if hasattr(os, "fork") and not _IN_LIBRARIES else None
+    with room.alone() as alone:
+        forked = _fork(function, argument) if alone and hasattr(os, "fork") else None
     if forked:
         reply = _reply(name, *forked, deadline)
     else:
@@ -91,29 +89,9 @@ def call(name: str, function: Callable[[A], T], argument: A, deadline: Deadline)
     return outcome
 
 
-@contextlib.contextmanager
-def in_library() -> Iterator[None]:
-    """Around the use of a solver library in this process.
-
-    A child forked by another thread meanwhile could inherit one of the library's locks while it is held,
-    and wait on it for ever. So `call` starts a new interpreter for as long as this lasts.
-    """
-    token = object()
-    with _FORKING:
-        _IN_LIBRARIES.add(token)
-    try:
-        yield
-    finally:
-        _IN_LIBRARIES.discard(token)
-
-
-def _unlock() -> None:
-    global _FORKING
-    _FORKING = threading.Lock()
-
-
-if hasattr(os, "fork"):
-    os.register_at_fork(after_in_child=_unlock)
+def in_library() -> contextlib.AbstractContextManager[None]:
+    """Around the use of a solver library in a thread of its own, which may outlast the call."""
+    return room.working()
 
 
 def _fork(function: Callable[[A], object], argument: A) -> tuple[int, int]:
