@@ -60,14 +60,16 @@ class Filler(NamedTuple):
 class Uses:
     """`demanded` has, for each kind, the names that an axiom needs to be of it.
 
-    `described` have a domain or a range, which an annotation property may have too. `below` pairs a
-    property with one that includes it, and `related` are other pairs of properties that should be of one
-    kind. The names in a row of `alike` are all classes or all properties. `equations` may define datatypes.
+    `described` have a domain or a range, which an annotation property may have too. The `leaning` ones are
+    object properties unless something shows otherwise. `below` pairs a property with one that includes it,
+    and `related` are other pairs of properties that should be of one kind. The names in a row of `alike`
+    are all classes or all properties. `equations` may define datatypes.
     """
 
     def __init__(self, declared: Mapping[str, set[str]], nodes: Iterable[Node]) -> None:
         self.demanded: defaultdict[str, set[str]] = defaultdict(set)
         self.described: set[str] = set()
+        self.leaning: set[str] = set()
         self.individuals: set[str] = set()
         self.in_rules: set[str] = set()
         self.fillers: list[Filler] = []
@@ -96,6 +98,8 @@ class Uses:
                 self._use(_KINDS[sort], argument)
         if name == "ClassAssertion" and arguments and isinstance(arguments[-1], str):
             self.individuals.add(arguments[-1])
+        elif name == "InverseFunctionalProperty" and isinstance(arguments[0], str):
+            self.leaning.add(arguments[0])
 
     def _use(self, kind: str, *arguments: Argument) -> None:
         for argument in arguments:

@@ -6,7 +6,7 @@ The first of these that says anything decides:
 2. the axioms that make sense for one kind only, and the kinds of the properties that include this one;
 3. a range or filler that is not known to be a datatype, and so is a class;
 4. the facts, also those of linked properties, which may show both kinds;
-5. `⊤` as a filler, or any use in a `.omq` file, which suggest an object property.
+5. `⊤` as a filler, being inverse functional, or any use in a `.omq` file, which suggest an object property.
 
 If nothing does, the property is open: it may have individuals and literals as values.
 """

@@ -22,8 +22,8 @@ from omqx.read.uses import Filler
 class Sorts:
     """`classes` lacks the names that are only fillers: their property has a say in what they are.
 
-    `guessed` got their sort from their first letter. `leaning` are the properties of `.omq` files, which are
-    roles unless something shows otherwise. `below` and `related` are as in `Uses`.
+    `guessed` got their sort from their first letter. `leaning`, `below` and `related` are as in `Uses`,
+    with what `.omq` files add: all their properties lean.
     """
 
     def __init__(self, evidence: Evidence) -> None:
@@ -45,6 +45,7 @@ class Sorts:
 
         self.guessed: set[str] = set()
         self.leaning = {iri for d in evidence.drafts if d.name_of for iri in d.uses.demanded[PROPERTY]}
+        self.leaning.update(*(draft.uses.leaning for draft in evidence.drafts))
         self.below, self.related = list(evidence.below), list(evidence.related)
         if evidence.alike:
             self._sort_alike()

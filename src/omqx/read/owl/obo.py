@@ -79,6 +79,11 @@ def read_obo(source: Source, scope: str, locate: bool) -> Draft:
         reader.header(clause, scope)
     for stanza in stanzas:
         reader.stanza(*stanza)
+    defined = {clause.value for _, clauses, _ in stanzas for clause in clauses if clause.tag == "id"}
+    draft.document.notes += [
+        f"{source.name}: {name} has no prefix and no stanza, so it is not the {name} of any other file"
+        for name in sorted(reader.local - defined)
+    ]
     return draft
 
 
@@ -117,6 +122,7 @@ class _Reader:
         draft.document.iris += [name if "://" in name else f"{OBO}{name}.owl"] * bool(name)
         # A relation such as part_of is short for the one that its xref names.
         self.short: dict[str, str] = {}
+        self.local: set[str] = set()
         self.metadata: set[str] = set()
         for clauses in typedefs:
             own = next((clause.value for clause in clauses if clause.tag == "id"), ":")
@@ -135,11 +141,12 @@ class _Reader:
     def iri(self, name: str) -> str:
         prefix, colon, local = _text(name).partition(":")
         if not colon:
+            self.local.add(name)
             return self.short.get(name) or self.home + prefix
         if local.startswith("//") or prefix == "urn":
             return f"{prefix}:{local}"
         namespace = self.draft.document.prefixes.get(prefix) or STANDARD_PREFIXES.get(prefix)
-        return namespace + local if namespace else f"{OBO}{prefix}_{'#' * ('_' in local)}{local}"
+        return namespace + local if namespace else f"{OBO}{prefix}_{local}"
 
     def header(self, clause: _Clause, scope: str) -> None:
         if clause.tag == "import":
