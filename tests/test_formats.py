@@ -176,3 +176,10 @@ def test_what_is_no_source_is_an_error():
         pass
     with pytest.raises(omqx.InputError, match="cannot be read"):
         load([file])
+
+
+def test_the_name_of_a_file_tells_whose_error_to_give(write):
+    with pytest.raises(omqx.InputError, match=r"d.jsonld:1:1: bad JSON"):
+        load([write("d.jsonld", '// mine\n{"@id": "e:a"}')])
+    assert "r(_:o1_b1, b)" in facts(write("d.ttl", "(1) <e:r> <e:b> ."))
+    assert facts(write("d.ttl", "r(a, b)")) == ["r(a, b)"]

@@ -196,7 +196,8 @@ def test_corners_of_owl(ofn, axioms, members):
 def test_another_built_in_is_a_loss(ofn):
     add = "BuiltInAtom(<http://www.w3.org/2003/11/swrlb#add> Variable(:v) Variable(:v) Variable(:v))"
     path = ofn(f"DLSafeRule(Body(DataPropertyAtom(:d :a Variable(:v)) {add}) Head(ClassAtom(:A :a)))")
-    result = omqx.answer(path, query="q(?x) :- A(?x)")
+    data = ofn('DataPropertyAssertion(:d :a "0"^^xsd:integer)', "d.ofn")
+    result = omqx.answer(path, data=data, query="q(?x) :- A(?x)")
     assert not result.complete and "the built-in add" in result.warnings[0]
 
 

@@ -17,7 +17,7 @@ from omqx.model.terms import Constant
 class Signature:
     """The predicates that are declared or used. One IRI may be of several kinds (punning).
 
-    `ranges` gives a data property's declared datatype, which the cells of its table then take.
+    `ranges` gives a data property's declared datatype, if it has just one.
     `datatypes` has the meaning of each defined one. The `guessed` names are classes or roles only by their
     first letter, so data may still use them as the other.
     """

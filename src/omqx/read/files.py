@@ -15,7 +15,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from omqx.errors import InputError, Position, RefusedError
 from omqx.model.document import Document, Unread
@@ -76,7 +76,7 @@ class FileSet:
         self.documents: list[Document] = [self._finished[draft] for draft in self._drafts]
         self._read_tables()
         self.ontology: FileSet = self._revised(earlier) if earlier else self
-        self.omq_files: list[OmqFile] = [file for file in self._opened if hasattr(file, "closed")]  # type: ignore[misc]
+        self.omq_files = cast("list[OmqFile]", [file for file in self._opened if file.stage])
         names = [file.document.path for file in self._opened] + [table.name for table in self._tables]
         ledger.check(names, self.documents + (self.ontology.documents if earlier else []))
         self._opened, self._tables = [], []

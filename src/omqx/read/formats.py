@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from omqx.errors import InputError
 from omqx.read import sniff
 from omqx.read.draft import Opened
 from omqx.read.given import Given, is_graph
@@ -16,20 +17,15 @@ from omqx.read.table import TableFile, binary_kind
 if TYPE_CHECKING:
     from omqx.read.files import ReadOptions
 
-_RDF_FILES = (
-    ".ttl",
-    ".nt",
-    ".nq",
-    ".trig",
-    ".rdf",
-    ".owl",
-    ".jsonld",
-    ".ofn",
-    ".omn",
-    ".owx",
-    ".obo",
-    ".omq",
-)
+_EXTENSIONS = {
+    **dict.fromkeys(("ttl", "nt", "nq", "trig"), sniff.TURTLE),
+    **dict.fromkeys(("rdf", "owl", "owx"), sniff.XML),
+    "jsonld": sniff.JSON_LD,
+    "ofn": sniff.FUNCTIONAL,
+    "omn": sniff.MANCHESTER,
+    "obo": sniff.OBO,
+    "omq": sniff.OMQ,
+}
 # Each takes the source, the scope of its blank nodes, and whether to note where facts stand.
 READERS = {
     sniff.XML: "omqx.read.owl.xmltext:read_xml",
@@ -56,8 +52,8 @@ def open_given(given: Given, scope: str, options: ReadOptions) -> Opened | Table
         from omqx.read.owl.rdf import read_in_memory
 
         return read_in_memory(content, name, scope)
-    if name.lower().removesuffix(".gz").endswith(_RDF_FILES):
-        predicate = None
+    by_name = _EXTENSIONS.get(name.lower().removesuffix(".gz").rpartition(".")[2])
+    predicate = None if by_name else predicate
     if content is None:
         path = None if name == STDIN else Path(name)
         if os.path.isfile(name):  # A pipe cannot be read twice.
@@ -75,7 +71,13 @@ def open_given(given: Given, scope: str, options: ReadOptions) -> Opened | Table
     syntax = sniff.syntax_of(source, is_table=bool(predicate))
     if syntax == sniff.TABLE:
         return TableFile(name, source, predicate, scope)
-    return opened(source, syntax, scope, options.locate)
+    try:
+        return opened(source, syntax, scope, options.locate)
+    except InputError:
+        # What looks like nothing else is tried as .omq. If it is not, its name tells whose error is apt.
+        if syntax != sniff.OMQ or by_name in (None, sniff.OMQ):
+            raise
+    return opened(source, by_name or syntax, scope, options.locate)
 
 
 def _cut(given: Given, scope: str, options: ReadOptions) -> Opened | TableFile | None:

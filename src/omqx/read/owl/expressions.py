@@ -90,7 +90,7 @@ class Expressions:
             raise Misfit.built_in(iri)
         return self._named.setdefault(iri, class_named(iri))
 
-    def _bounded(self, kind: str, lower: Concept, upper: Concept) -> Concept:
+    def bounded(self, kind: str, lower: Concept, upper: Concept) -> Concept:
         self.inexact = kind
         return Inexact(kind, lower, upper)
 
@@ -124,7 +124,7 @@ class Expressions:
             case Node("DataAllValuesFrom", (predicate, values)):
                 return self.only_values(predicate, values)
             case Node("HoldsIf", (condition,)):
-                return self._bounded("OWL Full", self.concept(condition), TOP)
+                return self.bounded("OWL Full", self.concept(condition), TOP)
             case Node("DataSomeValuesFrom" | "DataAllValuesFrom", (_, _, _, *_)):
                 raise Lost("a data range of several arguments")
         raise self.malformed(argument, "a class expression")
@@ -132,7 +132,7 @@ class Expressions:
     def _nominal(self, argument: Argument) -> Concept:
         individual = self.individual(argument)
         return (
-            self._bounded("AnonymousIndividual", BOTTOM, TOP) if is_blank(individual) else Nominal(individual)
+            self.bounded("AnonymousIndividual", BOTTOM, TOP) if is_blank(individual) else Nominal(individual)
         )
 
     def at_least(self, count: int, role: Argument, filler: Concept) -> Concept:
@@ -140,12 +140,12 @@ class Expressions:
             return at_least(count, self.role(role), filler)
         if count == 0 or (count == 1 and (filler == TOP or isinstance(filler, Nominal))):
             return TOP
-        return self._bounded("topObjectProperty", filler if count == 1 else BOTTOM, TOP)
+        return self.bounded("topObjectProperty", filler if count == 1 else BOTTOM, TOP)
 
     def only(self, role: Argument, filler: Concept) -> Concept:
         if not is_top(role):
             return All(self.role(role), filler)
-        return filler if filler in (TOP, BOTTOM) else self._bounded("topObjectProperty", BOTTOM, filler)
+        return filler if filler in (TOP, BOTTOM) else self.bounded("topObjectProperty", BOTTOM, filler)
 
     def _range(self, argument: Argument) -> Range | None:
         """None for a class. OWL Full puts the values in it, which omqx can only bound."""
@@ -156,10 +156,10 @@ class Expressions:
 
     def values(self, count: int, predicate: Argument, values: Range | None = ANY_VALUE) -> Concept:
         if predicate == TOP_DATA:
-            return TOP if count == 0 or values == ANY_VALUE else self._bounded("topDataProperty", BOTTOM, TOP)
+            return TOP if count == 0 or values == ANY_VALUE else self.bounded("topDataProperty", BOTTOM, TOP)
         iri = self.data_property(predicate)
         if count and values is None:
-            return self._bounded("a class as a datatype", BOTTOM, HasValue(iri, ANY_VALUE, count))
+            return self.bounded("a class as a datatype", BOTTOM, HasValue(iri, ANY_VALUE, count))
         return HasValue(iri, values, count) if count and values else TOP
 
     def only_values(self, predicate: Argument, argument: Argument) -> Concept:

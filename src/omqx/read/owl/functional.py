@@ -13,7 +13,7 @@ from omqx.read.draft import Draft
 from omqx.read.owl.tree import Argument, Node, absolute
 from omqx.read.source import Source
 
-_NAME = r'(?:<[^<>"\n]*+>|[^\s()<>"=^@#:]*+:[^\s()<>"=^@#]*+)'
+_NAME = r'(?:<[^<>"\x00-\x1f]*+>|[^\s()<>"=^@#:]*+:[^\s\x00-\x1f\u200b\ufeff()<>"=^@#]*+)'
 _SPACE = r"\s*+(?>(?:\#[^\n]*+\s*+)*)"
 _TOKEN = re.compile(
     rf"""{_SPACE}(?:

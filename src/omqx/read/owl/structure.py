@@ -162,8 +162,9 @@ class Builder:
             case Node("FunctionalDataProperty", (predicate,)):
                 return (SubClass(TOP, Not(HasValue(data(predicate), count=2))),)
             case Node("InverseFunctionalDataProperty", (predicate,)):
-                # A key says the same of named individuals only.
-                raise Lost(node.name, Key(TOP, (), (data(predicate),)))
+                # A key says the same of named individuals. It is all true where there are no values.
+                rest = self._parts.bounded(node.name, Not(HasValue(data(predicate))), TOP)
+                return (Key(TOP, (), (data(predicate),)), SubClass(TOP, rest))
             case Node("SubDataPropertyOf", (sub, sup)):
                 return (SubDataProperty(data(sub), data(sup)),)
             case Node("EquivalentDataProperties", operands) if len(operands) > 1:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from omqx.model.axioms import Axiom, Comparison, Identity, InRange, SafeRule, Test
-from omqx.model.concepts import TOP
+from omqx.model.concepts import BOTTOM, TOP
 from omqx.model.query import ClassAtom, QueryAtom, RoleAtom, ValueAtom, terms_of
 from omqx.model.ranges import RangeNot
 from omqx.model.terms import Literal, Term, Var, local_name
@@ -28,7 +28,32 @@ class Rule:
         self._variables: dict[str, Var] = {}
 
     def axioms(self, body: tuple[Argument, ...], head: tuple[Argument, ...]) -> tuple[Axiom, ...]:
-        return safe_rules(list(map(self._atom, head)), list(map(self._atom, body)))
+        losses: list[Lost] = []
+        conditions = self._atoms(body, losses)
+        can_fire = not losses
+        conclusions = self._atoms(head, losses)
+        try:
+            rules = _safe_rules(conclusions, conditions) if can_fire and (conclusions or not head) else ()
+        except Lost as loss:
+            rules = loss.kept
+            losses.append(loss)
+        if not losses:
+            return rules
+        atoms = tuple(part for part in conditions if not isinstance(part, Test))
+        if not atoms:
+            raise Lost(losses[0].kind, *rules)
+        # Whatever else the rule says, it holds where these atoms match nothing.
+        unknown = self._parts.bounded(losses[0].kind, BOTTOM, TOP)
+        return (*rules, SafeRule((ClassAtom(unknown, atoms[0].subject),), atoms))
+
+    def _atoms(self, written: tuple[Argument, ...], losses: list[Lost]) -> list[QueryAtom | Test]:
+        atoms = []
+        for atom in written:
+            try:
+                atoms.append(self._atom(atom))
+            except Lost as loss:
+                losses.append(loss)
+        return atoms
 
     def _atom(self, atom: Argument) -> QueryAtom | Test:
         parts, individual, value = self._parts, self._individual, self._value
@@ -69,7 +94,7 @@ class Rule:
         raise self._parts.malformed(term, "a literal or a variable")
 
 
-def safe_rules(head: list[QueryAtom | Test], body: list[QueryAtom | Test]) -> tuple[Axiom, ...]:
+def _safe_rules(head: list[QueryAtom | Test], body: list[QueryAtom | Test]) -> tuple[Axiom, ...]:
     """A test in the head becomes a constraint of its own, on the opposite test."""
     atoms = [part for part in body if not isinstance(part, Test)]
     tests = tuple(part for part in body if isinstance(part, Test))
