@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from omqx.errors import InputError, OmqxError
@@ -16,6 +17,7 @@ from omqx.pipeline.composite import Row
 from omqx.pipeline.task import Task
 from omqx.present.naming import display_names
 from omqx.present.results import readable, tally
+from omqx.read.names import BARE, CLASS, Names, Ref
 from omqx.results import Result
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
@@ -78,9 +80,17 @@ def overview(task: Task) -> Reply:
         for iri in sorted(shown, key=lambda iri: (iri not in task.closed, not facts[iri], shown[iri].lower()))
     ]
     fullest = max(sorted(signature.classes), key=facts.__getitem__, default=None)
-    pattern = f"?x a {names.prefixed(fullest)}" if fullest else "?x ?p ?y"
+    pattern = f"?x a {_typable(fullest, names)}" if fullest else "?x ?p ?y"
     files = [document.path for document in task.inputs.documents]
     return _json({"files": files, "predicates": predicates, "query": f"SELECT * WHERE {{\n  {pattern}\n}}"})
+
+
+def _typable(iri: str, names: Names) -> str:
+    """Its label, if that means nothing else."""
+    with suppress(InputError):
+        if (label := names.label(iri)) and names.find_predicate(Ref(label, BARE), CLASS) == iri:
+            return json.dumps(label, ensure_ascii=False)
+    return names.prefixed(iri)
 
 
 def _closing(task: Task, closed: Sequence[str]) -> Task:
@@ -155,7 +165,8 @@ def _picture(found: Explanation) -> dict[str, Any] | None:
         return None
 
     def name(iri: str) -> str:
-        return found.names.get(iri) or (iri if iri.startswith(('"', "_:")) else local_name(iri))
+        text = found.names.get(iri) or (iri if iri.startswith(('"', "_:")) else local_name(iri))
+        return text[1:-1] if text[0] == text[-1] == "'" else text
 
     focus = found.answer or ()
     things = dict.fromkeys(thing for fact in found.world for thing in fact.arguments)

@@ -76,7 +76,7 @@ function drawLink({ ends, edges }) {
     const points = beside ? [start, bend, end] : [start, bend, [end[0] - 22, bend[1]], end];
     if (from !== left) points.reverse();
     const line = shape("polyline", { points: points.join(" "), class: `edge ${status}`, "marker-end": `url(#${status})` });
-    return [line, write(name, beside ? bend[0] : (bend[0] + end[0] - 22) / 2, bend[1] + 4, `label ${status}`)];
+    return [line, write(name, beside ? bend[0] : (bend[0] + end[0] - 22) / 2, bend[1] - 4, `label ${status}`)];
   });
 }
 
