@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 from omqx.model.concepts import All, And, AtLeast, Concept, HasSelf, HasValue, Name, Not, Or, Some
 from omqx.model.query import ClassAtom, Query, RoleAtom, properties_in
-from omqx.model.terms import Var, local_name
+from omqx.model.terms import Var
 from omqx.pipeline import doubts as slips
+from omqx.present.naming import display_names
 from omqx.read.query.patterns import QueryResolver
 from omqx.read.query.tree import Bind, everything_in, is_written
 from omqx.rewrite.vocabulary import BLANK
@@ -53,7 +54,8 @@ def doubts(planner: Planner, task: Task) -> Iterator[str]:
             operators[str(use.under)] = None
             still_open |= found
     if still_open:
-        names = _listed(sorted(planner.names.label(iri) or local_name(iri) for iri in still_open))
+        shown = display_names(still_open, planner.names.label, planner.names.prefixed, quoted=True)
+        names = _listed(sorted(shown.values()))
         yield (
             f"{_listed(list(operators))} see{'s' * (len(operators) == 1)} only what is certain, and "
             f"{names} {'is' if len(still_open) == 1 else 'are'} open, so more may be true; "

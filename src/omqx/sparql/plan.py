@@ -131,8 +131,6 @@ class Plan(Composite):
             # More rows in these tables only add to the result, so it lies between the two bounds.
             upper = self._applied(task, [table.rows + (table.undecided or []) for table in found])
             undecided = list(set(upper).difference(rows))
-        if task.options.strict and undecided != []:
-            coverage.refuse_gaps(gaps, "the result must be complete", always=True)
         ordered = bool(self._select.order) and not is_graph
         return Solutions(self.variables, rows, undecided, gaps, warnings, ordered, is_graph)
 
