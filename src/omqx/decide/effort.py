@@ -16,9 +16,9 @@ class Effort:
 
     translating: Budget = field(default_factory=Budget)
     # With the data at hand the game can finish the job, and does so only where it is needed.
-    answering: Budget = field(
-        default_factory=lambda: Budget(demand_sets=16, clauses_per_witness=200, work=600_000)
-    )
+    answering: Budget = field(default_factory=lambda: Budget(16, clauses_per_witness=60, work=60_000))
+    # But it holds a model of all the data in memory, so past this many facts the marking does what it can.
+    few_facts: int = 20_000
     rounds: int = 300
     game_nodes: int = 200_000
     explicit_witnesses: int = 150

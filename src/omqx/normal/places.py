@@ -23,7 +23,7 @@ from itertools import combinations
 
 from omqx import limits
 from omqx.ir import Origin
-from omqx.model.concepts import BOTTOM, TOP, Role
+from omqx.model.concepts import BOTTOM, TOP, Nominal, Role
 from omqx.model.query import Fresh
 from omqx.model.show import SHORT
 from omqx.normal.edges import Edges
@@ -73,6 +73,7 @@ class _Places:
         self.into = Extension(form)
         self.edges = Edges(form)
         self._told = Told(form)
+        self._has_nominals = any(isinstance(concept, Nominal) for concept in form.concluded)
         self._places: dict[Limit, tuple[Basic, list[Role]]] = {}
 
     def can_meet(self, axiom: Exists, limit: Limit) -> bool:
@@ -99,8 +100,8 @@ class _Places:
                 into.blind_spots.append(BlindSpot(frozenset({axiom.role}), False, gap))
                 counting.remove(limit)
         roles = [axiom.role]
-        # Different values must be told apart even without a limit, since there may be few.
-        if 1 < axiom.count <= limits.PLACES and (counting or is_data(axiom.role)):
+        # Values and nominals are cases of one witness, so they must be told apart even without a limit.
+        if 1 < axiom.count <= limits.PLACES and (counting or is_data(axiom.role) or self._has_nominals):
             del into.existentials[axiom]
             roles = [into.fresh_role("witness", axiom.role) for _ in range(axiom.count)]
             for role in roles:

@@ -12,6 +12,7 @@ from omqx.normal.chains import without_chains
 from omqx.normal.edges import Edges
 from omqx.normal.extension import Extension
 from omqx.normal.form import DataRule, Member, NormalForm, Unequal, edge, gap_at
+from omqx.normal.functional import with_single_witnesses
 from omqx.normal.loops import with_loop_clauses
 from omqx.normal.module import module
 from omqx.normal.places import with_places
@@ -36,6 +37,7 @@ def pruned(
 
 def for_compact(form: NormalForm, only_data: bool = False) -> NormalForm:
     """`form` is `pruned`. See `with_places` for `only_data`."""
+    form = with_single_witnesses(form)
     return with_loop_clauses(with_places(form, only_data), Edges(form))
 
 

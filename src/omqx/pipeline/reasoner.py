@@ -85,7 +85,8 @@ class Reasoner:
             answers, values = self.cautious(translated.core, store)
             return _verdict(values.as_spelled(answers), values.gaps)
         form = pruned(self._normalized(problem), self.optimize, self.has_facts(store))
-        compiled = self.compiled(form, self.effort.answering)
+        few = sum(store.sizes.values()) <= self.effort.few_facts
+        compiled = self.compiled(form, self.effort.answering if few else self.effort.translating)
         core = Core(compiled.theory.writer, tuple(compiled.theory.rules()), _arity(problem))
         answers, values = self.cautious(core, store)
         gaps = [*form.gaps, *values.gaps]

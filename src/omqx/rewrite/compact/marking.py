@@ -39,6 +39,7 @@ class _Context:
     problem: frozenset[Implication] | None = None
     size: int = 0
     learned: int = 0
+    spent: float = 0
     given_up: bool = False
 
 
@@ -87,11 +88,16 @@ class Marking:
 
     def _attempt(self, context: _Context) -> None:
         need = context.need
+        meter = self._meter
+        spared = max(0, meter.left - (self._budget.work // 4 - context.spent))
+        meter.left = before = meter.left - spared
         try:
             self._visit(context)
         except OutOfWork:
             context.given_up = self.ran_out = True
             self._theory.undone.append(gap_at("too many clauses for an unnamed witness", need.axiom.origin))
+        context.spent += before - meter.left
+        meter.left += spared
         self._note(need.cases.values())
 
     def _visit(self, context: _Context) -> None:

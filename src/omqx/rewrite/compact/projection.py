@@ -78,6 +78,7 @@ def _saturate(problem: list[Implication], meter: Meter) -> list[Literals] | None
                 if any(-literal in result for literal in result):
                     continue
                 if not head:
+                    meter.spend(len(clashes) // 8)
                     _add_minimal(clashes, result)
                 for conclusion in head:
                     # Unconditional facts go first, which saves deriving their weaker forms.
