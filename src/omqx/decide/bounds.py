@@ -12,14 +12,14 @@ The two take turns, each time a little deeper, until no tuple is left or the eff
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, zip_longest
+from typing import TYPE_CHECKING
 
 from omqx.decide.cores import Core as GameCore
 from omqx.decide.cores import CoreReader, probes
-from omqx.decide.effort import Effort
 from omqx.decide.game import Game, Obstacle
 from omqx.decide.search import GaveUp, Model, Row, Search
 from omqx.decide.values import StoredValues
@@ -33,7 +33,9 @@ from omqx.rewrite.compact.needs import Need
 from omqx.rewrite.core import Core
 from omqx.rewrite.vocabulary import BLANK, NAMED, SAME, Y, element
 from omqx.runtime import progress
-from omqx.runtime.deadline import Deadline
+
+if TYPE_CHECKING:
+    from omqx.pipeline.reasoner import Reasoner
 
 _DEPTHS = (1, 2, 4, 16)
 _SPARE = Origin("the elements of a finite model")
@@ -58,22 +60,21 @@ class Bounds:
 
     def __init__(
         self,
+        reasoner: Reasoner,
         compiled: Compiled,
         form: NormalForm,
         arity: int,
         store: Store,
-        effort: Effort,
-        deadline: Deadline,
         brave: bool = False,
-        more: tuple[Rule, ...] = (),
-        shown: frozenset[tuple[str, int]] = frozenset(),
+        more: Sequence[Rule] = (),
+        shown: Set[tuple[str, int]] = frozenset(),
     ) -> None:
         self._compiled = compiled
         self._form = form
         self._arity = arity
         self._store = store
-        self._effort = effort
-        self._deadline = deadline
+        self._effort = effort = reasoner.effort
+        self._deadline = deadline = reasoner.deadline
         self._brave = brave
         self._more = more
         self._shown = shown
@@ -98,8 +99,8 @@ class Bounds:
         self.steps: set[str] = set()
 
     def _facts(self, core: Core) -> Tables:
-        self.values = StoredValues(core.rules, core.writer, self._store)
-        return self.values.all_tables(self._store.sizes)
+        self.values = StoredValues(core, self._store)
+        return self.values.all_tables()
 
     @property
     def gaps(self) -> list[Gap]:
@@ -110,6 +111,10 @@ class Bounds:
         """The program as far as it has got. It is still sound."""
         theory = self._compiled.theory
         return Core(theory.writer, tuple(dict.fromkeys([*self._told, *theory.later_rules()])), self._arity)
+
+    @property
+    def has_grown(self) -> bool:
+        return not self.steps.isdisjoint(("learned clause", "unfolding"))
 
     @property
     def has_blanks(self) -> bool:
@@ -208,7 +213,7 @@ class Bounds:
         compiled = compile_form(form, vocabulary, self._effort.translating, self._deadline, False, everyone)
         if compiled.gaps:
             return
-        core = Core(compiled.theory.writer, (*compiled.theory.rules(), *self._more), self._arity)
+        core = compiled.core(self._arity).with_rules(self._more)
         merging = self._has_blanks or core.has_blanks or not form.unique_names
         spares = [f"_: spare {number + 1}" for number in range(spare)]
         # Where things can be the same, a spare element that is not needed is another one. Elsewhere it is absent.

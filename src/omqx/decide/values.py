@@ -2,36 +2,42 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import product
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from omqx.engine.store import Answers, Store
-from omqx.ir import Rule, Tables, Term
+from omqx.ir import ANSWER, Atom, Program, Rule, Tables, Term, Var
 from omqx.model.ranges import OneValue
 from omqx.model.show import SHORT, shortened
-from omqx.model.terms import Constant, Literal
-from omqx.normal.form import Gap
-from omqx.rewrite.literals import Tests, constants_in, may_hold_strings, range_table, ranks, respelling
+from omqx.model.terms import Literal
+from omqx.normal.form import Answer, Edge, Gap
+from omqx.normal.symbols import Data
+from omqx.rewrite.core import Core
+from omqx.rewrite.literals import (
+    Tests,
+    constants_in,
+    may_hold_strings,
+    range_table,
+    ranks,
+    respelled,
+    respelling,
+)
 from omqx.rewrite.vocabulary import IN_RANGE, has_values
-from omqx.rewrite.writer import RuleWriter
 
 
 class StoredValues:
     """`respelled` and `tables` go into the run. `gaps` name a literal that omqx could not place."""
 
-    def __init__(self, rules: Iterable[Rule], writer: RuleWriter, store: Store) -> None:
+    def __init__(self, core: Core, store: Store) -> None:
         self._store = store
         self.tables: Tables = {}
-        self.respelled: dict[Literal, Literal] = {}
-        self.gaps: list[Gap] = []
-        self._read: list[str] = []
-        rules = list(rules)
+        rules, writer = core.rules, core.writer
         constants = constants_in(rules)
         constants.update(
-            t for rule in rules for atom in rule.body for t in atom.arguments if isinstance(t, Literal)
+            t for rule in rules for a in rule.body for t in a.arguments if isinstance(t, Literal)
         )
-        tests = Tests(writer.form)
+        tests = Tests(core.form)
 
         def stored(iris: Iterable[str]) -> list[str]:
             return sorted(store.sizes.keys() & map(writer.vocabulary.role, tests.properties(iris)))
@@ -40,56 +46,88 @@ class StoredValues:
             return {self.respelled.get(value, value) for value in store.literals(stored(iris), strings)}
 
         single = [
-            iri for values, iris in tests.ranges.items() if isinstance(values.range, OneValue) for iri in iris
+            i for values, iris in tests.ranges.items() if isinstance(values.range, OneValue) for i in iris
         ]
         self._read = sorted({*stored(single), *(store.sizes.keys() & _passing_on(rules))})
         self.respelled = respelling(store.literals(self._read, strings=False), lambda: constants)
-        used = {atom.predicate for rule in rules for atom in rule.atoms}
+        answering = (rule for rule in core.form.rules if isinstance(rule.head, Answer))
+        asked = {atom.role for rule in answering for atom in rule.body if isinstance(atom, Edge)}
+        # For each data property of the query, the tables that its values can come from.
+        self._sources = {writer.vocabulary.role(iri): stored([iri]) for iri in asked if isinstance(iri, Data)}
+        used = {atom.predicate for rule in rules for atom in rule.atoms} if writer.ranges else set()
         unknown: set[Literal] = set()
         for predicate, values in writer.ranges.items():
             if predicate in used and not isinstance(values.range, OneValue):
                 iris = tests.ranges.get(values, set()) | tests.ranges.get(values.complement(), set())
                 self.tables |= range_table(values, literals(iris, may_hold_strings(values.range)), unknown)
-                range_table(values, constants, unknown)
         if tests.compared:
             self.tables |= ranks(literals(tests.compared) | constants)
-        if unknown:
-            self.gaps.append(unknown_gap(unknown))
+        self.gaps = [unknown_gap(unknown)] if unknown else []
 
-    def all_tables(self, predicates: Iterable[str]) -> Tables:
-        """These stored tables, respelled and in memory, and those about their literals."""
-        tables: Tables = {predicate: self._store.rows(predicate) for predicate in predicates}
-        for predicate in filter(has_values, tables) if self.respelled else ():
-            tables[predicate] = [
-                (owner, self.respelled.get(value, value)) for owner, value in tables[predicate]
-            ]  # type: ignore[arg-type]
-        return {predicate: rows for predicate, rows in (tables | self.tables).items() if rows}
+    def all_tables(self) -> Tables:
+        """Those of the store, respelled and in memory, and those about their literals."""
+        stored = {predicate: self._store.rows(predicate) for predicate in self._store.sizes}
+        return {
+            name: rows for name, rows in (respelled(stored, self.respelled) | self.tables).items() if rows
+        }
 
-    def as_spelled(self, answers: Answers) -> Answers:
-        """Each value as the data spells it: in a fact about an individual of its row, if there is one."""
-        if not (self.respelled and answers):
-            return answers
+    def as_spelled(
+        self, answers: Answers, ask: Callable[[Callable[[Program], Program], Tables], Answers] | None = None
+    ) -> Answers:
+        """Each value as the data spells it.
+
+        Where the data has several spellings, `ask` runs the program once more, changed, for those of the
+        facts that the query matches. A value that is certain although no one fact is keeps one spelling.
+        """
         standard = set(self.respelled.values())
-        spellings: defaultdict[tuple[Term | None, Literal], set[Literal]] = defaultdict(set)
-        for owner, value in (row for predicate in self._read for row in self._store.rows(predicate)):
-            if isinstance(value, Literal) and (one := self.respelled.get(value, value)) in standard:
-                spellings[owner, one].add(value)
-                spellings[None, one].add(value)
+        if not answers or not standard or all(standard.isdisjoint(row) for row in answers):
+            return answers
+        spellings: Tables = {}
+        first: dict[Term, Term] = {}
+        several = False
+        for predicate, sources in [*self._sources.items(), ("", self._read)]:
+            facts = (row for source in sources for row in self._store.rows(source))
+            rows = spellings[f"spelled_{predicate}"] = [(owner, self._standard(v), v) for owner, v in facts]
+            for _, value, spelling in rows:
+                several |= first.setdefault(value, spelling) != spelling
+        found = set(ask(_with_spellings, spellings) or ()) if ask and several else set()
+        covered = {tuple(map(self._standard, row)) for row in found}
+        return found.union(tuple(first.get(c, c) for c in row) for row in answers if row not in covered)  # type: ignore[misc]
 
-        def spelled(cell: Constant, row: tuple[Constant, ...]) -> Iterable[Constant]:
-            if not isinstance(cell, Literal) or cell not in standard:
-                return [cell]
-            own = [spellings[owner, cell] for owner in row if (owner, cell) in spellings]
-            return own[0] if own else [min(spellings[None, cell])]
-
-        return {variant for row in answers for variant in product(*(spelled(cell, row) for cell in row))}
+    def _standard(self, term: Term) -> Term:
+        return self.respelled.get(term, term) if isinstance(term, Literal) else term
 
 
 def unknown_gap(literals: set[Literal]) -> Gap:
     return Gap(f"omqx cannot tell whether {shortened(SHORT.term(min(literals)))} is in a data range")
 
 
-def _passing_on(rules: list[Rule]) -> Iterator[str]:
+def _with_spellings(program: Program) -> Program:
+    """answer(S) :- d(X,V), spelled(X,V,S)."""
+
+    def changed(rule: Rule) -> Rule:
+        for atom in rule.body if rule.head and rule.head[0].predicate == ANSWER else ():
+            if (
+                has_values(atom.predicate.removeprefix("in_"))
+                and (value := atom.arguments[1]) in rule.head[0].arguments
+            ):
+                assert isinstance(value, Var)
+                spelling = Var(f"{value.name}s")
+                head = (rule.head[0].replacing(value, spelling), *rule.head[1:])
+                rule = replace(
+                    rule,
+                    head=head,
+                    body=(
+                        *rule.body,
+                        Atom(f"spelled_{atom.predicate.removeprefix('in_')}", (*atom.arguments, spelling)),
+                    ),
+                )
+        return rule
+
+    return replace(program, rules=tuple(map(changed, program.rules)))
+
+
+def _passing_on(rules: Iterable[Rule]) -> Iterator[str]:
     """The data properties of which some rule does more with a value than to test its range."""
     for rule in rules:
         if atoms := [atom for atom in rule.atoms if has_values(atom.predicate)]:

@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
-from omqx.decide.bounds import RealModel
+from omqx.decide.bounds import Bounds, RealModel
+from omqx.decide.decision import Evaluation
 from omqx.engine.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Rule, Tables, Term
@@ -130,7 +131,7 @@ class Countermodel:
                 (SAME, 2),
                 (element(X).predicate, 1),
             }
-            bounds = plain.bounds(compiled, form, 0, MemoryStore(tables), shown=shown)
+            bounds = Bounds(plain, compiled, form, 0, MemoryStore(tables), shown=shown)
             bounds.run(set())
             if bounds.last is None or bounds.seen:
                 continue
@@ -138,10 +139,10 @@ class Countermodel:
             core = bounds.core
             if tables is not self._tables:
                 failing = _with_rules(core, self._as_in(found, core), answers_fail=True)
-                if compiled.gaps or self._reasoner.cautious(failing, store)[0] is None:
+                if compiled.gaps or Evaluation(self._reasoner, failing, store).answers is None:
                     continue
             probing = replace(_with_rules(core, self._probes(found, core)), arity=3)
-            certain = self._reasoner.cautious(probing, store, bounds.has_blanks)[0]
+            certain = Evaluation(self._reasoner, probing, store, bounds.has_blanks).answers
             found.certain = {tuple(cell for cell in row if cell != "") for row in certain or ()}
             return found
         raise RefusedError(

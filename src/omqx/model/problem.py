@@ -18,3 +18,7 @@ class Problem:
     closed: frozenset[str] = frozenset()
     query: Query | None = None
     unique_names: bool = True
+
+    @property
+    def arity(self) -> int:
+        return len(self.query.variables) if self.query else 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 from omqx import limits
 from omqx.ir import Origin
@@ -170,7 +170,9 @@ class _Automaton:
         for p, role, q in self.steps:
             if role in edges.loops:
                 found[p, q][None, None, role] = None
-        trips = list(self._there_and_back(edges))
+        trips = list(islice(self._there_and_back(edges), 10 * limits.ROUND_TRIPS + 1))
+        if len(trips) > 10 * limits.ROUND_TRIPS:
+            return None
         size = -1
         while size < (size := len(found) + sum(map(len, found.values()))):
             if size > limits.ROUND_TRIPS:
@@ -188,4 +190,5 @@ class _Automaton:
     def _there_and_back(self, edges: Edges) -> Iterator[tuple[Step, Step]]:
         roles = {role for _, role, _ in self.steps}
         possible = {(down, up) for down in roles for up in roles if edges.can_have((down, up.inverted()))}
-        return (pair for pair in product(self.steps, repeat=2) if (pair[0][1], pair[1][1]) in possible)
+        by_role = {role: [step for step in self.steps if step[1] == role] for role in roles}
+        return ((a, b) for down, up in sorted(possible) for a in by_role[down] for b in by_role[up])

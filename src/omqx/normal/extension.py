@@ -76,7 +76,7 @@ class Extension:
             flags=tuple(self.flags),
             loops=tuple(self.loops.items()),
             gaps=tuple(self.gaps),
-            blind_spots=tuple(self.blind_spots),
+            blind_spots=tuple(dict.fromkeys(self.blind_spots)),
             last_aux=self._last,
         )
 

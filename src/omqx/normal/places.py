@@ -49,20 +49,23 @@ X, Y, Z = Fresh("x"), Fresh("y"), Fresh("z")
 
 
 def with_places(form: NormalForm, only_data: bool = False) -> NormalForm:
-    """With `only_data`, all other witnesses will be individuals, which need no places."""
+    """With `only_data`, all other witnesses get no places, and are a blind spot if they are unnamed."""
     if not form.limits and not form.edge_clauses and all(axiom.count == 1 for axiom in form.existentials):
         return form
     places = _Places(form)
-    existentials = [axiom for axiom in form.open_existentials if is_data(axiom.role) or not only_data]
     by_role: defaultdict[Role, list[Limit]] = defaultdict(list)
     for limit in form.limits:
         by_role[limit.role].append(limit)
         places.note_blind_spots(limit)
-    for axiom in existentials:
+    for axiom in form.open_existentials:
         counting = [
             limit for role in sorted(places.edges.roles(axiom.role)) for limit in by_role.get(role, ())
         ]
-        places.share(axiom, [limit for limit in counting if places.can_meet(axiom, limit)])
+        if is_data(axiom.role) or not only_data:
+            places.share(axiom, [limit for limit in counting if places.can_meet(axiom, limit)])
+        elif counting:
+            gap = gap_at("too many unnamed witnesses to count", counting[0].origin)
+            places.into.blind_spots.append(BlindSpot(frozenset({axiom.role}), False, gap))
     places.note_conjunctions()
     return places.into.form()
 

@@ -37,7 +37,7 @@ def pruned(
 
 def for_compact(form: NormalForm, only_data: bool = False) -> NormalForm:
     """`form` is `pruned`. See `with_places` for `only_data`."""
-    form = with_single_witnesses(form)
+    form = form if only_data else with_single_witnesses(form)
     return with_loop_clauses(with_places(form, only_data), Edges(form))
 
 

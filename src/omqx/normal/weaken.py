@@ -25,6 +25,13 @@ def weakened(statement: Statement) -> Statement:
     return replace(statement, axioms=kept, lost=lost, text=SHORT.statement(statement))
 
 
+def strengthened(statement: Statement) -> Statement:
+    """Without `Inexact` concepts too, but so that each model of the result is one of the statement."""
+    weakener = _Weakener(flipped=True)
+    axioms = tuple(weakener.axiom(axiom) for axiom in statement.axioms)
+    return replace(statement, axioms=axioms) if weakener.lost else statement
+
+
 def _says_nothing(axiom: Axiom) -> bool:
     if isinstance(axiom, SubClass):
         return axiom.sub == BOTTOM or axiom.sup == TOP
@@ -32,7 +39,8 @@ def _says_nothing(axiom: Axiom) -> bool:
 
 
 class _Weakener:
-    def __init__(self) -> None:
+    def __init__(self, flipped: bool = False) -> None:
+        self._flipped = flipped
         self.lost: list[str] = []
 
     def axiom(self, axiom: Axiom) -> Axiom:
@@ -59,7 +67,7 @@ class _Weakener:
                 return concept
             case Inexact(kind, lower_bound, upper_bound):
                 self.lost.append(kind)
-                return self.bound(upper_bound if upper else lower_bound, upper)
+                return self.bound(upper_bound if upper != self._flipped else lower_bound, upper)
             case AtLeast(count, role, filler):
                 return AtLeast(count, role, self.bound(filler, upper))
             case Not(operand):

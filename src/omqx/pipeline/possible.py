@@ -13,6 +13,7 @@ from dataclasses import replace
 from itertools import count, starmap
 
 from omqx import limits
+from omqx.decide.bounds import Bounds
 from omqx.engine.store import Answers
 from omqx.errors import RefusedError
 from omqx.ir import Atom, Origin, Rule
@@ -68,7 +69,7 @@ def possible_answers(task: Task, query: Query) -> Answers:
         for number, branch in enumerate(branches)
         for rule in _asserting(branch, f"holds{number}", query, compiled.theory.writer, size)
     ]
-    bounds = reasoner.bounds(compiled, form, len(query.variables), task.store, brave=True, more=rules)
+    bounds = Bounds(reasoner, compiled, form, len(query.variables), task.store, brave=True, more=rules)
     if gaps := [*form.gaps, *bounds.values.gaps]:
         raise _inexact(gaps[0].cause)
     bounds.run()

@@ -14,7 +14,7 @@ from omqx.normal.form import Compared, Edge, Gap, NormalForm
 from omqx.normal.nnf import atoms_in, nnf
 from omqx.normal.normalize import normalize
 from omqx.normal.symbols import is_data
-from omqx.rewrite.literals import FEW_VALUES, Tests, range_table, ranks, respelling
+from omqx.rewrite.literals import FEW_VALUES, Tests, range_table, ranks, respelled, respelling
 from omqx.rewrite.tables import Data, as_emitted
 from omqx.rewrite.vocabulary import CANONICAL, Vocabulary, has_values
 
@@ -30,10 +30,9 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
         return as_emitted(tables)
     form = normalize(replace(problem, query=None))
     tests = Tests(form)
-    respelled = respelling(literals_of(with_values), lambda: _spelled_by_programs(form, tests))
-    tables = dict(tables)
-    for predicate in with_values if respelled else ():
-        tables[predicate] = [(owner, respelled.get(value, value)) for owner, value in tables[predicate]]  # type: ignore[arg-type]
+    tables = respelled(
+        tables, respelling(literals_of(with_values), lambda: _spelled_by_programs(form, tests))
+    )
     typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
     tables[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
     for values, iris in sorted(tests.ranges.items()):

@@ -7,7 +7,7 @@ lists the literals in it, and three more put them in order.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from omqx.ir import Atom, Origin, Rule, Tables, Term
 from omqx.model.literals import canonical
@@ -15,7 +15,7 @@ from omqx.model.ranges import OneValue, Range, leaves_of
 from omqx.model.terms import Literal
 from omqx.normal.form import Compared, Edge, Member, NormalForm
 from omqx.normal.symbols import Data, Own, Values
-from omqx.rewrite.vocabulary import ABOVE, BELOW, CANONICAL, RANK, X, in_range
+from omqx.rewrite.vocabulary import ABOVE, BELOW, CANONICAL, RANK, X, has_values, in_range
 
 # Where values are compared with each other, a witness in a range up to this size is spelled out.
 FEW_VALUES = 64
@@ -72,6 +72,13 @@ def respelling(
         for literal in spelled
         if literal != standard and (len(spelled) > 1 or standard in fixed)
     }
+
+
+def respelled(tables: Tables, spellings: Mapping[Literal, Literal]) -> Tables:
+    def changed(rows: Sequence[tuple[Term, ...]]) -> list[tuple[Term, ...]]:
+        return [(owner, spellings.get(v, v) if isinstance(v, Literal) else v) for owner, v in rows]
+
+    return {name: changed(rows) if spellings and has_values(name) else rows for name, rows in tables.items()}
 
 
 class Tests:

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from omqx.ir import Atom, Origin, Rule
+from omqx.ir import Atom, Rule
 from omqx.model.show import SHORT
 from omqx.normal.extension import shown
 from omqx.normal.form import Gap, Member, NormalForm, edge
@@ -25,6 +25,7 @@ from omqx.rewrite.compact.cases import settle_cases
 from omqx.rewrite.compact.marking import Marking, write_cases
 from omqx.rewrite.compact.needs import Need, Witnesses
 from omqx.rewrite.compact.theory import Theory
+from omqx.rewrite.core import Core
 from omqx.rewrite.vocabulary import Vocabulary, X, Y, element, words
 from omqx.rewrite.writer import RuleWriter
 from omqx.runtime.deadline import Deadline
@@ -34,6 +35,10 @@ from omqx.runtime.deadline import Deadline
 class Compiled:
     theory: Theory
     needs: list[Need]
+    ran_out: bool
+
+    def core(self, arity: int) -> Core:
+        return Core(self.theory.writer, tuple(self.theory.rules()), arity)
 
     @property
     def gaps(self) -> list[Gap]:
@@ -77,7 +82,7 @@ def compile_form(
     write_cases(needs, share=optimize)
     if optimize:
         settle_cases(theory, deadline)
-    return Compiled(theory, needs)
+    return Compiled(theory, needs, marking.ran_out)
 
 
 def _need(need: Need) -> Need:

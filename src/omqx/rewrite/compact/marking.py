@@ -136,7 +136,8 @@ class Marking:
         context.problem = frozenset(problem)
         projector = self._projector if need.values is None else Projector([], meter)
         origin = need.origin("what an unnamed witness implies")
-        for outer in projector.project(problem, [need.subject]):
+        # A parent that takes a case needs no unnamed witness.
+        for outer in projector.project(problem, [need.subject, *(-c.name for c in need.cases.values())]):
             if not theory.entails(outer | {-need.subject}):
                 context.learned += 1
                 if need.values is None and context.learned > self._budget.clauses_per_witness:

@@ -30,7 +30,7 @@ class Projector:
         self._sat: SatProjector | None = None
 
     def project(self, problem: list[Implication], parent: list[int]) -> Iterator[Literals]:
-        """Clauses over the outer literals, such that a parent that has the names `parent` and satisfies
+        """Clauses over the outer literals, such that a parent that has the literals `parent` and satisfies
         them can have the child. The caller adds each to `valid` before it asks for the next.
         """
         if all(len(implication.head) <= 1 for implication in problem):

@@ -52,7 +52,7 @@ class Sat:
 
     def solve(self, assumptions: list[int]) -> bool:
         while True:
-            self._meter.spend(5 + len(self._variables) // 40)
+            self._meter.spend(30 + len(self._variables) // 6)
             self._solver.conf_budget(20_000)
             try:
                 result: bool | None = self._solver.solve_limited(assumptions)
