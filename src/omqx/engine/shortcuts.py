@@ -9,6 +9,8 @@ NAMES = {
     "plan": "sure rules were evaluated outside the solver",
     "merged": "equivalent predicates were kept once",
     "split-body": "a long body was joined in steps",
+    "split-at-candidate": "what a rule asks of a candidate became a predicate",
+    "counted": "an inequality between two like atoms became a count",
     "transitive": "a transitive predicate was closed from its single steps",
     "equivalence": "a symmetric, transitive predicate was closed class by class",
     "deep-recursion": "many rounds of a recursion ran as one",
@@ -21,6 +23,7 @@ NAMES = {
     "propagated": "ground atoms were forced, or set for free",
     "components": "the ground program fell into independent parts",
     "equal-components": "equal parts were solved once",
+    "sieved": "a SAT solver decided atoms before the ASP solver",
 }
 
 
@@ -42,6 +45,8 @@ class Shortcuts:
     steps_in_memory: int = 3_000_000
     # Literals in one call of the solver, unless one component has more.
     batch: int = 20_000
+    # Literals past which a SAT solver sieves the asked atoms first.
+    sieve: int = 500
 
     taken: Counter[str] = field(default_factory=Counter, compare=False)
 
@@ -55,6 +60,7 @@ class Shortcuts:
             deep_recursion=1,
             steps_in_memory=3,
             batch=30,
+            sieve=15,
         )
 
     def took(self, name: str) -> None:

@@ -18,7 +18,7 @@ from omqx.solve.solver import Ground, Rows, Solver
 _LOOKAHEAD = "--lookahead=atom,1"
 # Resolving the other atoms away proves an answer where it stands. Search would decide all the rest again
 # after each one, which takes quadratic time.
-_RESOLUTION = ("--single-shot", "--sat-prepro=2,size=0")
+_RESOLUTION = ("--single-shot", "--sat-prepro=2,occ=25,size=0")
 
 
 class Clingo(Solver):

@@ -30,7 +30,9 @@ def prepared(run: Run, stored: Collection[str], shortcuts: Shortcuts) -> Prepare
         return None
     given = {*stored, *(predicate for predicate, rows in run.extra.items() if rows)}
     rules = tidy.merge_equivalents(passes.specialize(run.program, given).rules, given, shortcuts)
-    return prepare(list(tidy.split_bodies(rules, shortcuts)), given)
+    for apply in (tidy.split_at_candidates, tidy.count_pairs, tidy.split_bodies):
+        rules = list(apply(rules, shortcuts))
+    return prepare(rules, given)
 
 
 def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts) -> Answers:
@@ -77,8 +79,11 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
             )
         layer.own.update(zip(valued, zip(algebra.derive(jobs), strict=True), strict=True))
     _load({predicate: rows for predicate, rows in run.extra.items() if predicate in used}, layer, algebra)
-    if layer[ANSWER]:
-        layer.own[ANSWER] = tuple(algebra.derive([Job([Query.of(layer[ANSWER])])]))
+    # Stored rows may repeat, which matters to the answers and where ground atoms are counted.
+    counted = [atom.predicate for rule in program.horn if rule.count for atom in rule.count.atoms]
+    once = [predicate for predicate in dict.fromkeys([ANSWER, *counted]) if layer[predicate]]
+    jobs = [Job([Query.of(layer[predicate])]) for predicate in once]
+    layer.own.update(zip(once, zip(algebra.derive(jobs), strict=True), strict=True))
     return layer
 
 

@@ -64,6 +64,13 @@ class BanFinder:
             for atom in rule.body:
                 self._readers[atom.predicate].append((rule, atom))
 
+    def edges(self, choice: Choice) -> list[Atom]:
+        """What follows from the head alone about both its parent and its candidate, in its variables."""
+        terms = choice.head.arguments
+        head = Atom(choice.head.predicate, tuple(Var(f"P:{index}") for index in range(len(terms))))
+        facts = [fact for fact in self._implied([head]) if len(terms) == 2 and set(fact[1]) == set(head[1])]
+        return [Atom(name, tuple(terms[head.arguments.index(t)] for t in own)) for name, own in facts]
+
     def bans(self, choice: Choice) -> list[Ban]:
         """A choice is only made where it is needed, so what follows from either may be taken as true."""
         terms = {term: Var(f"P:{index}") for index, term in enumerate(choice.head.arguments)}

@@ -94,13 +94,14 @@ class Search:
         finder = bans.BanFinder(program)
         for choice, rows in zip(choices, algebra.fetch(options), strict=True):
             members = [row[0] for row in rows]
-            self._large.append(
-                Large(
-                    Candidates(
-                        choice, finder.bans(choice), members, sure, self._features, algebra, self._shortcuts
-                    )
-                )
+            candidates = Candidates(choice, finder, members, sure, self._features, algebra, self._shortcuts)
+            self._large.append(Large(candidates))
+            self._features.chosen.update((p, terms.index(choice.free[0])) for p, terms in candidates.edges)
+        for _, variable, (atom,) in (rule.count for rule in program.horn if rule.count):
+            places = (
+                (atom.predicate, place) for place, term in enumerate(atom.arguments) if term != variable
             )
+            self._features.contested.update(self._features.chosen.intersection(places))
 
     def _close(self) -> None:
         self._fixpoint.run("deriving sure facts", until=CONTRADICTION.predicate)
@@ -132,7 +133,7 @@ class Search:
                     rows += [(*parent, option) for parent in members for option in pool.members]
         if parents:
             large.forced += (self._algebra.load(parents, len(choice.parent.arguments)),)
-            self._fixpoint.add(choice.head.predicate, self._algebra.load(rows, len(choice.head.arguments)))
+            self._fixpoint.add(*self._worlds.new_options(large, rows, self._sure))
         return len(parents)
 
     def _round(self, number: int) -> bool:
@@ -170,11 +171,15 @@ class Search:
         return self._gap == ()
 
     def _refine(self, parents: Chosen, number: int) -> None:
-        """All go up a level, and as many as a growing budget allows get all their candidates at once."""
+        """All go up a level, and as many as a growing budget allows get all their candidates at once.
+
+        While no model is known that is at least one, which may be enough to show that there is none.
+        """
         self._shortcuts.took("refined")
         for large, rows in parents.items():
-            exact = self._shortcuts.many_pairs * 4 ** (number + 1) // len(large.candidates.members)
-            for place, parent in enumerate(sorted(rows, key=large.turns.__getitem__)):
+            budget = self._shortcuts.many_pairs * (2**number - 1)
+            exact = budget // len(large.candidates.members) + (self._gap is None)
+            for place, parent in enumerate(rows):
                 large.levels[parent] = EXACT if place < exact else large.levels.get(parent, 0) + 1
 
     def _prove(self, parents: Chosen, level: int) -> bool:
@@ -205,7 +210,7 @@ class Search:
             about = () if predicate == ANSWER else (Scan(candidates, terms[:1]),)
             return Query(scan.arguments[: 1 if NUMBER in scan.arguments else None], (scan, *about), negated)
 
-        useful = [p for p in self._features.predicates if p in self._program.uncertain and ":" not in p]
+        useful = [p for p in self._features.predicates if p in self._program.uncertain]
         wanted = [
             p
             for p in dict.fromkeys([ANSWER, *useful])
@@ -282,4 +287,8 @@ class _SampledParents:
             (large, numpy.flatnonzero(flags[atoms]).tolist(), rows)
             for large, (atoms, rows) in self._parents.items()
         )
-        return {large: {rows[place] for place in places} for large, places, rows in found if places}
+        return {
+            large: dict.fromkeys(rows[place] for place in places).keys()
+            for large, places, rows in found
+            if places
+        }

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
-from omqx.engine.plan.bans import Ban
+from omqx.engine.plan.bans import BanFinder
 from omqx.engine.plan.features import Features
 from omqx.engine.plan.fixpoint import Layer
 from omqx.engine.plan.pools import Pool
@@ -37,7 +37,7 @@ class Candidates:
     def __init__(
         self,
         choice: Choice,
-        bans: list[Ban],
+        finder: BanFinder,
         members: list[Any],
         sure: Layer,
         features: Features,
@@ -45,7 +45,8 @@ class Candidates:
         shortcuts: Shortcuts,
     ) -> None:
         self.choice, self.members = choice, members
-        self._bans, self._sure, self._features = bans, sure, features
+        self._bans, self.edges = finder.bans(choice), finder.edges(choice)
+        self._sure, self._features = sure, features
         self._algebra, self._shortcuts = algebra, shortcuts
         self._struck: dict[Demand, set[Hashable]] = {}
         self._pools: dict[tuple[Demand, ...], Pool] = {}
@@ -83,6 +84,16 @@ class Candidates:
         for wants, members in classes.items():
             by_pool[self._pool(wants)] += members
         return Parents(by_pool, set(sure))
+
+    def neighbours(self, parents: Relation) -> dict[Row, list[Any]]:
+        """The candidates to which a parent surely has an edge that the choice would draw."""
+        head, found = self.choice.head, defaultdict(list)
+        queries = [self._sure.query(Rule((head,), (edge, self.choice.options))) for edge in self.edges]
+        scan = Scan(parents, self.choice.parent.arguments)
+        for rows in _fetch(self._algebra, [q and q._replace(body=(scan, *q.body)) for q in queries]):
+            for row in rows:
+                found[row[:-1]].append(row[-1])
+        return found
 
     def _classes(
         self, rows: list[Row], demands: list[list[Row]], linked: bool

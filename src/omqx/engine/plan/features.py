@@ -10,6 +10,9 @@ from omqx.engine.algebra import Algebra, Query, Row, Scan, columns
 from omqx.engine.plan.fixpoint import Layer
 
 _SUCCESSORS = 3
+# Edges that lead to more ends than this on average are not followed.
+_FAN = 8
+_FEATURES_OF_ENDS = 1_000_000
 
 
 class Feature(NamedTuple):
@@ -38,10 +41,16 @@ class Shape(NamedTuple):
 
 
 class Features:
-    """Only `predicates` count. Facts are fetched when they are first needed."""
+    """Only `predicates` count. Facts are fetched when they are first needed.
+
+    `chosen` has the predicates and places by which candidates are chosen. Those lead back to other parents.
+    In the `contested` ones among them, a rule counts the parents of a candidate.
+    """
 
     def __init__(self, predicates: Collection[str], sure: Layer, algebra: Algebra) -> None:
         self.predicates, self._sure, self._algebra = predicates, sure, algebra
+        self.contested: set[tuple[str, int]] = set()
+        self.chosen: set[tuple[str, int]] = set()
         self._known: dict[Any, dict[Feature, None]] = {}
 
     def forget(self) -> None:
@@ -65,27 +74,34 @@ class Features:
             for row in rows:
                 self._known[row[place]][Feature(predicate, place, row[:place] + row[place + 1 :])] = None
 
-    def shape(self, constants: Sequence[Any], depth: int, every_successor: bool) -> Shape:
+    def shape(
+        self, constants: Sequence[Any], depth: int, every_successor: bool, back: Feature | None = None
+    ) -> Shape:
         """Without `every_successor`, only those that lead on by an edge are kept."""
         own = self.of(constants)
         shape = Shape(common(own), [])
         edges = [Feature(f.predicate, f.place, ()) for f in own[0] if len(f.others) == 1] if depth else []
         for edge in dict.fromkeys(edges):
+            if edge == back or edge[:2] in self.chosen:
+                continue
             if not all(any(feature[:2] == edge[:2] for feature in features) for features in own):
                 continue
             ends = [[f.others[0] for f in features if f[:2] == edge[:2]] for features in own]
+            if sum(map(len, ends)) > _FAN * len(ends):
+                continue
             shared = [feature.others[0] for feature in shape.common if feature[:2] == edge[:2]]
-            for chosen in self._successors(ends, shared):
-                below = self.shape(chosen, depth - 1, every_successor)
+            for chosen in self._successors(list(dict.fromkeys(map(tuple, ends))), shared):
+                below = self.shape(chosen, depth - 1, every_successor, edge._replace(place=1 - edge.place))
                 if below.has_edges or every_successor:
                     shape.successors.append((edge, below))
         return shape
 
-    def _successors(self, ends: list[list[Any]], shared: list[Any]) -> Iterable[list[Any]]:
+    def _successors(self, ends: list[tuple[Any, ...]], shared: list[Any]) -> Iterable[list[Any]]:
         """Ways to take one end of each, so that between them they show what all can reach."""
         if any(len(options) == len(shared) for options in ends):
             return  # That one has only ends that all have.
-        self.of([end for options in ends for end in options])
+        if sum(map(len, self.of([end for options in ends for end in options]))) > _FEATURES_OF_ENDS:
+            return
         reached = common([{f: None for end in options for f in self._known[end]} for options in ends])
         missing = [f for f in reached if not any(f in self._known[end] for end in shared)]
         if not (reached or shared):
@@ -107,10 +123,10 @@ def common(features: Sequence[dict[Feature, None]]) -> list[Feature]:
     return found
 
 
-def by_kind(features: Iterable[dict[Feature, None]]) -> list[set[Feature]]:
-    """The features of each predicate and place, the smallest sets first."""
-    kinds = defaultdict(set)
+def by_kind(features: Iterable[Iterable[Feature]]) -> list[list[Feature]]:
+    """The features of each predicate and place, the kinds with the fewest first."""
+    kinds: defaultdict[tuple[str, int], dict[Feature, None]] = defaultdict(dict)
     for own in features:
         for feature in own:
-            kinds[feature[:2]].add(feature)
-    return sorted(kinds.values(), key=len)
+            kinds[feature[:2]][feature] = None
+    return sorted(map(list, kinds.values()), key=len)

@@ -8,7 +8,7 @@ answers.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -40,9 +40,9 @@ class Pool:
 
     def sample(self, turn: int, level: int) -> list[Any]:
         """Parents take turns, so that no candidate is asked for by more of them than it must be."""
-        start = turn * (self.how_many + 1) % len(self.members)
+        start = turn * (self.how_many + (not self._features.contested)) % len(self.members)
         if (start, level) not in self._samples:
-            chosen = dict.fromkeys(_run(self.members, start, self.sample_size(level)))
+            chosen = dict.fromkeys(_run(self._emptiest_first, start, self.sample_size(level)))
             blocks = self.blocks(level)
             for block in blocks:
                 size = self.how_many + (len(blocks) <= self.sample_size(0))
@@ -61,7 +61,7 @@ class Pool:
             most = self.sample_size(level) * _GROWTH
             profiles = [frozenset[Feature]()] * len(self.members)
             least = profiles[:1]
-            for kind in by_kind(self._own):
+            for kind in map(set, by_kind(self._own)):
                 if 0 < len(kind - self._common) <= 2 * most:
                     finer = [
                         old | kind.intersection(own) for old, own in zip(profiles, self._own, strict=True)
@@ -91,6 +91,13 @@ class Pool:
         return self._features.of(self.members)
 
     @cached_property
+    def _emptiest_first(self) -> Sequence[Any]:
+        if not self._features.contested:
+            return self.members
+        loads = (sum(f[:2] in self._features.contested for f in own) for own in self._own)
+        return sorted(self.members, key=dict(zip(self.members, loads, strict=True)).__getitem__)
+
+    @cached_property
     def _common(self) -> set[Feature]:
         return set(common(self._own))
 
@@ -106,7 +113,7 @@ class Pool:
         return self._lacking[feature]
 
 
-def _run(members: tuple[Any, ...] | list[Any], start: int, size: int) -> list[Any]:
+def _run(members: Sequence[Any], start: int, size: int) -> list[Any]:
     return [members[(start + step) % len(members)] for step in range(min(size, len(members)))]
 
 

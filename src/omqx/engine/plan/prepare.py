@@ -118,8 +118,11 @@ def _without_count(rule: Rule, number: int, plain: list[Rule]) -> Rule:
     if least <= 0:
         return replace(rule, count=None)
     shared = tuple(other for other in shapes.variables(atoms) if other != variable)
-    counted, enough = Atom(f"counted:{number}", (*shared, variable)), Atom(f"enough:{number}", shared)
-    plain += [Rule((counted,), atoms), Rule((enough,), count=rule.count._replace(atoms=(counted,)))]
+    counted, enough = atoms[0], Atom(f"enough:{number}", shared)
+    if len(atoms) > 1 or not shapes.is_open(counted):
+        counted = Atom(f"counted:{number}", (*shared, variable))
+        plain.append(Rule((counted,), atoms))
+    plain.append(Rule((enough,), count=rule.count._replace(atoms=(counted,))))
     return replace(rule, body=(*rule.body, enough), count=None)
 
 

@@ -10,6 +10,7 @@ model of the weaker program with the same atoms about real constants: what all s
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,17 +19,18 @@ from typing import Any
 from omqx.engine.algebra import UNUSED, Row
 from omqx.engine.plan import shapes
 from omqx.engine.plan.bans import CANDIDATE, contrary
-from omqx.engine.plan.features import Shape
+from omqx.engine.plan.features import Shape, by_kind
 from omqx.engine.plan.pools import Pool
 from omqx.engine.plan.prepare import CONTRADICTION, Prepared
 from omqx.ir import Atom, Rule, Var
 
 STAND_IN = "stand-in:"
-# Starts the name of a predicate whose last argument is never a stand-in.
+# Starts the name of a predicate whose counted argument is never a stand-in.
 REAL = "real:"
 # family(y, f): y is among the options f of one parent, whose images all differ.
 _FAMILY = "family:"
 _F = Var("F:")
+_SHARED = 12
 
 
 def weakened(program: Prepared, ruled_out: Sequence[str]) -> tuple[Prepared, list[Rule]]:
@@ -51,7 +53,7 @@ def weakened(program: Prepared, ruled_out: Sequence[str]) -> tuple[Prepared, lis
 
 
 def inherited(weak: Prepared) -> list[str]:
-    """The predicates in which a stand-in gets the facts of its block. It makes its own choices."""
+    """The predicates in which a stand-in gets the facts of its block. It makes its own choices too."""
     read = [atom for rule in (*weak.horn, *weak.disjunctions, *weak.hints) for atom in rule.body]
     read += [choice.needs for choice in weak.choices]
     heads = {choice.head.predicate for choice in weak.choices}
@@ -84,11 +86,12 @@ def _counting(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
     assert rule.count
     (head,), (counted,) = rule.head, rule.count.atoms
     value = rule.count.variable
-    real = Atom(f"{REAL}{counted.predicate}", counted.arguments)
+    real = Atom(f"{REAL}{head.predicate}", counted.arguments)
     tests.append(Rule((real,), (counted,), _real([value])))
     yield tests[-1]
     yield replace(rule, count=rule.count._replace(atoms=(real,)))
-    related, enough = (Atom(f"family:{a.predicate}", (_F, *a.arguments)) for a in (counted, head))
+    related = Atom(f"related:{head.predicate}", (_F, *counted.arguments))
+    enough = Atom(f"family:{head.predicate}", (_F, *head.arguments))
     yield Rule((related,), (counted, Atom(_FAMILY, (value, _F))))
     yield Rule((enough,), count=rule.count._replace(atoms=(related,)))
     yield Rule((head,), (enough,))
@@ -100,33 +103,57 @@ class StandIns:
     def __init__(self, program: Prepared) -> None:
         self.facts: defaultdict[str, list[Row]] = defaultdict(list)
         self._next = UNUSED.start
+        self._starts: list[int] = []
+        self._paths: list[tuple[str, ...]] = []
         rules = (*program.horn, *program.disjunctions)
         self._families = any(atom.predicate == _FAMILY for rule in rules for atom in rule.body)
 
-    def options(self, parents: int, pool: Pool, level: int) -> list[Sequence[Any]]:
+    def options(self, parents: list[Row], choice: str, pool: Pool, level: int) -> list[Sequence[Any]]:
         """Lists that each have one option for every parent."""
+        first = self._next
         options: list[Sequence[Any]] = []
         for block, shape in pool.shapes(level):
             if shape:
-                options += [self._make(parents, shape) for _ in range(pool.how_many)]
+                options += [self._make(parents, shape, _SHARED * 4**level) for _ in range(pool.how_many)]
             else:
-                options += [[member] * parents for member in block.members]
+                options += [[member] * len(parents) for member in block.members]
+        above = {self._path(term) for parent in parents for term in parent if isinstance(term, int)}
+        self._starts.append(first)
+        self._paths.append((*max(above, key=len, default=()), choice))
         if self._families:
-            families = self._fresh(parents)
+            families = self._fresh(len(parents))
             for column in options:
                 self.facts[_FAMILY] += zip(column, families, strict=True)
         return options
+
+    def may_choose(self, parent: Row, choice: str, level: int) -> bool:
+        """Whether it is a stand-in, and did not come from this same choice more often than the level allows."""
+        return any((path := self._path(term)) and path.count(choice) < max(level, 1) for term in parent)
+
+    def _path(self, term: object) -> tuple[str, ...]:
+        """The choices that led to a stand-in."""
+        if not (isinstance(term, int) and term in UNUSED):
+            return ()
+        return self._paths[bisect(self._starts, term) - 1]
 
     def _fresh(self, many: int) -> range:
         self._next += many
         return range(self._next - many, self._next)
 
-    def _make(self, many: int, shape: Shape) -> range:
-        made = self._fresh(many)
+    def _make(self, parents: list[Row], shape: Shape, most: int) -> range:
+        """Of a kind with more than `most` common features, each gets just those that mention its parent."""
+        made = self._fresh(len(parents))
         self.facts[STAND_IN] += zip(made, strict=True)
-        for feature in shape.common:
-            self.facts[feature.predicate] += map(feature.row, made)
+        for kind in by_kind([shape.common]):
+            rows = self.facts[kind[0].predicate]
+            if len(kind) <= most:
+                rows += (feature.row(stand_in) for feature in kind for stand_in in made)
+            else:
+                about = {feature.others: feature for feature in kind}
+                rows += (
+                    about[p].row(stand_in) for p, stand_in in zip(parents, made, strict=True) if p in about
+                )
         for edge, below in shape.successors:
-            ends = (made, self._make(many, below))
+            ends = (made, self._make(parents, below, most))
             self.facts[edge.predicate] += zip(*(ends[::-1] if edge.place else ends), strict=True)
         return made

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Collection, Iterator, Mapping, Set
 from dataclasses import dataclass, field
+from typing import Any
 
-from omqx.engine.algebra import UNUSED, Algebra, Job, Query, Relation, Row, Scan, columns, size
+from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, columns, size
 from omqx.engine.plan import ground
 from omqx.engine.plan.candidates import Candidates, Parents
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
@@ -17,20 +18,19 @@ from omqx.engine.shortcuts import Shortcuts
 
 # The level of a parent that is offered all its candidates.
 EXACT = 99
-_NESTING = 2
+_NESTING = 3
 
 
 @dataclass(eq=False)
 class Large:
     """A choice among many, and how far each parent has been refined.
 
-    A parent keeps its `turn`, so that a sample that did well stays. `forced` parents have chosen for good.
+    The `forced` parents have chosen for good.
     """
 
     candidates: Candidates
     forced: Relation = ()
     levels: dict[Row, int] = field(default_factory=dict)
-    turns: dict[Row, int] = field(default_factory=dict)
 
 
 @dataclass
@@ -45,6 +45,16 @@ class World:
 class Worlds:
     def __init__(self, large: list[Large], sure: Layer, algebra: Algebra, shortcuts: Shortcuts) -> None:
         self._large, self._sure, self._algebra, self._shortcuts = large, sure, algebra, shortcuts
+        # A parent keeps its turn, so that a sample that did well stays.
+        self._turns: dict[Row, int] = {}
+
+    def new_options(self, large: Large, rows: Collection[Row], sure: Layer) -> tuple[str, Part]:
+        """The predicate of the head, and those of the rows that are not sure."""
+        head = large.candidates.choice.head
+        part = self._algebra.load(dict.fromkeys(rows), len(head.arguments))
+        if part.size and sure[head.predicate]:
+            (part,) = self._algebra.derive([Job([Query.of((part,))], sure[head.predicate])])
+        return head.predicate, part
 
     def stronger(self, program: Prepared) -> World:
         """Every parent chooses among some of its candidates, so each model is one of the real program.
@@ -68,20 +78,33 @@ class Worlds:
             if not offers:
                 return world
             for large, found in offers:
-                rows: list[Row] = []
-                for pool, level, members in self._groups(found, large.levels):
-                    if level == EXACT:
-                        rows += [(*parent, option) for parent in members for option in pool.members]
-                        continue
-                    self._shortcuts.took("sampled")
-                    world.sampled[large].update(members)
-                    turns = [large.turns.setdefault(parent, len(large.turns)) for parent in members]
-                    samples = (pool.sample(turn, level) for turn in turns)
-                    rows += [
-                        (*p, option) for p, sample in zip(members, samples, strict=True) for option in sample
-                    ]
-                head = large.candidates.choice.head
-                possible.add(head.predicate, self._algebra.load(rows, len(head.arguments)))
+                rows = self._samples(
+                    large, found, large.candidates.neighbours(served[large]), world.sampled[large]
+                )
+                possible.add(*self.new_options(large, rows, self._sure))
+
+    def _samples(
+        self, large: Large, found: Parents, neighbours: Mapping[Row, list[Any]], sampled: set[Row]
+    ) -> list[Row]:
+        """A parent's different choices get different samples, since a rule may keep their witnesses apart."""
+        rows: list[Row] = []
+        turns, shift = self._turns, 2 * self._large.index(large)
+        for pool, level, members in self._groups(found, large.levels):
+            if level == EXACT:
+                rows += [(*parent, option) for parent in members for option in pool.members]
+                continue
+            self._shortcuts.took("sampled")
+            sampled.update(members)
+            for parent in members:
+                turn = turns.setdefault(parent, len(turns)) + shift
+                sample = pool.sample(turn, level)
+                # A limit on a parent's edges may leave it no room for any but those that it has.
+                if parent in neighbours or (parent and parent[0] in sample):
+                    own = neighbours.get(parent, ())
+                    clash = not {*own, *parent}.isdisjoint(sample)
+                    sample = [*own, *sample, *(pool.sample(turn + 2, level) if clash else ())]
+                rows += [(*parent, option) for option in sample]
+        return rows
 
     def weaker(self, program: Prepared, wanted: Mapping[Large, Set[Row]], level: int) -> World | None:
         """The `wanted` parents choose among stand-ins, the others not at all. None if that surely fails.
@@ -107,12 +130,11 @@ class Worlds:
             if not any(forced or free for forced, free in offers):
                 break
             for large, (forced, free) in zip(self._large, offers, strict=True):
-                head = large.candidates.choice.head
-                sure.add(head.predicate, self._algebra.load(forced, len(head.arguments)))
-                options.add(head.predicate, self._algebra.load(free, len(head.arguments)))
+                sure.add(*self.new_options(large, forced, sure.layer))
+                options.add(*self.new_options(large, free, sure.layer))
             while stand_ins.facts:
                 predicate, rows = stand_ins.facts.popitem()
-                sure.add(predicate, self._algebra.load(rows, len(rows[0])))
+                sure.add(predicate, self._algebra.load(rows, len(rows[0]) if rows else 0))
             sure.run("deriving facts about stand-ins", until=CONTRADICTION.predicate)
             if sure.layer[CONTRADICTION.predicate]:
                 return None
@@ -142,7 +164,7 @@ class Worlds:
         found = large.candidates.parents(possible[name], sure, served[name] + large.forced)
         levels, everyone = {}, []
         for members in found.by_pool.values():
-            members[:] = [p for p in members if p in wanted or any(_is_made_up(term) for term in p)]
+            members[:] = [p for p in members if p in wanted or stand_ins.may_choose(p, name, level)]
             levels.update({p: large.levels.get(p, 0) if p in wanted else level for p in members})
             everyone += members
         served.add(name, self._algebra.load(everyone, len(choice.parent.arguments)))
@@ -151,7 +173,7 @@ class Worlds:
                 lists = [[member] * len(members) for member in pool.members]
             else:
                 self._shortcuts.took("stand-ins")
-                lists = stand_ins.options(len(members), pool, own_level)  # type: ignore[assignment]
+                lists = stand_ins.options(members, name, pool, own_level)  # type: ignore[assignment]
             for column in lists:
                 for parent, option in zip(members, column, strict=True):
                     bound = len(lists) == choice.how_many and parent in found.sure
@@ -175,7 +197,3 @@ class Worlds:
             for level, rows in by_level.items():
                 small = len(pool.members) <= max(self._shortcuts.few_candidates, pool.sample_size(level))
                 yield pool, EXACT if few or small else level, rows
-
-
-def _is_made_up(term: object) -> bool:
-    return isinstance(term, int) and term in UNUSED
