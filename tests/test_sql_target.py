@@ -68,6 +68,12 @@ def test_blank_nodes_work_until_they_need_a_choice(script):
         script("A ⊑ K\nclosed K\nq(?x) :- A(?x)", "A(_:b), K(a)")
 
 
+def test_a_program_with_its_data_is_one_script(write):
+    path = write("o.omq", "A ⊑ B\nq(?x) :- B(?x)")
+    program = omqx.translate(path, data=write("d.omq", "A(a)"), target="sql").program
+    assert duckdb.connect().execute(program + "FROM answer").fetchall() == [("a",)]
+
+
 def test_answer_runs_the_script(ask):
     assert ask("A ⊑ B\nA(a)\nq(?x) :- B(?x)", target="sql") == ["a"]
     with pytest.raises(omqx.InputError, match="cannot run the target sql"):
