@@ -48,6 +48,21 @@ def test_facts_show_the_kind_of_a_counted_property_wherever_they_are(ttl, values
     assert names(omqx.translate(ontology, **options).answer(data)) == ["t2"]
 
 
+@pytest.mark.parametrize(
+    "axiom",
+    [
+        ":p rdfs:range [ a rdfs:Datatype ; owl:unionOf (:T :U) ] .",
+        ":A rdfs:subClassOf [ owl:onProperty :p ; owl:maxQualifiedCardinality 1 ; owl:onDataRange :T ] .",
+        ":p rdfs:range :T . :p rdfs:subPropertyOf :q . :q a owl:DatatypeProperty .",
+        ":p rdfs:range :T . :T owl:equivalentClass :U . :U owl:equivalentClass xsd:int .",
+    ],
+)
+def test_what_shows_a_data_property_and_a_datatype(ttl, axiom):
+    signature = load([ttl(axiom)]).names.signature
+    assert "http://e/p" in signature.data_properties - signature.roles
+    assert "http://e/T" not in signature.classes
+
+
 def test_a_program_made_without_the_data_allows_both_kinds(ttl):
     ontology = ttl(UNDATED)
     translation = omqx.translate(ontology, query="q(?x) :- Undated(?x)", closed="due")

@@ -25,7 +25,16 @@ _OBO = (
     r"|(?:format-version|data-version|ontology|default-namespace|saved-by|auto-generated-by):[ \t]*\w)"
 )
 _FUNCTIONAL = r"Prefix\s*\(\s*[\w.-]*:|Ontology\s*\("
-_MANCHESTER = r"(?:Prefix|Ontology|Class|(?:Object|Data|Annotation)Property|Individual|Datatype):(?:\s|$)"
+_FRAMES = (
+    "Prefix",
+    "Ontology",
+    "Class",
+    "ObjectProperty",
+    "DataProperty",
+    "AnnotationProperty",
+    "Datatype",
+    "Individual",
+)
 _TRIPLE = rf"\[|<<|{_NODE}{_SPACE}(?:a[\s<\[]|(?!:-){_NODE})"
 _GRAPH = rf"(?:(?i:graph)\s*)?(?:{_NODE}\s*)?\{{{_SPACE}"
 _NEVER_EMPTY = (".owl", ".rdf", ".rdfs", ".xml", ".owx", ".ofn", ".omn", ".obo", ".jsonld", ".json")
@@ -56,16 +65,20 @@ def syntax_of(source: Source, is_table: bool = False) -> str:
     first, is_table = text[start : start + 1], is_named_as_table(source.name)
     if first == "<" and starts(_XML, 0):
         return XML
-    if starts(_FUNCTIONAL):
+    if text.startswith(("Prefix", "Ontology"), start) and starts(_FUNCTIONAL):
         return FUNCTIONAL
-    if starts(_MANCHESTER):
+    word, colon, rest = text[start : start + 30].partition(":")
+    if colon and word in _FRAMES and not rest[:1].strip():
         return MANCHESTER
     if first in ("{", "[") and not is_table and starts(_JSON):
         return JSON_LD
-    if not is_table and starts(_OBO):
+    if not is_table and (first in ("[", "!") or (colon and " " not in word)) and starts(_OBO):
         return OBO
-    graph = "{" in text[start : start + 2000] and starts(_GRAPH)
-    triples = starts(_TRIPLE) or (graph and starts(_TRIPLE, graph.end()))
+    # A triple or a graph has one of these in its first word, or that word is GRAPH.
+    could_be = (
+        not set(":<[{").isdisjoint("".join(text[start : start + 2000].split(None, 1)[:1])) or first in "Gg"
+    )
+    triples = could_be and (starts(_TRIPLE) or ((graph := starts(_GRAPH)) and starts(_TRIPLE, graph.end())))
     if is_table:
         is_triple = triples and starts(r"[^\n]*[\s>\"]\.[ \t]*(?:\n|$)")
         return TURTLE if "prefix" in prologue[0].lower() or is_triple else TABLE

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from omqx import limits
 from omqx.errors import Position, RefusedError
-from omqx.model.terms import OWL, RDF, Constant, Literal, is_blank, local_name
+from omqx.model.terms import OWL, RDF, RDFS, Constant, Literal, is_blank, local_name
 from omqx.read.owl.rdf_graph import Graph
 from omqx.read.owl.tree import Argument, Node
 from omqx.read.owl.vocabulary import SWRL, TYPE
@@ -30,6 +30,7 @@ DEFINING = _RESTRICTIONS | {
     OWL + "datatypeComplementOf": "DataComplementOf",
     OWL + "onDatatype": "DatatypeRestriction",
 }
+_OF_DATA_RANGES = {RDFS + "Datatype", OWL + "DataRange"}
 _SWRL_ATOMS = {
     **{SWRL + name: name for name in ("ClassAtom", "SameIndividualAtom", "DifferentIndividualsAtom")},
     SWRL + "DataRangeAtom": "DataRangeAtom",
@@ -109,6 +110,8 @@ class RdfExpressions:
             node = Node("DataOneOf" if is_data else form, tuple(members))
         else:
             operands = [value] if form.endswith("ComplementOf") else self.items(value)
+            if not _OF_DATA_RANGES.isdisjoint(self.graph.peek(subject, TYPE)):
+                form = form.replace("Object", "Data")
             node = Node(form, tuple(map(self.expression, operands)))
         self._open.pop()
         return node
@@ -137,7 +140,8 @@ class RdfExpressions:
             return Node(form, (restricted,))
         if not (digits := text.lstrip("+")).isdecimal() or len(digits) > 100:
             raise Malformed("a cardinality is not a number")
-        fillers = self.graph.take(subject, OWL + "onClass") + self.graph.take(subject, OWL + "onDataRange")
+        ranges = self.graph.take(subject, OWL + "onDataRange")
+        fillers, form = self.graph.take(subject, OWL + "onClass") + ranges, "Data" * bool(ranges) + form
         if len(fillers) > 1 or (not fillers and "ualified" in predicate):
             raise Malformed(f"it needs one onClass or onDataRange and has {len(fillers)}")
         return Node(form, (int(digits), restricted, *map(self.expression, fillers)))
