@@ -110,6 +110,9 @@ def test_the_version_decides_only_what_both_can_read(write, ask):
     loop, quoted = "A ⊑ ∃r.Self\nA(a)\nq(?x) :- r(?x, ?x)", 'A ⊑ ∃r.{"b"}\nA(a)\nq(?x) :- r(?x, b)'
     assert (ask(loop), ask(f"omq 2\n{loop}"), ask(f"functional r\n{loop}")) == ([], ["a"], ["a"])
     assert "start the file with `omq 2`" in omqx.answer(write("o.omq", loop)).warnings[0]
+    apart = "disjoint r, s\nr(a, b), s(a, b)\nq(?x) :- r(?x, b)"
+    assert (ask(apart), ask(f"omq 2\n{apart}")) == (["a"], None)
+    assert "o.omq:1:1: these names are read as classes" in omqx.answer(write("o.omq", apart)).warnings[0]
     assert ask(quoted) == ["a"]
     assert ask('data d\n∃d.{"b"} ⊑ A\nd(a, "b"), d(b, "c")\nq(?x) :- A(?x)') == ["a"]
 

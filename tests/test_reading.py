@@ -178,7 +178,6 @@ def test_a_loss_is_reported_and_blocks_only_what_it_could_hide(ttl, text, cause,
             assert omqx.check(path, closed=name).consistent
 
 
-@pytest.mark.xfail(reason="the reasoner uses only one bound of an inexact concept")
 def test_owl_full_costs_nothing_while_its_property_is_empty(ttl):
     ontology = ttl(
         """:born a owl:DatatypeProperty ; rdfs:range :Date . :Date a owl:Class .

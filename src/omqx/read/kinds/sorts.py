@@ -92,14 +92,20 @@ class Sorts:
         rows = [row for _, row in evidence.alike]
         classes = self.classes | self.classes_of_axioms | ANYTHING
         properties = self.logical | evidence.declared[PROPERTY] | evidence.properties_in_rows
+        # A name that has only `∃x.⊤` to show that it is a property may be a class too.
+        plainly = evidence.declared_logical.union(evidence.demanded[OBJECT], evidence.demanded[DATA])
+        plainly |= evidence.properties_in_rows | evidence.described | evidence.declared[PROPERTY]
+        plainly |= {iri for iri, names, kind in evidence.fillers if iri and (kind or set(names) - ANYTHING)}
         apart = {iri for name, row in evidence.alike if name == "Apart" for iri in row}
         for group in components(set().union(*rows), (pair for row in rows for pair in pairwise(row))):
             is_class = not classes.isdisjoint(group)
             if not is_class and properties.isdisjoint(group):
                 self.guessed |= group
                 is_class = any(iri in apart or not local_name(iri)[:1].islower() for iri in group)
-            self.classes |= group & classes
-            (self.classes if is_class else properties).update(group - classes - properties)
+            if is_class:
+                self.classes |= (group & classes) | (group - plainly)
+            else:
+                properties |= group
         for name, row in evidence.alike:
             if self.classes.issuperset(row):
                 self.classes_of_axioms.update(row)

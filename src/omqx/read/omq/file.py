@@ -8,7 +8,7 @@ from functools import partial
 from omqx.errors import InputError, Position
 from omqx.model.concepts import Concept
 from omqx.model.document import Document, Expectation, Import
-from omqx.model.facts import Fact
+from omqx.model.facts import Fact, Facts
 from omqx.model.terms import STANDARD_PREFIXES, Constant, Literal, Var, is_blank
 from omqx.read.draft import Draft
 from omqx.read.names import BARE, IRI, PREDICATE, Names, Ref, minted
@@ -94,6 +94,7 @@ class OmqFile:
         for file, draft in zip(files, drafts, strict=True):
             file._add_rules_and_query(draft, known)
             file._quoted_names(draft)
+            file._warn_of_version(draft)
         return drafts
 
     def _draft(self, data: set[str], is_data: bool) -> Draft:
@@ -147,12 +148,21 @@ class OmqFile:
             else:
                 raise InputError("a query has one head, such as q(?x)", line.position)
         self.query = as_query(branches) if branches else None
-        for ref in self._translator.selves[:1]:
-            if sum(line.count("Self") for line in map(repr, self._lines)) == len(self._translator.selves):
-                self.document.notes.append(
-                    f"{ref.position}: Self is read as the name of a class; start the file with `omq 2` if it "
-                    "means the individual itself"
-                )
+
+    def _warn_of_version(self, draft: Draft) -> None:
+        """Where a file of version 1 probably means what version 2 would read."""
+        selves, advice = self._translator.selves, "start the file with `omq 2` if it means"
+        if selves and sum(repr(line).count("text='Self'") for line in self._lines) == len(selves):
+            self.document.notes.append(f"{selves[0].position}: Self is read as a class; {advice} a loop")
+        if self._translator.disjoint:
+            from omqx.read.owl.standalone import kinds_beside
+
+            properties = kinds_beside(draft, self._names.signature).properties
+            self.document.notes += [
+                f"{position}: these names are read as classes; {advice} the properties"
+                for _, names, position in self._translator.disjoint
+                if any(name in properties for name in names)
+            ]
 
     def _query_atom(self, atom: WrittenAtom | Line) -> WrittenAtom:
         if isinstance(atom, WrittenAtom):
@@ -183,10 +193,11 @@ class OmqFile:
         from omqx.read.owl.standalone import kinds_beside
 
         others = [node for node in draft.nodes if not node.name.startswith("NegativeData")]
-        rest = Draft(
-            self.document, nodes=others, declared=draft.declared, facts=draft.facts, name_of=draft.name_of
-        )
-        rest.uses.names.update(str(draft.nodes[index].arguments[0]) for index in quoted)
+        rest = Draft(self.document, nodes=others, declared=draft.declared, name_of=draft.name_of)
+        rest.facts = Facts.union([draft.facts])
+        for iri, subject, value in (draft.nodes[index].arguments for index in quoted):
+            assert isinstance(value, Literal)
+            rest.facts.add(Fact(str(iri), (str(subject), value)))
         kinds = kinds_beside(rest, self._names.signature)
         for index in quoted:
             _, (iri, subject, value), position = draft.nodes[index]

@@ -38,8 +38,8 @@ _BUILT_INS = {sign: SWRLB + name for name, sign in COMPARISONS.items()}
 class Translator:
     """`predicate` and `individual` resolve names.
 
-    Version 1 reads `∃r.Self` as about a class called Self, which `selves` then notes. It reads `∃r.{"a"}`
-    as about an individual, unless r is among the `data` properties.
+    Version 1 reads `∃r.Self` and `disjoint r, s` as about classes, which `selves` and `disjoint` then note.
+    It reads `∃r.{"a"}` and `∀r.⊥` as about individuals, unless r is among the `data` properties.
     """
 
     def __init__(
@@ -52,6 +52,7 @@ class Translator:
         self._iri, self._individual, self._version, self._data = predicate, individual, version, data
         self.position = Position("")
         self.selves: list[Ref] = []
+        self.disjoint: list[Node] = []
 
     def nodes(self, line: Line) -> Iterator[Node]:
         self.position = line.position
@@ -91,6 +92,9 @@ class Translator:
         return self._individual(term, self.position)
 
     def _between(self, form: int, parts: tuple[Part, ...], names: tuple[str, ...]) -> Node:
+        if len(names) == len(parts) and form == 2 and self._version == 1:
+            self.disjoint.append(node := Node("DisjointClasses", names, self.position))
+            return node
         if len(names) == len(parts):
             return Node(("Included", "Same", "Apart")[form], names)
         first, last = parts[0], parts[-1]
@@ -152,7 +156,11 @@ class Translator:
                 return Node("ObjectHasSelf", (role,))
             self.selves.append(filler)
         values = isinstance(role, str) and (self._version > 1 or role in self._data)
-        return Node(_FORMS[operator], (*plain, role, self.concept(filler, values)))
+        is_trivial = filler == Expression("bottom") or (operator, filler) == ("forall", Expression("top"))
+        return Node(
+            "Object" * (is_trivial and not values) + _FORMS[operator],
+            (*plain, role, self.concept(filler, values)),
+        )
 
     def _rule(self, line: Line) -> Node:
         bound = {term for atom in line.body for term in atom.terms}

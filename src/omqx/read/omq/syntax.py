@@ -116,6 +116,8 @@ class OmqParser(ConceptParser):
             parts = tokens.separated(
                 self.concept if word == "disjoint" else self.ref if is_names else self.role, ","
             )
+            if any(not isinstance(part, Ref) and part.operator == "inverse" for part in parts):
+                self.note_new_syntax()
             if braces:
                 tokens.expect("}")
             yield Line(word, position, tuple(parts))
