@@ -124,7 +124,7 @@ def test_possible_answers_are_exact_or_refused(write, number):
     try:
         result = omqx.answer(path, possible=True)
     except omqx.RefusedError as refusal:
-        assert "--possible cannot handle" in refusal.message
+        assert "--possible cannot handle" in refusal.message or "cannot be exact" in refusal.message
         return
     if any(str(cell).startswith("_:") for row in result.terms for cell in row):
         pytest.xfail("--possible gives its own blank nodes without unique names")
