@@ -77,7 +77,6 @@ class Columns:
         return {predicate: self._made[predicate] for predicate in wanted}
 
     def _make(self, predicates: list[str]) -> None:
-        progress.report("numbering the facts")
         sources = defaultdict(list)
         for number_rows in (self._number_large, self._number_small):
             table = self._local.fresh("facts")
@@ -95,10 +94,13 @@ class Columns:
     def _number_large(self, predicates: list[str], table: str) -> Set[str]:
         numbers = {p: n for n, p in enumerate(predicates) if self._large and p in self._large.sizes}
         if self._large and numbers:
-            rows, terms = self._large.select(numbers), self._dictionary
-            terms.enter(self._large.terms(numbers))
+            terms = self._dictionary
+            terms.enter(list(self._large.terms(numbers)))
             subject, target = terms.id_of("f.s", "''"), terms.id_of("f.o", "f.k")
-            self._local.create(table, f"SELECT p, {subject} AS c0, {target} AS c1 FROM ({rows}) f")
+            self._local.execute(f"CREATE TABLE {table} (p INTEGER, c0 BIGINT, c1 BIGINT)")
+            for done, rows in enumerate(selects := list(self._large.selects(numbers))):
+                progress.report("numbering the facts", done, len(selects))
+                self._local.append(table, f"SELECT p, {subject}, {target} FROM ({rows}) f")
         return numbers.keys()
 
     def _number_small(self, predicates: list[str], table: str) -> Set[str]:
@@ -132,8 +134,9 @@ class Columns:
         small = self._small.get(predicate, ())
         if not self._large or predicate not in self._large.sizes:
             return small
-        select = f"SELECT DISTINCT s, o, k FROM ({self._large.select({predicate: 0})}) ORDER BY ALL"
-        rows = ((s,) if o is None else (s, decoded(o, k)) for s, o, k in self._local.fetch(select))
+        selects = self._large.selects({predicate: 0})
+        found = (self._local.fetch(f"SELECT DISTINCT s, o, k FROM ({rows}) ORDER BY ALL") for rows in selects)
+        rows = ((s,) if o is None else (s, decoded(o, k)) for s, o, k in chain.from_iterable(found))
         return list(dict.fromkeys(chain(small, rows)))
 
     def literals(self, predicates: Iterable[str], strings: bool = True) -> set[Literal]:
@@ -142,8 +145,9 @@ class Columns:
         values = {row[1] for predicate in predicates for row in self._small.get(predicate, ())}
         if self._large and (large := {p: 0 for p in predicates if p in self._large.sizes}):
             kinds = "''" if strings else "'', '@'"
-            select = f"SELECT DISTINCT o, k FROM ({self._large.select(large)}) WHERE k NOT IN ({kinds})"
-            values.update(decoded(text, kind) for text, kind in self._local.fetch(select))
+            for rows in self._large.selects(large):
+                select = f"SELECT DISTINCT o, k FROM ({rows}) WHERE k NOT IN ({kinds})"
+                values.update(decoded(text, kind) for text, kind in self._local.fetch(select))
         return {v for v in values if isinstance(v, Literal) and (strings or v.datatype or v.language)}
 
     def decoded(self, select: str, arity: int, size: int) -> Set[tuple[Constant, ...]]:

@@ -9,11 +9,12 @@ gets a spare number. Hashes are negative and spare numbers above 2^62, which lea
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from omqx.ir import Term
 from omqx.model.terms import Literal
+from omqx.runtime import progress
 
 if TYPE_CHECKING:
     from omqx.engine.duck import DuckDatabase
@@ -68,17 +69,34 @@ class Dictionary:
         spare = f"SELECT x.id FROM {self._spare} x WHERE x.text = {text} AND x.kind = {kind}"
         return f"coalesce(({spare}), {hashed})"
 
-    def enter(self, select: str) -> None:
-        """`select` has the columns text and kind, with any repeats."""
+    def enter(self, selects: Sequence[str]) -> None:
+        """Each has the columns text and kind, with any repeats."""
+        if len(selects) == 1:
+            return self._enter(selects[0])
+        database, found = self._database, self._database.fresh("terms")
+        try:
+            database.execute(f"CREATE TABLE {found} (text VARCHAR, kind VARCHAR)")
+            for done, select in enumerate(selects):
+                progress.report("collecting the names", done, len(selects))
+                database.append(found, f"SELECT DISTINCT text, kind FROM ({select})")
+            return self._enter(f"SELECT * FROM {found}")
+        finally:
+            database.drop(found)
+
+    def _enter(self, select: str) -> None:
         database, new = self._database, self._database.fresh("terms")
         hashed = HASH.format(text="text", kind="kind")
-        terms = f"(SELECT {hashed} AS id, text, kind FROM (SELECT DISTINCT text, kind FROM ({select})))"
-        if self._size:
-            terms += f" ANTI JOIN {self.table} USING (id, text, kind)"
+        terms = f"SELECT {hashed} AS id, text, kind FROM (SELECT DISTINCT text, kind FROM ({select}))"
         if self._spares:
             terms += f" ANTI JOIN {self._spare} USING (text, kind)"
         try:
-            if added := database.create(new, f"SELECT * FROM {terms}"):
+            added = database.create(new, terms)
+            if self._size:  # The numbers go first, which spares reading the text of a large dictionary.
+                alike = f"SELECT * FROM {self.table} WHERE id IN (SELECT id FROM {new})"
+                added = database.create(
+                    new, f"SELECT * FROM {new} ANTI JOIN ({alike}) USING (id, text, kind)"
+                )
+            if added:
                 self._give_spares(new)
                 if self._size:
                     database.append(self.table, f"SELECT * FROM {new}")
@@ -110,7 +128,7 @@ class Dictionary:
             try:
                 columns = {"n BIGINT": range(len(new)), "text VARCHAR": texts, "kind VARCHAR": kinds}
                 database.upload_columns(table, dict(columns))
-                self.enter(f"SELECT text, kind FROM {table}")
+                self._enter(f"SELECT text, kind FROM {table}")
                 found = database.fetch(f"SELECT {self.id_of('t.text', 't.kind')} FROM {table} t ORDER BY n")
             finally:
                 database.drop(table)
