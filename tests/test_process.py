@@ -41,6 +41,8 @@ def decide(*_):
 Reasoner.decide = decide
 main()
 """
+# As DuckDB does with whatever a signal handler raises.
+WRAPPED = "exec('try: time.sleep(60)\\nexcept BaseException: raise RuntimeError')"
 DEAF = "signal.signal(signal.SIGINT, signal.SIG_IGN); time.sleep(60)"
 
 
@@ -118,12 +120,14 @@ def test_a_time_limit_leaves_no_temporary_file(stuck, tmp_path, step):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize("step", ["time.sleep(60)", WRAPPED])
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_leaves_no_temporary_file(stuck, tmp_path, how):
-    with stuck("time.sleep(60)") as child:
+def test_a_signal_leaves_no_temporary_file(stuck, tmp_path, how, step):
+    with stuck(step) as child:
+        time.sleep(0.1)
         child.send_signal(how)
         assert child.wait(30) == 128 + how
-        assert "Traceback" not in child.stderr.read()
+        assert child.stderr.read() == "omqx: interrupted\n" * (how == signal.SIGINT)
     assert not list(tmp_path.iterdir())
 
 

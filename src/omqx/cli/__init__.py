@@ -9,14 +9,13 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from omqx.cli import memory
+from omqx.cli import memory, signals
 from omqx.cli.startup import compiled_methods
 from omqx.cli.terminal import say
 from omqx.errors import OmqxError
 from omqx.runtime import scratch
 
-_SIGNALLED = 128
-INTERRUPTED = _SIGNALLED + signal.SIGINT
+INTERRUPTED = signals.exit_code(signal.SIGINT)
 
 
 def run(arguments: list[str]) -> int:
@@ -28,20 +27,13 @@ def run(arguments: list[str]) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 0
     except Exception as error:
-        if _was_interrupted(error):
-            return INTERRUPTED
+        if signals.received:  # A library may have turned the exception into an error of its own.
+            return signals.exit_code(signals.received[0])
         if not memory.is_shortage(error):
             return _reported(error)
     # Out here the exception is gone, and with it all that its frames held.
     say(memory.MESSAGE)
     return memory.EXIT_CODE
-
-
-def _was_interrupted(error: BaseException | None) -> bool:
-    """A library may turn Ctrl-C into an error of its own."""
-    while error and not isinstance(error, KeyboardInterrupt):
-        error = None if isinstance(error, OmqxError) else error.__cause__ or error.__context__
-    return error is not None
 
 
 def _reported(error: Exception) -> int:
@@ -64,10 +56,7 @@ def main() -> NoReturn:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     with suppress(OSError, MemoryError, ImportError):
         memory.supervise()
-    # As exceptions, these pass through the code that stops child processes and removes partial files.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(_SIGNALLED + number))
+    signals.install()
     try:
         with compiled_methods():
             code = run(sys.argv[1:])

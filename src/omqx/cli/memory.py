@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 
+from omqx.cli import signals
 from omqx.cli.terminal import say
 from omqx.runtime import scratch
 
@@ -63,4 +64,4 @@ def supervise() -> None:
     if code in _NATIVE_ENDINGS:
         say(MESSAGE)
         code = EXIT_CODE
-    os._exit(code if code >= 0 else 128 - code)
+    os._exit(code if code >= 0 else signals.exit_code(-code))

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from omqx.cli import signals
 from omqx.cli.terminal import on_terminal, say
 from omqx.present.text import one_line
 from omqx.runtime import progress, scratch
@@ -73,6 +74,7 @@ def watched(timeout: float | None) -> Iterator[Watch]:
             finally:
                 watch.stop()
         except BaseException:
-            if watch.interrupted:  # A library may have turned the interruption into an error of its own.
+            if watch.interrupted:
+                signals.received.clear()
                 raise Deadline(timeout).error() from None
             raise
