@@ -250,3 +250,11 @@ def test_a_variable_as_the_class_can_be_explained(courses):
     assert verdicts == ["answer", "not an answer"]
     with pytest.raises(omqx.RefusedError, match="variable as a class"):
         omqx.answer(courses, query=query, possible=True)
+
+
+def test_a_property_that_also_annotates_gets_a_warning(write):
+    path = write("o.ttl", TURTLE + ":Eagle a owl:Class ; :eats :fish . :cat :eats :mouse .")
+    result = omqx.answer(path, query="q(?x) :- eats(?x, ?y)")
+    assert result.answers == [("http://e/cat",)]
+    assert "eats also annotates" in result.warnings[0]
+    assert not omqx.answer(path, query="SELECT ?x WHERE { ?x :eats ?y }").warnings

@@ -14,7 +14,7 @@ from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
 from omqx.pipeline import coverage
 from omqx.pipeline.composite import Question, Row, Solutions
-from omqx.pipeline.doubts import doubts
+from omqx.pipeline.doubts import doubts, unseen_annotations
 from omqx.pipeline.task import Task, plain
 from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
 from omqx.runtime import progress
@@ -56,7 +56,11 @@ def report(task: Task) -> Report:
     return Report(
         verdict.answers is not None,
         verdict.complete,
-        [*task.warnings_with(verdict.gaps), *doubts(task, None, verdict.answers is not None)],
+        [
+            *task.warnings_with(verdict.gaps),
+            *doubts(task, None, verdict.answers is not None),
+            *unseen_annotations(task, None),
+        ],
         [LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(documents, counts, strict=True)],
         dict(sorted(sum(counts, Counter()).items())),
         coverage.with_gaps(task.losses, verdict.gaps),
@@ -69,12 +73,13 @@ def _listed(task: Task, solutions: Solutions, query: Query | None) -> Listing:
         undecided = None
     if task.options.strict and (undecided is None or undecided):
         raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
+    slips = [*doubts(task, query, rows is not None), *unseen_annotations(task, query)]
     result = Result(
         list(variables),
         rows is not None,
         undecided is not None and not undecided,
         [],
-        list(dict.fromkeys([*task.warnings_with(gaps), *notes, *doubts(task, query, rows is not None)])),
+        list(dict.fromkeys([*task.warnings_with(gaps), *notes, *slips])),
         undecided=None if undecided is None else list(dict.fromkeys(_texts(_sorted(undecided)))),
         graph=graph,
     )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from omqx.model.concepts import Name
 from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
-from omqx.model.query import Query, ValueAtom
+from omqx.model.query import ClassAtom, Query, ValueAtom, properties_in
 from omqx.model.show import SHORT
 from omqx.model.terms import Literal, local_name
 
@@ -36,6 +36,20 @@ def doubts(task: Task, query: Query | None, consistent: bool = True) -> Iterator
         for individual in unknown_individuals(task, query):
             yield f"the query names <{individual}>, which no loaded file mentions"
         yield from _values_that_look_alike(task, query)
+
+
+def unseen_annotations(task: Task, query: Query | None) -> Iterator[str]:
+    """An undeclared property can have both facts and annotations, of which the reasoner sees the facts."""
+    asked = set(task.closed)
+    for atom in (atom for branch in (query.branches if query else ()) for atom in branch.atoms):
+        if not isinstance(atom, ClassAtom):
+            asked.update([atom.property] if isinstance(atom, ValueAtom) else properties_in(atom.path))
+    for iri in sorted(asked):
+        if count := sum(len(document.annotations.get(iri, ())) for document in task.inputs.documents):
+            yield (
+                f"{local_name(iri)} also annotates classes, properties or the ontology ({count:,} in "
+                "all), which is not seen here; declare it an object or data property to make those facts"
+            )
 
 
 def unknown_individuals(task: Task, query: Query) -> list[str]:

@@ -14,7 +14,7 @@ from omqx.model.query import Query
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
 from omqx.pipeline import coverage
-from omqx.pipeline.doubts import unknown_individuals
+from omqx.pipeline.doubts import unknown_individuals, unseen_annotations
 from omqx.pipeline.loaded import OntologyNames
 from omqx.pipeline.sources import Sources
 from omqx.pipeline.task import Task
@@ -49,6 +49,7 @@ class Translation:
                 "write it in full, or pass the data with --data"
                 for iri in unknown_individuals(task, query)
             ),
+            *unseen_annotations(task, query),
             *_too_long(task, self._data, len(query.variables), rewriting.form.individuals),
         ]
         more = len(query.branches) - _MOST_BRANCHES
