@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, starmap
+from typing import Any
 
 from omqx import limits
 from omqx.decide.bounds import Bounds
@@ -36,11 +37,11 @@ from omqx.model.query import (
 )
 from omqx.model.ranges import OneValue
 from omqx.model.show import SHORT
-from omqx.model.terms import Literal, Var
+from omqx.model.terms import Literal, Var, is_blank
 from omqx.normal.form import Answer, Condition, DataRule, Edge, Member, Named, edge
 from omqx.normal.normalize import normalize
 from omqx.normal.steps import pruned
-from omqx.normal.symbols import Values, data_role
+from omqx.normal.symbols import Data, Values, data_role
 from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
 from omqx.rewrite.vocabulary import BLANK, NAMED
@@ -64,10 +65,11 @@ def possible_answers(task: Task, query: Query) -> Answers:
     )
     compiled = reasoner.compiled(form, reasoner.effort.answering)
     size = task.store.sizes.get(NAMED, 0) + len(form.individuals)
+    merging = not problem.unique_names or BLANK in task.store.sizes or any(map(is_blank, form.individuals))
     rules = [
         rule
         for number, branch in enumerate(branches)
-        for rule in _asserting(branch, f"holds{number}", query, compiled.theory.writer, size)
+        for rule in _asserting(branch, f"holds{number}", query, compiled.theory.writer, size, merging)
     ]
     bounds = Bounds(reasoner, compiled, form, len(query.variables), task.store, brave=True, more=rules)
     if gaps := [*form.gaps, *bounds.values.gaps]:
@@ -119,18 +121,28 @@ def _with_names(branch: Branch, closed: frozenset[str], axioms: list[Axiom]) -> 
     return Branch(branch.head, tuple(atoms))
 
 
-def _asserting(branch: Branch, name: str, query: Query, writer: RuleWriter, size: int) -> Iterator[Rule]:
-    """holds(X) | fails(X) :- the closed atoms.      Each other atom, and the answer, follow from holds(X)."""
+def _asserting(
+    branch: Branch, name: str, query: Query, writer: RuleWriter, size: int, merging: bool
+) -> Iterator[Rule]:
+    """holds(X) | fails(X) :- the closed atoms.      Each other atom, and the answer, follow from holds(X).
+
+    With `merging`, asserting a closed atom can make two constants the same, so only its value is looked up.
+    """
     items = [item for atom in branch.atoms for item in _items(atom)]
-    given = [
-        item for item in items if writer.is_closed(item) or isinstance(getattr(item, "concept", None), Values)
-    ]
-    ends = {item: [getattr(item, end, None) for end in ("subject", "object")] for item in items}
-    bound = {term: None for item in given for term in ends[item] if isinstance(term, Var)}
+    tests = [item for item in items if isinstance(item, Member) and isinstance(item.concept, Values)]
+    items = [item for item in items if item not in tests]
+    closed = list(filter(writer.is_closed, items))
+    if merging:
+        with_values = (item for item in closed if isinstance(item, Edge) and isinstance(item.role, Data))
+        closed = [replace(item, subject=Fresh(repr(item))) for item in with_values]
+    given = [*closed, *tests]
+    ends = (getattr(item, end, None) for item in given for end in ("subject", "object"))
+    bound = {term: None for term in ends if isinstance(term, Var)}
     things = dict.fromkeys(t for atom in branch.atoms for t in individuals_of(atom) if isinstance(t, Var))
     named = [variable for variable in things if query.named_variables or variable in branch.head]
     if size ** (free := len(set(named).difference(bound))) > limits.POSSIBLE_TUPLES:
-        message = f"--possible would have to try {size:,}^{free} tuples, and the limit is {limits.POSSIBLE_TUPLES:,}"
+        tries = f"{size:,}^{free} tuples"
+        message = f"--possible would have to try {tries}, and the limit is {limits.POSSIBLE_TUPLES:,}"
         raise RefusedError(message, query.position, "narrow the query with a constant or a closed predicate")
     variables = tuple(dict.fromkeys([*bound, *named]))
     blanks = {thing: f"_: {name} {number}" for number, thing in enumerate(things) if thing not in variables}
@@ -140,13 +152,13 @@ def _asserting(branch: Branch, name: str, query: Query, writer: RuleWriter, size
         columns = rule.head[0].arguments
         holds = Atom(name, columns)
         yield replace(rule, head=(holds, Atom(f"not_{name}", columns)))
-        names: dict[object, Var | str] = {**dict(zip(variables, columns, strict=True)), **blanks}  # type: ignore[dict-item]
+        names: dict[object, Any] = dict(zip(variables, columns, strict=True)) | blanks
         for item in (item for item in items if item not in given):
             head = DataRule(item, (), _ORIGIN).renamed(names).head
             assert head
             yield from writer.rule([head], [holds], _ORIGIN)
-        answer = Answer(tuple(names.get(term, term) for term in branch.head))  # type: ignore[misc]
-        yield from writer.rule([answer], [holds], _ORIGIN)
+        answer = Answer(tuple(names.get(term, term) for term in branch.head))
+        yield from writer.rule([answer], [holds, *(Named(names[x]) for x in named)], _ORIGIN)
 
 
 def _items(atom: QueryAtom) -> Iterator[Member | Edge]:

@@ -72,10 +72,12 @@ class Reasoner:
         counted = {limit.role for limit in form.limits}
         under = sum(not counted.isdisjoint(form.roles.above(a.role)) for a in form.open_existentials)
         if under <= budget.counted_witnesses:
-            compiled = self.compiled(form, budget)
-            if not (under and compiled.ran_out):
-                return compiled
-        return self.compiled(form, budget, places=False)
+            placed = for_compact(form)
+            if not under or len(placed.edge_clauses) <= budget.edge_clauses:
+                compiled = self._compiled(placed, budget)
+                if not (under and compiled.ran_out):
+                    return compiled
+        return self._compiled(for_compact(form, only_data=True), budget)
 
     def facts(self, problem: Problem, tables: Tables, gaps: list[Gap] | None = None) -> Data:
         """What goes with any program for the same ontology. `gaps` gets what no program can see of them."""
@@ -102,11 +104,13 @@ class Reasoner:
         progress.report("normalising")
         return normalize(problem, lean=self.optimize and self.rewriting == "compact")
 
-    def compiled(self, form: NormalForm, budget: Budget, places: bool = True) -> Compiled:
+    def compiled(self, form: NormalForm, budget: Budget) -> Compiled:
+        """`form` has no chains."""
+        return self._compiled(for_compact(form), budget)
+
+    def _compiled(self, form: NormalForm, budget: Budget) -> Compiled:
         progress.report("rewriting")
-        return compile_form(
-            for_compact(form, only_data=not places), self.vocabulary, budget, self.deadline, self.optimize
-        )
+        return compile_form(form, self.vocabulary, budget, self.deadline, self.optimize)
 
     def has_facts(self, store: Store) -> Callable[[Name | str], bool]:
         sizes, vocabulary = store.sizes, self.vocabulary

@@ -95,7 +95,7 @@ def _need(need: Need) -> Need:
         need.settle_source()
     looping = {iri for iri, name in form.loops if name in form.concluded} if need.values is None else set()
     for roles, to_named, gap in form.blind_spots:
-        on_edge = not roles.isdisjoint(need.demands.roles)
+        on_edge = not roles.isdisjoint(need.roles)
         if to_named and on_edge:
             need.blind_if_named = gap
         elif not to_named and (on_edge or any(role.iri in looping for role in roles)):

@@ -10,13 +10,15 @@ from omqx.runtime.deadline import Deadline
 @dataclass(frozen=True)
 class Budget:
     """`demand_sets` is for all witnesses together. `work` is about the clauses that the marking looks at, and
-    one witness may take a quarter of it. Past `counted_witnesses` under limits, none is given a place.
+    one witness may take a quarter of it. Past `counted_witnesses` under limits, or `edge_clauses` for their
+    places, `translate` gives none a place.
     """
 
     demand_sets: int = 4096
     clauses_per_witness: int = 2000
     work: int = 3_000_000
     counted_witnesses: int = 500
+    edge_clauses: int = 1500
 
 
 class OutOfWork(Exception):

@@ -12,12 +12,12 @@ Where the edge may gain roles, each is a name of the witness too, which only the
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from omqx.model.concepts import Role
-from omqx.normal.form import Basic, EdgeClause, NormalForm
-from omqx.normal.propositional import FALSE, TRUE, Implications, Numbering
+from omqx.normal.form import EdgeClause, NormalForm
+from omqx.normal.propositional import FALSE, TRUE, Implication, Implications, Numbering
 from omqx.normal.symbols import Values
 
 
@@ -28,80 +28,92 @@ class HasRole(NamedTuple):
 
 
 class Demands(NamedTuple):
-    """`roles` are all that the edge can have, and `interface` the names of the parent that matter."""
+    """`interface` are the names of the parent that matter."""
 
     implications: Implications
-    roles: frozenset[Role]
     interface: frozenset[int]
+
+
+class _Part(NamedTuple):
+    """An axiom as seen along an edge from the parent: a demand, with the roles of the edge still apart."""
+
+    roles: tuple[Role, ...]
+    then_roles: tuple[Role, ...]
+    demand: Implication
 
 
 class DemandFinder:
     def __init__(self, form: NormalForm, number: Numbering) -> None:
         self._form = form
         self._number = number
-        self._found: dict[Role, Demands] = {}
-        # Each clause from both of its ends, by its first role. The flag is whether `near` is the parent.
         self._clauses: defaultdict[Role, list[tuple[EdgeClause, bool]]] = defaultdict(list)
         for clause in form.edge_clauses:
             self._clauses[clause.roles[0]].append((clause, True))
             self._clauses[clause.roles[0].inverted()].append((clause, False))
+        self.along = cache(self._along)
+        self.roles = cache(self._roles)
+        self._parts = cache(self._parts_on)
+        self._gains = cache(self._gains_of)
 
-    def __call__(self, role: Role) -> Demands:
-        if role not in self._found:
-            self._found[role] = self._find(role)
-        return self._found[role]
-
-    def _find(self, start: Role) -> Demands:
-        form, number, found = self._form, self._number, Implications()
-        sure = set(form.roles.above(start))
-        roles, clauses = self._possible(start)
-
-        def add(
-            edge: Iterable[Role], body: Iterable[Basic], head: Iterable[Basic | Role], outer: Iterable[int]
-        ) -> None:
-            names = [*(number(HasRole(role)) for role in edge if role not in sure), *map(number, body)]
-            options = []
-            for option in head:
-                if option in sure:
-                    return
-                if isinstance(option, Values):  # Nothing puts a value in a range, so it must not lie outside.
-                    names.append(number(option.complement()))
-                else:
-                    options.append(number(HasRole(option) if isinstance(option, Role) else option))
-            literals = set(outer) - {-TRUE, FALSE}
-            if TRUE not in options and TRUE not in literals:
-                found.add(names, set(options) - {FALSE}, literals)
-
-        for role in roles:
-            for sup in form.roles.above(role)[1:] if role not in sure else ():
-                add([role], [], [sup], [])
-            for axiom in form.universals_on(role):
-                add([role], [], [axiom.filler], [-number(axiom.subject)])
-            for axiom in form.universals_on(role.inverted()):
-                add([role], [axiom.subject], [], [number(axiom.filler)])
-        for clause, from_parent in clauses:
-            if from_parent:
-                outer = [*(-number(concept) for concept in clause.near), *map(number, clause.then_near)]
-                add(clause.roles, clause.far, clause.then_roles, outer)
-            else:
-                head = [*clause.then_near, *_inverted(clause.then_roles)]
-                add(_inverted(clause.roles), clause.near, head, (-number(concept) for concept in clause.far))
-        interface = frozenset(abs(literal) for demand in found for literal in demand.outer)
-        return Demands(found, frozenset(roles), interface)
-
-    def _possible(self, start: Role) -> tuple[dict[Role, None], list[tuple[EdgeClause, bool]]]:
-        """The roles that the edge can get, and the clauses that can apply to it."""
+    def _roles(self, start: Role) -> dict[Role, None]:
+        """All that an edge can get."""
         roles = dict.fromkeys(self._form.roles.above(start))
-        applying: dict[tuple[EdgeClause, bool], None] = {}
         size = -1
         while size < (size := len(roles)):
-            for clause, forwards in [pair for role in roles for pair in self._clauses.get(role, ())]:
-                if all(role in roles for role in (clause.roles if forwards else _inverted(clause.roles))):
-                    applying[clause, forwards] = None
-                    for role in clause.then_roles if forwards else _inverted(clause.then_roles):
-                        roles.update(dict.fromkeys(self._form.roles.above(role)))
-        return roles, list(applying)
+            for needed, gained in [gain for role in roles for gain in self._gains(role)]:
+                if roles.keys() >= needed:
+                    roles |= gained
+        return roles
+
+    def _gains_of(self, role: Role) -> list[tuple[frozenset[Role], dict[Role, None]]]:
+        gains: defaultdict[frozenset[Role], dict[Role, None]] = defaultdict(dict)
+        for clause, forwards in self._clauses.get(role, ()):
+            for gain in _seen(clause.then_roles, forwards):
+                gains[frozenset(_seen(clause.roles, forwards))] |= dict.fromkeys(self._form.roles.above(gain))
+        return list(gains.items())
+
+    def _along(self, start: Role) -> Demands:
+        number, found = self._number, Implications()
+        sure, roles = set(self._form.roles.above(start)), self.roles(start)
+        names = {role: number(HasRole(role)) for role in roles if role not in sure}
+        for role, name in names.items():
+            for sup in self._form.roles.above(role)[1:]:
+                if sup not in sure:
+                    found.add([name], [names[sup]])
+        for edge, gains, (body, head, outer) in (part for role in roles for part in self._parts(role)):
+            if all(role in roles for role in edge) and sure.isdisjoint(gains):
+                conditions = body.union([names[role] for role in edge if role not in sure])
+                found.add(conditions, head.union([names[role] for role in gains]), outer)
+        return Demands(found, frozenset(abs(literal) for demand in found for literal in demand.outer))
+
+    def _parts_on(self, role: Role) -> list[_Part]:
+        """Those that have it as their first role."""
+        form, parts = self._form, []
+
+        def add(clause: EdgeClause, forwards: bool) -> None:
+            parent, child = (clause.near, clause.far) if forwards else (clause.far, clause.near)
+            outer = {-self._number(concept) for concept in parent}
+            body, head = set(map(self._number, child)), set()
+            for concept in clause.then_near:
+                if forwards:
+                    outer.add(self._number(concept))
+                elif isinstance(concept, Values):  # Nothing puts a value in a range. It must not lie outside.
+                    body.add(self._number(concept.complement()))
+                else:
+                    head.add(self._number(concept))
+            if TRUE not in head | outer:
+                demand = Implication(
+                    frozenset(body), frozenset(head - {FALSE}), frozenset(outer - {-TRUE, FALSE})
+                )
+                parts.append(_Part(_seen(clause.roles, forwards), _seen(clause.then_roles, forwards), demand))
+
+        for way in (role, role.inverted()):
+            for a in form.universals_on(way):
+                add(EdgeClause((), (way.inverted(),), (a.subject,), (), (a.filler,), a.origin), way != role)
+        for clause, forwards in self._clauses.get(role, ()):
+            add(clause, forwards)
+        return parts
 
 
-def _inverted(roles: Iterable[Role]) -> list[Role]:
-    return [role.inverted() for role in roles]
+def _seen(roles: tuple[Role, ...], forwards: bool) -> tuple[Role, ...]:
+    return roles if forwards else tuple(role.inverted() for role in roles)

@@ -14,7 +14,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from omqx.model.concepts import Nominal
+from omqx.model.concepts import Nominal, Role
 from omqx.model.terms import Literal
 from omqx.normal.form import gap_at
 from omqx.normal.propositional import TRUE, Implication
@@ -56,6 +56,7 @@ class Marking:
         # The cases that no unnamed element was seen to take so far.
         self._unnested: defaultdict[int, list[Case]] = defaultdict(list)
         self._seen: set[Case] = set()
+        self._roles: set[Role] = set()
 
     def run(self) -> None:
         theory = self._theory
@@ -111,6 +112,9 @@ class Marking:
             context.names, context.problem = set(), frozenset()
             return
         demands = need.demands.implications
+        if need.axiom.role not in self._roles:
+            self._roles.add(need.axiom.role)
+            meter.spend(5 * len(demands))
 
         def open_demands(name: int) -> Iterator[Implication]:
             for demand in demands.on(name):

@@ -11,7 +11,7 @@ A nominal and a single data value are cases likewise. Where no case holds, the w
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -21,6 +21,7 @@ from omqx.model.terms import Literal
 from omqx.normal.form import Edge, Exists, Gap, Member, edge
 from omqx.normal.propositional import TRUE, Implications
 from omqx.normal.symbols import is_data
+from omqx.rewrite.compact.demands import Demands
 from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.vocabulary import X, Y, Z
 from omqx.rewrite.writer import Item, has_predicate
@@ -62,7 +63,6 @@ class Need:
         self.theory = theory
         self.axiom = axiom
         self.subject, self.filler = theory.number(axiom.subject), theory.number(axiom.filler)
-        self.demands = theory.demands(axiom.role)
         self.stem = stem
         self.cases: dict[int, Case] = {}
         self.may_be_unnamed = True
@@ -70,18 +70,23 @@ class Need:
         self.blind: Gap | None = None
         self.blind_if_named: Gap | None = None
 
+    @property
+    def demands(self) -> Demands:
+        return self.theory.demands.along(self.axiom.role)
+
+    @property
+    def roles(self) -> Collection[Role]:
+        """All that the edge to the witness can have."""
+        return self.theory.demands.roles(self.axiom.role)
+
     def origin(self, aspect: str) -> Origin:
         return replace(self.axiom.origin, text=f"{self.axiom.origin.text}: {aspect}")
 
     def settle_source(self) -> None:
         """Notices if every witness has a c-name."""
         theory = self.theory
-        always = [
-            name
-            for body, head, outer in self.demands.implications.on(TRUE)
-            if len(head) == 1 and outer <= {-self.subject}
-            for name in head
-        ]
+        universals = theory.form.universals_above(self.axiom.role)
+        always = [theory.number(a.filler) for a in universals if a.subject in (TOP, self.axiom.subject)]
         certain = theory.anywhere.necessary([self.filler, *always]) or set()
         if found := sorted(certain & theory.nominals) or sorted(certain & theory.c_names):
             self.may_be_unnamed = False

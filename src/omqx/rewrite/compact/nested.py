@@ -102,7 +102,7 @@ class DemandSets:
         need, form = self._case.need, self._theory.form
         seen = {*form.queried_roles, *(limit.role.iri for limit in form.limits)}
         seen.update(role.iri for clause in form.edge_clauses for role in clause.roles)
-        unseen = seen.isdisjoint(role.iri for role in need.demands.roles)
+        unseen = seen.isdisjoint(role.iri for role in need.roles)
         return unseen and self.are_simple and len(self.free) <= _FEW_DEMANDS and not need.blind_if_named
 
     def ask(self, sets: dict[Literals, list[Literals]], shared: bool) -> None:

@@ -83,7 +83,7 @@ def _has(values_: Range, cell: values.Cell) -> bool:
 
 
 def _ranges_in_rules(need: Need) -> Iterator[Range]:
-    iris = {role.iri for role in need.demands.roles}
+    iris = {role.iri for role in need.roles}
     for rule in need.theory.form.rules:
         if any(isinstance(atom, Edge) and atom.role in iris for atom in rule.body):
             yield from (
@@ -93,7 +93,7 @@ def _ranges_in_rules(need: Need) -> Iterator[Range]:
 
 def _is_compared(need: Need) -> bool:
     """Whether it can matter that the witness is the same value as one of another axiom or owner."""
-    form, iris = need.theory.form, {role.iri for role in need.demands.roles}
+    form, iris = need.theory.form, {role.iri for role in need.roles}
     for clause in form.edge_clauses:
         disjoint = not (clause.then_roles or clause.then_near)
         if disjoint and any(role.iri in iris and not isinstance(role.iri, Own) for role in clause.roles):
