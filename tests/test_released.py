@@ -112,3 +112,14 @@ def test_the_rule_ir_and_the_game():
     rule = omqx.ir.Rule((omqx.ir.Atom(omqx.ir.ANSWER, (x,)),), (omqx.ir.Atom("p", (x,)),))
     assert [atom.predicate for atom in rule.atoms] == ["answer", "p"]
     assert set(omqx.game.__all__) >= {"Fringe", "Game", "Interpretation", "Mark", "Move"}
+
+
+@pytest.mark.parametrize("name", ["o.ttl", "o.omq"])
+@pytest.mark.parametrize("query", ["q(?x) :- B(?x)", "SELECT ?x WHERE { ?x a :B } ORDER BY ?x"])
+def test_a_translation_can_be_sent_to_another_process(write, name, query):
+    turtle = "@prefix : <http://e/> . :A <http://www.w3.org/2000/01/rdf-schema#subClassOf> :B ."
+    ontology = write(name, turtle if name == "o.ttl" else "prefix : <http://e/>\nA ⊑ B")
+    translation = omqx.translate(ontology, query=query, data=write("1.omq", "A(a)"))
+    copy = pickle.loads(pickle.dumps(translation))
+    assert copy.program == translation.program
+    assert copy.answer(write("2.omq", "A(b)")).answers == [("http://e/b",)]

@@ -48,7 +48,7 @@ __all__ = ["Options", "Task", "Texts", "instance_queries", "working"]
 
 
 class Task:
-    """Loaded inputs, and the reasoner that the options choose. Several threads may ask one task.
+    """Loaded inputs, and the reasoner that the options choose.
 
     With `locate`, facts keep their positions. Without `every_fact`, the engine may read data straight
     into its store, and `inputs.facts` lacks it. With `earlier`, only the data is read anew.

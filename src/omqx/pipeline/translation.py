@@ -30,8 +30,10 @@ class Translation:
     """`program` is the text for the target. `complete` and `warnings` are as in `Result`."""
 
     def __init__(self, task: Task) -> None:
-        self._task = task
         question = task.only_question()
+        # No store and no plan is kept, so that a translation can be pickled for the workers of a pool.
+        self._options, self._emitter = task.options, task.reasoner.emitter
+        self._inputs = replace(task.inputs, queries=(question,) if isinstance(question, Query) else ())
         query, operators = (question, []) if isinstance(question, Query) else question.pattern()
         left_out = [f"Left out: {', '.join(operators)}."]
         if operators and task.options.strict:
@@ -66,13 +68,13 @@ class Translation:
 
     @cached_property
     def _lowered(self) -> Program:
-        return self._task.reasoner.emitter.lowered(replace(self._rewriting.program, header=self._header))
+        return self._emitter.lowered(replace(self._rewriting.program, header=self._header))
 
     @cached_property
     def program(self) -> str:
         progress.report("writing the program")
         with working():
-            emitter = self._task.reasoner.emitter
+            emitter = self._emitter
             facts = emitter.facts(*self._data)
             return emitter.with_facts(emitter.program(self._lowered), facts)
 
@@ -107,9 +109,8 @@ class Translation:
         It translates again only if the data changes the axioms, the closed predicates or the query: by
         having its own, or by giving an individual of theirs another name.
         """
-        before = self._task
         options = replace(
-            before.options,
+            self._options,
             solver=solver,
             timeout=timeout,
             engine=engine,
@@ -118,10 +119,10 @@ class Translation:
         )
         if data is not None:
             options = replace(options, data=data)
-        with working(), Task(options, every_fact=False, earlier=before.inputs) as task:
+        with working(), Task(options, every_fact=False, earlier=self._inputs) as task:
             question = task.only_question()
             unchanged = isinstance(question, Query) and task.problem(question) == self._problem
-            unchanged &= task.inputs.data.ontology is before.inputs.data.ontology
+            unchanged &= task.inputs.data.ontology is self._inputs.data.ontology
             return task.answer(question, translated=self._rewriting if unchanged else None)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -95,9 +94,12 @@ class Inputs:
         inputs = replace(
             self, data=FileSet(sources, options, self.ontology), options=options
         )._with_closures()
-        with suppress(InputError):
+        try:
             return replace(inputs, queries=inputs._resolved_queries(self.ontology) or self.queries)
-        return inputs
+        except InputError:
+            if self.queries:
+                return inputs
+            raise
 
     def _with_closures(self) -> Inputs:
         by_option: Closures = dict.fromkeys(self.closed_by_option)
