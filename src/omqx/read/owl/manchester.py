@@ -239,6 +239,8 @@ class _Reader:
     def restriction(self) -> Node:
         tokens, predicate = self.tokens, self.property()
         word = tokens.expect(*_RESTRICTIONS).text
+        if word == "some" and "Self" not in self.own and tokens.accept("Self"):  # As Protégé 4 writes it.
+            word = "Self"
         arguments: list[Argument] = [predicate]
         if word in _COUNTS:
             count = tokens.expect_kind("number", "a cardinality")
@@ -279,7 +281,7 @@ class _Reader:
 
     def value(self) -> Argument:
         token = self.tokens.peek()
-        if token.kind == "number" and token.text[-1] in "fF":
+        if (token.kind == "number" and token.text[-1] in "fF") or token.text in ("INFf", "-INFf", "NaNf"):
             return Literal(self.tokens.next().text[:-1], XSD + "float")
         return (
             self.tokens.literal(self.name, lambda text: re.sub(r'\\(["\\])', r"\1", text[1:-1]))
