@@ -7,6 +7,7 @@ import io
 import sqlite3
 import zipfile
 from contextlib import closing
+from decimal import Decimal
 
 import duckdb
 import openpyxl
@@ -256,6 +257,18 @@ def test_the_parts_of_a_parquet_data_set_are_called_by_their_folder(answer, fold
     (part := folder / "Staff.parquet/worksIn=w").mkdir(parents=True)
     as_parquet(part, {"part-00000-1f": [("id",), ("a",)]})
     assert answer(folder, "q(?x, ?y) :- worksIn(?x, ?y), Staff(?x)") == ["a w"]
+
+
+def test_types_of_a_database_are_spelled_as_those_of_a_data_frame(write, folder):
+    moment = datetime.datetime(2020, 1, 2, 3, 4, tzinfo=datetime.UTC)
+    for value in (moment, moment.replace(tzinfo=None), moment.time(), Decimal("1.50"), b"text", 1e-7, 1e20):
+        table = pyarrow.table({"id": ["a"], "v": [value]})
+        pyarrow.parquet.write_table(table, folder / "v.parquet")
+        first, second = (
+            omqx.answer(write("o.omq", "data v"), data=data, query="q(?y) :- v(?x, ?y)").answers
+            for data in (folder, {"v": table})
+        )
+        assert first == second != []
 
 
 def test_rows_need_no_header(answer):

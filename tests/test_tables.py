@@ -322,6 +322,11 @@ def test_names_in_cells(read):
     assert read("worksIn", table, "q(?y) :- worksIn('Anna Müller', ?y)") == ["w2"]
 
 
+def test_a_remark_among_numbered_rows_gets_a_warning(read):
+    read("Doctor", {"Doctor.csv": "id,hours\nd1,1\nd2,2\nChecked by Jo,\n"})
+    assert ":4: 'Checked by Jo' in column 'id' is taken as a name, though" in read.warnings
+
+
 def test_versions_and_countries_are_no_floats_or_nulls(read):
     assert read("Doctor", {"Doctor.csv": "id\n2.0\n", "Nurse.csv": "id\n2.0\n2.1\n"}) == ["2.0"]
     assert read("worksIn", {"worksIn.csv": "id,ward\nann,NA\nbo,ZA\n"}) == ["ann NA", "bo ZA"]

@@ -5,6 +5,12 @@
 Every source gives a `Sheet` of text. Its `Layout`, which says where the data starts and what each column
 holds, is decided from the first rows alone. What a cell means then depends only on its text and its column,
 so that an engine can read most cells without Python. This module is cheap to import; the rest is not.
+
+    tables                               all the steps, in order
+    text, workbook, databases, frames    a source to sheets
+    planner                              a sheet to its layout, by header, topic, columns, titles, mapping
+    cells, literals, ranges, spellings   a cell to its meaning
+    rows, lookalikes                     rows to facts and warnings
 """
 
 from __future__ import annotations

@@ -35,6 +35,7 @@ _NOT_VALUES = {
         "is a formula with no result", "open the workbook in a spreadsheet program, and save it"
     ),
 }
+_NUMBERED = re.compile(r"[^\s0-9]*[0-9]\S*")
 _SHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|NV|[A-Z/0_]{3,12}!)|Err:5\d\d|#{3,}")
 
 
@@ -123,6 +124,8 @@ class NameCells(Cells):
             individuals.keys.update(cell for cell in sample if cell not in NULLS | _SIGNS)
             self.doubtful -= {"NA"} if self._has_codes else set()
         self._is_key = is_key
+        numbered = sum(map(bool, map(_NUMBERED.fullmatch, sample))) if is_key else 0
+        self._is_numbered = numbered >= max(2, 0.6 * len(sample))
         self._stated = bool(nulls)
         if any(map(re.compile(r"[0-9]+[.,](?!0$)[0-9]+").fullmatch, sample)):
             individuals.versions.update(sample)
@@ -196,6 +199,8 @@ class NameCells(Cells):
                 if is_label
                 else "is taken as the known name with _ for each space, as are the like of it there"
             )
+        if self._is_numbered and " " in text and text[0] != "'" and not self.is_individual(text):
+            return "is taken as a name, though it is unlike the others; remove the row if it is a remark"
         return super().remark(cell, meaning)
 
 

@@ -16,6 +16,8 @@ from omqx.runtime.deadline import Deadline
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+Columns = list[tuple[str, str]]
+
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
@@ -62,14 +64,32 @@ def duckdb_sheets(path: Path, file: str, stack: ExitStack, deadline: Deadline) -
     for schema, name in tables:
         place = f"{file}[{name if schema == 'main' else f'{schema}.{name}'}]"
         cursor = stack.enter_context(database.cursor())
-        yield _selected(cursor, f"given.{_quoted(schema)}.{_quoted(name)}", place, DUCKDB, name, deadline)
+        with _reporting(duckdb.Error, place, deadline):
+            # A view may give its rows in another order each time, so the scan stays open.
+            columns = _select(cursor, f"given.{_quoted(schema)}.{_quoted(name)}")
+            head = cursor.fetchmany(SAMPLE - 1)
+
+        def more(cursor: DuckDBPyConnection = cursor, place: str = place) -> Sequence[Row]:
+            with _reporting(duckdb.Error, place, deadline):
+                return cursor.fetchall()
+
+        yield _typed(place, DUCKDB, name, columns, head, more)
 
 
 def parquet_sheets(path: Path, file: str, stack: ExitStack, deadline: Deadline) -> Iterator[Sheet]:
+    """A data set may have thousands of parts, so no scan stays open. Rows always come in one order."""
     import duckdb
 
-    database = stack.enter_context(duckdb.connect(config=_OFFLINE))
-    yield _selected(database, parquet_sql(path), file, PARQUET, "", deadline)
+    def read(which: str) -> tuple[Columns, Sequence[Row]]:
+        with (
+            _reporting(duckdb.Error, file, deadline),
+            duckdb.connect(config=_OFFLINE | {"threads": 1}) as database,
+        ):
+            return _select(database, parquet_sql(path), which), database.fetchall()
+
+    columns, head = read(f"LIMIT {SAMPLE - 1}")
+    is_whole = len(head) < SAMPLE - 1
+    yield _typed(file, PARQUET, "", columns, head, lambda: () if is_whole else read(f"OFFSET {len(head)}")[1])
 
 
 def parquet_sql(path: Path) -> str:
@@ -99,22 +119,23 @@ def _is_fraction(kind: str) -> bool:
     return kind.startswith(("FLOAT", "DOUBLE", "DECIMAL"))
 
 
-def _selected(
-    cursor: DuckDBPyConnection, table: str, place: str, syntax: str, name: str, deadline: Deadline
+def _select(cursor: DuckDBPyConnection, table: str, which: str = "") -> Columns:
+    """Starts to fetch the rows as text, and gives the title and the type of each column."""
+    columns = [(row[0], row[1]) for row in cursor.execute(f"DESCRIBE SELECT * FROM {table}").fetchall()]
+    if any("TIME ZONE" in kind for _, kind in columns):
+        cursor.execute("SET TimeZone = 'UTC'")
+    cursor.execute(f"SELECT {', '.join(text_sql(*column) for column in columns)} FROM {table} {which}")
+    return columns
+
+
+def _typed(
+    place: str,
+    syntax: str,
+    name: str,
+    columns: Columns,
+    head: Sequence[Row],
+    more: Callable[[], Sequence[Row]],
 ) -> Sheet:
-    import duckdb
-
-    with _reporting(duckdb.Error, place, deadline):
-        columns = [row[:2] for row in cursor.execute(f"DESCRIBE SELECT * FROM {table}").fetchall()]
-        if any("TIME ZONE" in kind for _, kind in columns):
-            cursor.execute("SET TimeZone = 'UTC'")
-        cursor.execute(f"SELECT {', '.join(text_sql(*column) for column in columns)} FROM {table}")
-        head = cursor.fetchmany(SAMPLE - 1)
-
-    def more() -> Sequence[Row]:
-        with _reporting(duckdb.Error, place, deadline):
-            return cursor.fetchall()
-
     fractions = frozenset(index for index, (_, kind) in enumerate(columns) if _is_fraction(kind))
     return _sheet(place, syntax, name, [title for title, _ in columns], head, more, fractions)
 

@@ -101,7 +101,7 @@ class Rows:
         for column in self._layout.columns:
             if column.kind == NOTE:
                 pairs = zip(keys, self._meanings(column, report=False), strict=True)
-                found.annotations.setdefault(column.predicate, []).extend(pair for pair in pairs if all(pair))
+                _annotate(found, column.predicate, (pair for pair in pairs if all(pair)))
         return found
 
     def _meanings(self, column: Column, report: bool = True) -> list[Any]:
@@ -214,9 +214,13 @@ class Rows:
             pairs = [pair for pair in pairs if None not in pair]
         if column.kind == NOTE:
             document.signature.annotation_properties.add(iri)
-            document.annotations.setdefault(iri, []).extend(pairs)
+            _annotate(document, iri, pairs)
             return
         signature = document.signature
         (signature.roles if column.kind == ROLE else signature.data_properties).add(iri)
         if pairs:
             (document.facts.roles if column.kind == ROLE else document.facts.values)[iri] += pairs
+
+
+def _annotate(document: Document, iri: str, pairs: Iterable[tuple[str, Any]]) -> None:
+    document.annotations[iri] = [*document.annotations.get(iri, ()), *pairs]
