@@ -148,3 +148,11 @@ def test_a_graph_is_written_as_n_triples(cli, write):
     assert len(triples) == 2
     assert pyoxigraph.Literal('x"\n\\', language="en") in [triple.object for triple in triples]
     assert cli("answer", path, "-q", "ASK { ?x :p ?v }", "--format", "ntriples").code == 2
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_a_frame_rounds_no_whole_number(write, library):
+    path = write("o.omq", f"A(a), A(b), n(a, {2**62 + 1}), m(a, {2**70})")
+    query = "SELECT ?n ?m WHERE { ?x a :A OPTIONAL { ?x :n ?n ; :m ?m } } ORDER BY ?x"
+    frame = getattr(omqx.answer(path, query=query), f"to_{library}")()
+    assert (int(frame["n"][0]), frame["m"][0]) == (2**62 + 1, str(2**70))
