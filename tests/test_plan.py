@@ -4,6 +4,7 @@ import os
 import random
 from collections import Counter
 from dataclasses import replace
+from itertools import count, islice
 
 import clingo
 
@@ -174,13 +175,19 @@ def test_random_programs_in_memory():
     shortcuts = Shortcuts.lowered()
     outcomes = Counter(check(seed, MemoryStore, shortcuts) for seed in range(CASES))
     assert min(outcomes["inconsistent"], outcomes["answers"], outcomes["none"]) > CASES / 10
-    assert set(shortcuts.taken) == set(NAMES)
+    assert set(shortcuts.taken) == set(NAMES) - {"fetched"}
 
 
 def test_random_programs_on_duckdb():
-    database = DuckDatabase()
-    for seed in range(CASES // 10):
-        check(seed, lambda tables, s: SqlStore(Columns.of(database, tables), s), Shortcuts.lowered())
+    database, shortcuts = DuckDatabase(), Shortcuts.lowered()
+
+    def needs_stand_ins(seed):
+        check(seed, MemoryStore, probe := Shortcuts.lowered())
+        return probe.taken["stand-ins"]
+
+    for seed in (*range(CASES // 20), *islice(filter(needs_stand_ins, count()), CASES // 100)):
+        check(seed, lambda tables, s: SqlStore(Columns.of(database, tables), s), shortcuts)
+    assert {"fetched", "deep-recursion", "stand-ins", "components"} <= set(shortcuts.taken)
     database.close()
 
 

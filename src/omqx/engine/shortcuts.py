@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 NAMES = {
     "plan": "sure rules were evaluated outside the solver",
+    "fetched": "few facts for many rules left the database",
     "merged": "equivalent predicates were kept once",
     "split-body": "a long body was joined in steps",
     "split-at-candidate": "what a rule asks of a candidate became a predicate",
@@ -14,6 +15,7 @@ NAMES = {
     "transitive": "a transitive predicate was closed from its single steps",
     "equivalence": "a symmetric, transitive predicate was closed class by class",
     "deep-recursion": "many rounds of a recursion ran as one",
+    "greedy-model": "a model was found without grounding",
     "struck": "sure facts ruled candidates out",
     "forced": "a parent had just enough candidates left",
     "sampled": "parents chose among a sample of their candidates",
@@ -33,6 +35,8 @@ class Shortcuts:
 
     # Facts from which MemoryStore uses the plan, and not the solver alone.
     many_facts: int = 2000
+    # Facts for each rule up to which they are taken out of DuckDB.
+    rows_for_a_rule: int = 2000
     # Pairs of a parent and a candidate up to which a choice is grounded as it is.
     many_pairs: int = 10_000
     # Candidates up to which a parent is offered all that are left for it.
@@ -54,6 +58,7 @@ class Shortcuts:
     def lowered(cls) -> Shortcuts:
         return cls(
             many_facts=0,
+            rows_for_a_rule=1,
             many_pairs=0,
             few_candidates=1,
             long_body=3,

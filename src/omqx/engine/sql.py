@@ -14,10 +14,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from omqx.engine import plan, selects, whole
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, S, Step, T, join_order, size
 from omqx.engine.columns import Columns
+from omqx.engine.sets import SetAlgebra
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run, Store
 from omqx.ir import Term
 from omqx.model.terms import Constant, Literal
+from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from numpy import int64
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
 
 # On DuckDB, a query over more rows than this gets a statement of its own, and so true statistics.
 _ALONE = 100_000
+# More rules than this justify no more rows in Python.
+_RULES = 200
 _QUERIES_IN_A_STATEMENT = 100
 
 
@@ -49,7 +53,36 @@ class SqlStore(Store):
         with self._lock, self._columns.until(run.deadline):
             if (program := plan.prepared(run, self.sizes, self._shortcuts)) is None:
                 return whole.answers(run, self)
-            return plan.answers(program, run, SqlAlgebra(self._columns, self._unused), self._shortcuts)
+            database = SqlAlgebra(self._columns, self._unused)
+            rows = sum(self.sizes.get(predicate, 0) for predicate in program.predicates)
+            if (
+                rows <= min(len(program.rules), _RULES) * self._shortcuts.rows_for_a_rule
+                and database.embedded
+            ):
+                self._shortcuts.took("fetched")
+                return plan.answers(program, run, _Fetched(database, run.deadline), self._shortcuts)
+            return plan.answers(program, run, database, self._shortcuts)
+
+
+class _Fetched(SetAlgebra):
+    """Planning a join takes DuckDB as long as Python takes for thousands of rows. So with many rules and few
+    rows, the numbered facts are brought here.
+    """
+
+    def __init__(self, database: SqlAlgebra, deadline: Deadline) -> None:
+        super().__init__({}, deadline)
+        self._database = database
+
+    def encode(self, constants: Sequence[Term]) -> Sequence[Term]:
+        return self._database.encode(constants)
+
+    def stored(self, predicates: Collection[str]) -> Mapping[str, Part]:
+        parts = self._database.stored(predicates)
+        tables = self._database.fetch([Query.of((part,)) for part in parts.values()])
+        return {p: self.load(rows, part.width) for (p, part), rows in zip(parts.items(), tables, strict=True)}
+
+    def decoded(self, relation: Relation) -> Set[tuple[Constant, ...]]:
+        return self._database.decoded((self._database.load(super().decoded(relation), relation[0].width),))
 
 
 class _Table:
@@ -72,7 +105,7 @@ class _Select(NamedTuple):
 class SqlAlgebra(Algebra):
     def __init__(self, columns: Columns, unused: list[str]) -> None:
         self._columns, self._database, self._unused = columns, columns.database, unused
-        self._embedded = self._database.dialect == "duckdb"
+        self.embedded = self._database.dialect == "duckdb"
 
     def encode(self, constants: Sequence[Term]) -> Sequence[Term]:
         return self._columns.ids(constants) if constants else []
@@ -103,7 +136,7 @@ class SqlAlgebra(Algebra):
     def iterate(
         self, seeds: Sequence[Relation], steps: Sequence[Step], known: Sequence[Relation]
     ) -> list[Part]:
-        if not self._embedded or len(steps) > _QUERIES_IN_A_STATEMENT:  # Spark's recursion keeps duplicates.
+        if not self.embedded or len(steps) > _QUERIES_IN_A_STATEMENT:  # Spark's recursion keeps duplicates.
             return [Part(0, 0, None) for _ in seeds]
         widths = [relation[0].width if relation else 0 for relation in known]
         texts = []
@@ -124,13 +157,13 @@ class SqlAlgebra(Algebra):
         for batch in self._batches([[query] for query in queries]):
             widths = {number: len(queries[number].output) for number in batch}
             text = _tagged([_new_rows(Job([queries[n]])) for n in batch], list(widths.values()), batch)
-            for row in sorted(self._database.fetch(text)):  # The order is the same on every run.
+            for row in self._database.fetch(f"{text} ORDER BY ALL"):  # So each run takes the same samples.
                 results[row[0]].append(row[1 : widths[row[0]] + 1])
         return results
 
     def numbered(self, relations: Sequence[Relation]) -> list[Part]:
         widths = [relation[0].width for relation in relations]
-        number = "row_number() OVER ()" if self._embedded else "monotonically_increasing_id() + 1"
+        number = "row_number() OVER ()" if self.embedded else "monotonically_increasing_id() + 1"
         shifted = ", ".join(f"c{index} AS c{index + 1}" for index in range(max(widths) or 1))
         rows = _tagged(list(map(_union, relations)), widths)
         text = f"SELECT tag, {number} AS c0, {shifted} FROM ({rows}) s"
@@ -155,7 +188,7 @@ class SqlAlgebra(Algebra):
         return [results[number] for number in range(len(queries))]
 
     def map(self, function: Callable[[S], T], items: Sequence[S]) -> Iterable[T]:
-        return map(function, items) if self._embedded else self._database.map(function, items)
+        return map(function, items) if self.embedded else self._database.map(function, items)
 
     def decoded(self, relation: Relation) -> Set[tuple[Constant, ...]]:
         answers = self._columns.decoded(_union(relation), relation[0].width, size(relation))
@@ -168,7 +201,7 @@ class SqlAlgebra(Algebra):
         queries = 0
         for number, group in enumerate(groups):
             rows = sum(min((size(scan.relation) for scan in query.body), default=0) for query in group)
-            if self._embedded and rows > _ALONE:
+            if self.embedded and rows > _ALONE:
                 yield [number]
                 continue
             batch.append(number)

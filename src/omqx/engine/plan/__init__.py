@@ -1,7 +1,7 @@
 """How a monotone program is evaluated at scale, wherever its tables are.
 
 1. `prepare` sorts its rules, and `fixpoint` derives what is sure.
-2. `candidates` strikes the candidates that sure facts rule out.
+2. `greedy` tries for a model with no other answer. `candidates` strikes those that sure facts rule out.
 3. `ground` finds what is possible and writes it as clauses, of which `residue` finds the consequences.
 4. Where many parents have many candidates, `bounds` does step 3 on a stronger and a weaker program.
 """
@@ -12,7 +12,7 @@ from collections.abc import Collection
 from itertools import chain
 
 from omqx.engine.algebra import Algebra, Job, Query, Scan, columns
-from omqx.engine.plan import tidy
+from omqx.engine.plan import greedy, tidy
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
 from omqx.engine.plan.prepare import CONTRADICTION, Prepared, prepare
 from omqx.engine.shortcuts import Shortcuts
@@ -48,18 +48,17 @@ def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts)
         Fixpoint(algebra, sure, shortcuts, rules).run("deriving sure facts", until=CONTRADICTION.predicate)
         if sure[CONTRADICTION.predicate]:
             return None
-    if program.choices or program.disjunctions:
+    gap = greedy.more_answers(program, sure, algebra, shortcuts)
+    if (program.choices or program.disjunctions) and gap != ():
         from omqx.engine.plan.bounds import Search
 
-        if not Search(program, sure, run, algebra, shortcuts).settle():
+        if not Search(program, sure, run, algebra, shortcuts).settle(gap):
             return None
     return algebra.decoded(sure[ANSWER]) if sure[ANSWER] else set()
 
 
 def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
-    atoms = [atom for rule in program.rules for atom in rule.atoms] + [c.needs for c in program.choices]
-    used = dict.fromkeys([ANSWER, *(atom.predicate for atom in atoms)])
-    layer = Layer()
+    used, layer = program.predicates, Layer()
     for predicate, part in algebra.stored(used).items():
         layer.add(predicate, part)
     valued = [predicate for predicate in layer.own if predicate.startswith("d_")]

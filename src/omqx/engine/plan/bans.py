@@ -9,7 +9,7 @@ turn a rule around, so they hold in every classical model, where not:p is the co
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
 from omqx.engine.plan import shapes
@@ -35,13 +35,13 @@ def contrary(atom: Atom) -> Atom:
     return Atom(f"not:{atom.predicate}", atom.arguments)
 
 
-def contraries(program: Prepared) -> Iterator[Rule]:
+def contraries(rules: Iterable[Rule], uncertain: Container[str]) -> Iterator[Rule]:
     """Unit propagation on classes. A role would have too many pairs that it does not hold of."""
-    for rule in (*program.open_rules, *program.disjunctions):
+    for rule in rules:
         if rule.count or (failing := _failing_heads(rule)) is None:
             continue
         for atom in rule.body:
-            if atom.predicate in program.uncertain and len(atom.arguments) <= 1:
+            if atom.predicate in uncertain and len(atom.arguments) <= 1:
                 body = (*(other for other in rule.body if other != atom), *failing)
                 if not set(shapes.variables([atom])) <= set(shapes.variables(body)):
                     body = (*body, Atom(CANDIDATE, atom.arguments))

@@ -55,8 +55,9 @@ class Search:
         # Every answer is sure or in the gap, once a model is known.
         self._gap: Relation | None = None
 
-    def settle(self) -> bool:
-        """Whether there is a model."""
+    def settle(self, gap: Relation | None) -> bool:
+        """Whether there is a model. If one is known, `gap` has its answers that are not sure."""
+        self._gap = gap
         try:
             if choices := list(filter(self._is_large, self._program.choices)):
                 self._set_up(choices)
@@ -81,7 +82,7 @@ class Search:
         program, sure, algebra = self._program, self._sure, self._algebra
         options = [Query.of(sure[choice.options.predicate]) for choice in choices]
         sure.add(bans.CANDIDATE, *algebra.derive([Job(options)]))
-        contraries = list(bans.contraries(program))
+        contraries = list(bans.contraries(program.open_rules + program.disjunctions, program.uncertain))
         classes = {
             a.predicate: None for rule in program.open_rules for a in rule.body if len(a.arguments) == 1
         }

@@ -14,6 +14,7 @@ from omqx.ir import Atom, Rule, Term
 from omqx.runtime import progress
 
 _PARTS = 8
+_LAST = 2**30
 _X, _Y, _Z = columns(3)
 
 
@@ -59,6 +60,8 @@ class _Task:
 class Fixpoint:
     """Adds to `layer`, which is closed under the `settled` rules already. What is negated is complete.
 
+    The `last` rules wait until no other can fire, and may negate what still grows.
+
     A transitive predicate p is closed from `steps`: its rows that came from elsewhere and were new then.
     All of p is a path of steps, so p(X,Z) :- steps(X,Y), p(Y,Z) derives what p(X,Y), p(Y,Z) does. If p is
     symmetric too, it is all pairs within each connected class of steps.
@@ -71,6 +74,7 @@ class Fixpoint:
         shortcuts: Shortcuts,
         rules: Sequence[Rule],
         settled: Sequence[Rule] = (),
+        last: Sequence[Rule] = (),
     ) -> None:
         self._algebra, self.layer, self._shortcuts = algebra, layer, shortcuts
         self._readers: defaultdict[str, list[_Task]] = defaultdict(list)
@@ -89,6 +93,8 @@ class Fixpoint:
                     self._watch_steps(rule, new, predicate in symmetric)
                 elif predicate not in self._transitive or not shapes.is_symmetry(rule):
                     self._watch(_Task(rule, self._rank(predicate)), new)
+        for rule in last:
+            self._watch(_Task(rule, _LAST), new=True)
 
     def add(self, predicate: str, part: Part, closed: bool = False) -> None:
         """The rows are new. `closed` ones follow by transitivity."""
@@ -111,7 +117,7 @@ class Fixpoint:
             rank = heappop(self._ranks)
             tasks = list(self._due.pop(rank))
             last, repeats = rank, repeats + 1 if rank == last else 0
-            if repeats >= self._shortcuts.deep_recursion:
+            if repeats >= self._shortcuts.deep_recursion and rank != _LAST:
                 self._leap(tasks)
                 repeats = 0
             self._round(tasks)

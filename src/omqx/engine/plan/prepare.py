@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from omqx.engine.plan import graphs, shapes
-from omqx.ir import Atom, Rule, Term, Var
+from omqx.ir import ANSWER, Atom, Rule, Term, Var
 
 # The head of a constraint. Names with a colon are the plan's own: no program has one.
 CONTRADICTION = Atom("contradiction:")
@@ -65,6 +65,11 @@ class Prepared:
             *self.disjunctions,
             *self.hints,
         ]
+
+    @property
+    def predicates(self) -> dict[str, None]:
+        atoms = [atom for rule in self.rules for atom in rule.atoms] + [c.needs for c in self.choices]
+        return dict.fromkeys([ANSWER, *(atom.predicate for atom in atoms)])
 
     def with_terms(self, change: Callable[[Term], Term]) -> Prepared:
         """Choices have no constants."""

@@ -56,9 +56,8 @@ def inherited(weak: Prepared) -> list[str]:
     """The predicates in which a stand-in gets the facts of its block. It makes its own choices too."""
     read = [atom for rule in (*weak.horn, *weak.disjunctions, *weak.hints) for atom in rule.body]
     read += [choice.needs for choice in weak.choices]
-    heads = {choice.head.predicate for choice in weak.choices}
     predicates = dict.fromkeys(atom.predicate for atom in read if atom.arguments)
-    return [p for p in predicates if p not in heads and not p.startswith(REAL)]
+    return [p for p in predicates if not p.startswith(REAL)]
 
 
 def _real(terms: Sequence[Any]) -> tuple[Atom, ...]:
@@ -127,7 +126,7 @@ class StandIns:
         return options
 
     def may_choose(self, parent: Row, choice: str, level: int) -> bool:
-        """Whether it is a stand-in, and did not come from this same choice more often than the level allows."""
+        """Whether it is a stand-in that came from this same choice no more often than the level allows."""
         return any((path := self._path(term)) and path.count(choice) < max(level, 1) for term in parent)
 
     def _path(self, term: object) -> tuple[str, ...]:

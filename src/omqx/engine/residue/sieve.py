@@ -23,7 +23,7 @@ _IDLE_MODELS, _IDLE_PROOFS = 2, 20
 
 
 class Sieved(NamedTuple):
-    """`has_model` is None if that is not known. The asked atoms that are neither `certain` nor `open` fail."""
+    """`has_model` is None if unknown. An asked atom that is neither `certain` nor `open` is refuted."""
 
     has_model: bool | None
     certain: Flags
