@@ -153,7 +153,7 @@ class Game:
         self._load()
         made = {-name if name in parent else name for name in need.demands.interface}
         # Each assumption, and the literals of the parent or of the core that would lift it.
-        lifts: dict[int, Literals] = {self._literal(need.filler): frozenset()}
+        lifts: dict[int, Literals] = dict.fromkeys(given := list(map(self._literal, need.given)), frozenset())
         lifts |= {
             self._literal(-name): frozenset({name})
             for name in (self._blind, *theory.globals - self._core.globals)
@@ -164,7 +164,7 @@ class Game:
         if solver.solve([*lifts, *closed]):
             names = self._names
             return frozenset(names[variable] for variable in solver.true_variables() if variable in names)
-        reasons = solver.minimal_core(fixed=[self._literal(need.filler)])
+        reasons = solver.minimal_core(fixed=given)
         known = set(need.cases.values())
         cases = [need.case_for(closed[literal]) for literal in reasons if literal in closed]
         for case in dict.fromkeys(case for case in cases if case not in known):
@@ -226,7 +226,7 @@ class Game:
         if need.values is None:
             made = frozenset(-name if name in parent else name for name in need.demands.interface)
             demands = [demand for demand in need.demands.implications if demand.outer <= made]
-            demands.append(Implication(frozenset({TRUE}), frozenset({need.filler})))
+            demands += need.start
             sources = {self._theory.number(source) for source in case.sources}
             broken: set[int] = set()
             for element, its in self._core.types.items():

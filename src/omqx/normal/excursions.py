@@ -107,7 +107,9 @@ def add_excursions(role: Role, chains: Chains, edges: Edges, into: Extension) ->
                 into.add_clause([into.loop(up)], [names[p, q]], origin)
             else:
                 far, roles = (names[inner],) if inner else (), tuple(dict.fromkeys((down, up.inverted())))
-                into.edge_clauses[EdgeClause((), roles, far, (), (names[p, q],), origin, False)] = None
+                into.edge_clauses[EdgeClause((), roles, far, (), (names[p, q],), origin, downwards=True)] = (
+                    None
+                )
     for (p, q), (r, s) in product(loops, loops):
         if q == r:
             into.add_clause([names[p, q], names[r, s]], [names[p, s]], origin)

@@ -38,13 +38,17 @@ class Clause:
 
 @dataclass(frozen=True, slots=True)
 class Exists:
-    """(N2) subject ⊑ ∃role.filler, or ≥count of them. Either side may be a nominal or ⊤; neither is ⊥."""
+    """(N2) subject ⊑ ∃role.filler, or ≥count of them. Either side may be a nominal or ⊤; neither is ⊥.
+
+    `mark` is another name for the filler, which only the witnesses of this axiom are given.
+    """
 
     subject: Basic
     role: Role
     filler: Basic
     origin: Origin = field(compare=False)
     count: int = 1
+    mark: Aux | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +100,7 @@ class EdgeClause:
     """If x is in all of `near`, y in all of `far`, and (x, y) has all `roles`, then (x, y) has one of
     `then_roles`, or x is in one of `then_near`.
 
-    Without `on_individuals`, other rules make it needless between individuals.
+    With `downwards`, it is needed only where y is a witness of x and one of them is unnamed.
     """
 
     near: tuple[Basic, ...]
@@ -105,7 +109,7 @@ class EdgeClause:
     then_roles: tuple[Role, ...]
     then_near: tuple[Basic, ...]
     origin: Origin = field(compare=False)
-    on_individuals: bool = True
+    downwards: bool = False
 
 
 class BlindSpot(NamedTuple):

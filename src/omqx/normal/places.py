@@ -102,35 +102,42 @@ class _Places:
                 gap = gap_at(f"counting past {limits.PLACES} against an existential axiom", limit.origin)
                 into.blind_spots.append(BlindSpot(frozenset({axiom.role}), False, gap))
                 counting.remove(limit)
-        roles = [axiom.role]
+        if not counting and axiom.count == 1:
+            return
+        del into.existentials[axiom]
+        witnesses = [axiom]
         # Values and nominals are cases of one witness, so they must be told apart even without a limit.
         if 1 < axiom.count <= limits.PLACES and (counting or is_data(axiom.role) or self._has_nominals):
-            del into.existentials[axiom]
             roles = [into.fresh_role("witness", axiom.role) for _ in range(axiom.count)]
+            witnesses = [replace(axiom, role=role, count=1) for role in roles]
             for role in roles:
                 into.inclusions[Inclusion(role, axiom.role, origin)] = None
-                into.existentials[replace(axiom, role=role, count=1)] = None
             for pair in combinations(roles, 2):
                 into.edge_clauses[EdgeClause((), pair, (), (), (), origin)] = None
-        for limit in counting:
-            for role in roles:
-                self._link(axiom, role, limit)
+        for witness in witnesses:
+            if not all(
+                lim.most == 1 and self._always_counts(lim, axiom.role, axiom.filler) for lim in counting
+            ):
+                witness = replace(witness, mark=into.fresh(f"a witness in {shown(axiom.filler)}"))
+            into.existentials[witness] = None
+            for limit in counting:
+                self._link(witness, limit, self._always_counts(limit, axiom.role, axiom.filler))
 
-    def _link(self, axiom: Exists, role: Role, limit: Limit) -> None:
-        into, subject, filler = self.into, axiom.subject, axiom.filler
+    def _link(self, axiom: Exists, limit: Limit, always_counted: bool) -> None:
+        into, subject, role, filler = self.into, axiom.subject, axiom.role, axiom.filler
         origin = replace(limit.origin, text=f"{limit.origin.text}: with the witness of {axiom.origin.text}")
-        meaning = f"counts a witness of ∃{SHORT.path(role)}.{shown(filler)}"
+        meaning = f"shares ∃{SHORT.path(role)}.{shown(filler)}"
         via: Basic
         if limit.most > 1:
             for place in self._places_of(limit, subject):
                 via = into.fresh(meaning)
-                self._clause([subject], [role, place], [filler], origin, then_near=via, named=False)
+                self._clause([subject], [role, place], [axiom.mark or filler], origin, via, downwards=True)
                 self._passes_on(via, place, TOP, role, filler, origin)
             return
-        if not self._always_counts(limit, axiom.role, filler):
+        if not always_counted:
             via = into.fresh(meaning)
-            near, far = [subject, limit.subject], [filler, limit.filler]
-            self._clause(near, [role, limit.role], far, origin, via, limit.otherwise, named=False)
+            near, far = [subject, limit.subject], [axiom.mark or filler, limit.filler]
+            self._clause(near, [role, limit.role], far, origin, via, limit.otherwise, downwards=True)
         elif limit.subject == TOP and limit.otherwise == BOTTOM:
             via = subject
         else:
@@ -181,11 +188,11 @@ class _Places:
         origin: Origin,
         then_near: Basic,
         otherwise: Basic = BOTTOM,
-        named: bool = True,
+        downwards: bool = False,
     ) -> None:
         distinct, heads = tuple(dict.fromkeys(roles)), _parts(then_near, otherwise)
         self.into.edge_clauses[
-            EdgeClause(_parts(*near), distinct, _parts(*far), (), heads, origin, named)
+            EdgeClause(_parts(*near), distinct, _parts(*far), (), heads, origin, downwards)
         ] = None
 
     def note_blind_spots(self, limit: Limit) -> None:

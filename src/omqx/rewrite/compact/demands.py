@@ -49,7 +49,8 @@ class DemandFinder:
         self._clauses: defaultdict[Role, list[tuple[EdgeClause, bool]]] = defaultdict(list)
         for clause in form.edge_clauses:
             self._clauses[clause.roles[0]].append((clause, True))
-            self._clauses[clause.roles[0].inverted()].append((clause, False))
+            if not clause.downwards:
+                self._clauses[clause.roles[0].inverted()].append((clause, False))
         self.along = cache(self._along)
         self.roles = cache(self._roles)
         self._parts = cache(self._parts_on)

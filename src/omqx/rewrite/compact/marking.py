@@ -127,10 +127,10 @@ class Marking:
                     )
 
         inner = theory.unnamed if need.values is None else need.values
-        names, problem = inner.possible([need.filler], more=open_demands)
+        names, problem = inner.possible(need.given, more=open_demands)
         if need.values is None:
             context.names = names
-            problem.append(Implication(_ALWAYS, frozenset({need.filler})))
+        problem += need.start
         for name in sorted(names & theory.c_names):
             problem.append(Implication(frozenset({name}), _NONE, frozenset({need.case_for(name).name})))
         meter.spend(len(problem) + len(parent))
@@ -169,11 +169,10 @@ class Marking:
         def known(name: int) -> int | bool:
             if isinstance(witness, Nominal):
                 return name == TRUE or of_nominal(theory, witness, name)
-            return name in inside
+            return name in inside or name in need.given
 
         problem = []
-        filler = [] if isinstance(witness, Literal) else [Implication(_ALWAYS, frozenset({need.filler}))]
-        for body, head, outer in [*filler, *need.demands.implications]:
+        for body, head, outer in [*need.start, *need.demands.implications]:
             roles = {name for name in body | head if isinstance(theory.number.things[name], HasRole)}
             conditions, options = ([known(name) for name in sorted(side - roles)] for side in (body, head))
             if not any(value is False for value in conditions) and not any(

@@ -19,7 +19,7 @@ from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import TOP, Name, Nominal, Role
 from omqx.model.terms import Literal
 from omqx.normal.form import Edge, Exists, Gap, Member, edge
-from omqx.normal.propositional import TRUE, Implications
+from omqx.normal.propositional import TRUE, Implication, Implications
 from omqx.normal.symbols import is_data
 from omqx.rewrite.compact.demands import Demands
 from omqx.rewrite.compact.theory import Theory
@@ -63,6 +63,8 @@ class Need:
         self.theory = theory
         self.axiom = axiom
         self.subject, self.filler = theory.number(axiom.subject), theory.number(axiom.filler)
+        # What the witness starts with.
+        self.given = [self.filler, *([theory.number(axiom.mark)] if axiom.mark else [])]
         self.stem = stem
         self.cases: dict[int, Case] = {}
         self.may_be_unnamed = True
@@ -73,6 +75,10 @@ class Need:
     @property
     def demands(self) -> Demands:
         return self.theory.demands.along(self.axiom.role)
+
+    @property
+    def start(self) -> list[Implication]:
+        return [Implication(frozenset({TRUE}), frozenset({name})) for name in self.given]
 
     @property
     def roles(self) -> Collection[Role]:

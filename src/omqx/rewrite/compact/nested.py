@@ -76,8 +76,7 @@ def witness_of(met: Atom) -> Atom:
 
 
 def _inner(case: Case, made: Literals) -> list[Implication]:
-    filler = Implication(frozenset({TRUE}), frozenset({case.need.filler}))
-    return [filler, *(demand for demand in case.need.demands.implications if demand.outer <= made)]
+    return [*case.need.start, *(demand for demand in case.need.demands.implications if demand.outer <= made)]
 
 
 class DemandSets:

@@ -97,7 +97,7 @@ class Theory:
         for limit in form.limits:
             yield from writer.limit(limit)
         for edge_clause in form.edge_clauses:
-            if edge_clause.on_individuals:
+            if not edge_clause.downwards:
                 yield from writer.edge_clause(edge_clause)
         for literals, origin in self._simplified():
             yield from self.rule(literals, origin)
