@@ -63,7 +63,7 @@ class Game:
         self._theory = theory = compiled.theory
         self._meter = meter
         self._blind = theory.number(BLIND)
-        self._solver = Sat(Meter(meter.deadline), least=True)
+        self._solver = Sat(Meter(meter.deadline))
         self._names: dict[int, int] = {}  # The local name of each variable of the solver.
         self._selectors: dict[object, dict[Literals, int]] = {}
         self._loaded = 0
@@ -161,6 +161,7 @@ class Game:
         lifts |= {self._literal(name): frozenset({-name}) for name in self._core.globals}
         lifts |= {selector: outer for outer, selector in self._demands(need).items() if outer <= made}
         closed = {self._literal(-name): name for name in sorted(theory.c_names)}
+        solver.prefer_least()
         if solver.solve([*lifts, *closed]):
             names = self._names
             return frozenset(names[variable] for variable in solver.true_variables() if variable in names)

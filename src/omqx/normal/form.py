@@ -240,6 +240,7 @@ class NormalForm:
         found += [concept for axiom in restrictions for concept in (axiom.subject, axiom.filler)]
         found += [concept for a in self.limits for concept in (a.subject, a.filler, a.otherwise)]
         found += [concept for a in self.edge_clauses for concept in a.near + a.far + a.then_near]
+        found += [axiom.mark for axiom in self.existentials if axiom.mark]
         found += [flag.concept for flag in self.flags]
         return tuple(concept for concept in dict.fromkeys(found) if isinstance(concept, Atomic))
 

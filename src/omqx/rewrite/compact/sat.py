@@ -8,7 +8,6 @@ maximal set, and no parent that asks for less is proposed again.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
 
 import pysolvers
 from pysat.solvers import Minisat22
@@ -22,20 +21,16 @@ Literals = frozenset[int]
 class Sat:
     """A SAT solver that numbers its own variables, so that its models are only as long as its problem."""
 
-    def __init__(self, meter: Meter, least: bool = False) -> None:
-        """With `least`, it always tries false first."""
-        self._least = least
+    def __init__(self, meter: Meter) -> None:
         self._solver = Minisat22()
         self._meter = meter
-        self._numbers = count(1)
+        self._false: list[int] = []
         self._variables: dict[int, int] = {}
         self.add([self.literal(TRUE)])
 
     def fresh(self) -> int:
-        variable = next(self._numbers)
-        if self._least:
-            self._solver.set_phases([-variable])
-        return variable
+        self._false.append(-len(self._false) - 1)
+        return len(self._false)
 
     def literal(self, literal: int) -> int:
         """The solver's literal for one of the theory."""
@@ -49,6 +44,10 @@ class Sat:
 
     def prefer(self, literals: list[int]) -> None:
         self._solver.set_phases(literals)
+
+    def prefer_least(self) -> None:
+        """The solver remembers its last model, so this is needed before each search."""
+        self.prefer(self._false)
 
     def solve(self, assumptions: list[int]) -> bool:
         while True:

@@ -35,7 +35,8 @@ class Theory:
         self.form = form = writer.form
         self.number = number = Numbering()
         self.demands = DemandFinder(form, number)
-        self.c_names = {number(concept) for concept in form.concepts if form.is_c_concept(concept)}
+        names = {concept: number(concept) for concept in form.concepts}
+        self.c_names = {name for concept, name in names.items() if form.is_c_concept(concept)}
         self.nominals = frozenset(name for name in self.c_names if isinstance(number.things[name], Nominal))
         self.globals: set[int] = set()
         self.anywhere = Implications()
