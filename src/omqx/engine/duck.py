@@ -9,6 +9,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import copy_context
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +19,7 @@ import duckdb
 from omqx.engine.database import Database, Row, S, T
 from omqx.engine.selects import quoted
 from omqx.errors import SolverError
-from omqx.runtime import scratch
+from omqx.runtime import progress, scratch
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -26,8 +27,11 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _BATCH = 50_000
+_REPORT_SECONDS = 0.3
 # DuckDB's own limit covers its buffers. The rest is for its other allocations, Python and the solver.
 _SHARE_OF_LIMIT = 0.65
+_LEAST_MEMORY = 10_000_000
+_SILENT = "SET enable_progress_bar = true; SET enable_progress_bar_print = false"
 _FULL = ("No space left", "Disk quota", "File too large", "max_temp_directory_size", "offload data block")
 
 
@@ -53,9 +57,9 @@ class DuckDatabase(Database):
             "temp_directory": str(self.folder / "spill"),
         }
         if memory_limit:
-            settings["memory_limit"] = f"{int(memory_limit * _SHARE_OF_LIMIT)}B"
+            settings["memory_limit"] = f"{max(int(memory_limit * _SHARE_OF_LIMIT), _LEAST_MEMORY)}B"
         self._connection = duckdb.connect(config=settings)
-        self._connection.execute("SET enable_progress_bar = false")
+        self._connection.execute(_SILENT)
         self._lock = threading.RLock()
 
     def execute(self, statement: str, *parameters: object) -> list[Row]:
@@ -97,7 +101,7 @@ class DuckDatabase(Database):
             cursor = self._connection.cursor()
         with cursor:
             with self._watching(cursor):
-                cursor.execute("SET enable_progress_bar = false")
+                cursor.execute(_SILENT)
                 batch = cursor.execute(select).fetchmany(_BATCH)
             while batch:
                 yield batch
@@ -111,6 +115,7 @@ class DuckDatabase(Database):
         with self._lock:
             cursor = self._connection.cursor()
         with cursor:
+            cursor.execute(_SILENT)
             reader, empty = cursor.sql(select).to_arrow_reader(size), True
             for batch in reader:
                 self.deadline.check()
@@ -144,6 +149,25 @@ class DuckDatabase(Database):
         finally:
             self._connection.execute("SET preserve_insertion_order = false")
 
+    @contextmanager
+    def reporting(self, step: str) -> Iterator[None]:
+        """Inside, the progress is DuckDB's estimate of how far its statement is."""
+        finished = threading.Event()
+
+        def report() -> None:
+            while not finished.wait(_REPORT_SECONDS):
+                if (percent := self._connection.query_progress()) >= 0:
+                    progress.report(step, percent, 100)
+
+        progress.report(step)
+        thread = threading.Thread(target=copy_context().run, args=(report,), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            thread.join()
+
     def close(self) -> None:
         try:
             self._connection.close()
@@ -172,17 +196,18 @@ class DuckDatabase(Database):
         try:
             yield
         except RuntimeError as error:
-            # DuckDB wraps what a signal handler raises, such as KeyboardInterrupt.
-            if isinstance(error.__cause__, KeyboardInterrupt | SystemExit):
-                connection.interrupt()
-                raise error.__cause__ from None
-            raise
-        except duckdb.Error as error:
+            if str(error) != "Query interrupted":
+                raise
+            connection.interrupt()  # A signal's handler has raised, and DuckDB gives this in its place.
+            raise error.__cause__ or KeyboardInterrupt from None
+        except (duckdb.Error, MemoryError) as error:
             self.deadline.check()
             if self.is_full(error):
                 raise self.folder_is_full() from None
-            if "Out of Memory Error" in str(error):
-                raise SolverError("DuckDB ran out of memory", hint="raise --memory-limit") from None
+            if isinstance(error, MemoryError) or "Out of Memory Error" in str(error):
+                raise SolverError(
+                    "DuckDB needs more memory than it may use", hint="raise --memory-limit"
+                ) from None
             raise
         finally:
             if timer:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import re
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial, reduce
@@ -23,8 +24,9 @@ if TYPE_CHECKING:
 
     from omqx.engine.duck import DuckDatabase
 
-ROWS_PER_SHIPMENT = 4_000_000
+_ROWS_PER_SHIPMENT = 4_000_000
 _ROWS_TO_BROADCAST = 200_000
+_ROWS_PER_TASK = 1_000_000
 _TASKS_PER_CORE = 4
 
 _SETTINGS = {
@@ -47,8 +49,10 @@ class SparkDatabase(Database):
 
     def __init__(self, master: str | None = None, deadline: Deadline | None = None) -> None:
         super().__init__(deadline)
-        self._resources = ExitStack()
-        self._spark: Any = self._resources.enter_context(session(master, self.deadline))
+        resources = ExitStack()
+        self._spark: Any = resources.enter_context(session(master, self.deadline))
+        self._leave = weakref.finalize(self, resources.close)
+        self._largest = 0
         self._context = self._spark.sparkContext
         self._blocks: dict[str, list[Any]] = {}
         for name, value in _SETTINGS.items():
@@ -62,12 +66,20 @@ class SparkDatabase(Database):
         """Executors may come and go."""
         return int(self._context.defaultParallelism)
 
+    @property
+    def _tasks(self) -> int:
+        return max(self._cores, self._largest // _ROWS_PER_TASK)
+
     def create(self, name: str, select: str) -> int:
         with self._watching():
-            return self._store(name, [self._sql(select).coalesce(self._cores * _TASKS_PER_CORE)])
+            return self._store(name, [self._sql(select).coalesce(self._tasks)])
 
     def _sql(self, select: str) -> Any:
-        self._spark.conf.set("spark.sql.shuffle.partitions", self._cores * _TASKS_PER_CORE)
+        self._spark.conf.set("spark.sql.shuffle.partitions", self._tasks)
+        # Each statement runs once, so compiling it pays only if there are many rows.
+        is_large = self._largest > _ROWS_PER_TASK
+        self._spark.conf.set("spark.sql.codegen.wholeStage", is_large)
+        self._spark.conf.set("spark.sql.codegen.factoryMode", "FALLBACK" if is_large else "NO_CODEGEN")
         return self._spark.sql(select)
 
     def _store(self, name: str, frames: Iterable[Any]) -> int:
@@ -86,7 +98,7 @@ class SparkDatabase(Database):
         table = reduce(lambda first, second: first.union(second), parts)
         (table.hint("broadcast") if size <= _ROWS_TO_BROADCAST else table).createOrReplaceTempView(name)
         self._free(name)
-        self._blocks[name] = blocks
+        self._blocks[name], self._largest = blocks, max(self._largest, size)
         return size
 
     def _free(self, name: str) -> None:
@@ -111,7 +123,7 @@ class SparkDatabase(Database):
         """Makes a table of rows that `local` has. The driver holds only one shipment at a time."""
         progress.report("sending facts to the executors")
         with self._watching():
-            shipments = local.arrow_tables(select, ROWS_PER_SHIPMENT)
+            shipments = local.arrow_tables(select, _ROWS_PER_SHIPMENT)
             self._store(name, map(self._spark.createDataFrame, shipments))
 
     def send(self, name: str, local: DuckDatabase, select: str) -> int:
@@ -144,7 +156,7 @@ class SparkDatabase(Database):
             for name in list(self._blocks):
                 self.drop(name)
         finally:
-            self._resources.close()
+            self._leave()
 
     @contextmanager
     def _watching(self) -> Iterator[None]:

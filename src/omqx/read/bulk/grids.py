@@ -150,7 +150,8 @@ class Parquet:
                 f"WHERE {number} >= {SAMPLE - 1}"
             )
             [(last,)] = database.fetch(f"SELECT count(*) FROM {file}")
-            return TableRows(database, Grid(rows, len(columns), SAMPLE, last), layout).split(document)
+            with database.reporting(f"reading {self._name}"):
+                return TableRows(database, Grid(rows, len(columns), SAMPLE, last), layout).split(document)
         except (duckdb.IOException, duckdb.InvalidInputException) as error:
             cause = str(error).splitlines()[0]
             raise InputError(f"cannot be read: {cause}", Position(self._name)) from None

@@ -49,7 +49,8 @@ def cut_turtle(name: str, head: str, database: DuckDatabase, scope: str) -> Cut:
             prefixes = _convert(file, RdfFormat.TURTLE, path)
         except SyntaxError as error:
             raise _explained(file, syntax_error(error, syntax, name), syntax, path) from None
-        return _cut(name, Triples(database, path, scope), syntax, prefixes)
+        with database.reporting(f"sorting the triples of {name}"):
+            return _cut(name, Triples(database, path, scope), syntax, prefixes)
 
 
 def _convert(file: TextFile, syntax: RdfFormat, path: Path) -> dict[str, str]:

@@ -83,18 +83,18 @@ class TextFile:
 
         DuckDB's own gzip reader would take a file that is cut off for a whole one.
         """
-        progress.report(f"reading {self.name}")
         with open(self.name, "rb") as file:
             is_packed = _is_packed(file)
         if not is_packed:
-            with suppress(NotLines):
+            with suppress(NotLines), self.database.reporting(f"reading {self.name}"):
                 return load(Path(self.name))
         with temporary_file(self.database) as path:
             with self.opened() as text, path.open("w", encoding="utf-8", newline="") as copy:
                 while piece := text.read(_PIECE):
                     copy.write(piece)
                     self.went_on()
-            return load(path)
+            with self.database.reporting(f"sorting the lines of {self.name}"):
+                return load(path)
 
 
 def load_lines(database: DuckDatabase, path: Path, table: str, select: Callable[[str], str]) -> None:
