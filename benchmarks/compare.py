@@ -18,6 +18,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import konclude
+from endpoint import repeated_query
 from measure import Failure, Measurement, run_once, summarised
 from rows import Row, Rows, ready
 
@@ -69,9 +70,7 @@ class Bench:
         command, log = self.command(row, system), self.work / f"{system}.log"
         (self.work / f"{system}.out").unlink(missing_ok=True)
         if row.arguments[0] == "serve":
-            from endpoint import repeated_query
-
-            return self.launcher.submit(repeated_query, command, row.timeout, log).result()
+            return self.launcher.submit(repeated_query, command, row.timeout, log, row.kept).result()
         return self.launcher.submit(run_once, command, self.options.timeout or row.timeout, log).result()
 
     def verdict(self, row: Row, system: str) -> dict[str, object]:

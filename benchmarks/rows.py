@@ -58,6 +58,7 @@ class Row:
     """`arguments` are omqx's, and the release gets the same. `konclude` is its ontology and query.
 
     `answers` is a file with a line for each, or for `explain`, whether the tuple is one.
+    `kept` is whether a server may send a reply that it has kept.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Row:
     konclude: tuple[Path | Made, Path | Made] | None = None
     release: bool = False
     timeout: float = 60
+    kept: bool = True
 
 
 class Rows:
@@ -122,7 +124,9 @@ class Rows:
             )
             yield Row(f"lubm/{query}-functional", arguments, answers, (Target(1.2, "release"),), release=True)
         arguments = ["serve", *published[1:], *self._lubm_query("q09")]
-        yield Row("lubm/q09-endpoint", arguments, self.lubm / "answers/q09.tsv", (Target(0.2, "lubm/q09"),))
+        answers = self.lubm / "answers/q09.tsv"
+        yield Row("endpoint/q09-repeated", arguments, answers, (Target(0.2, "lubm/q09"),))
+        yield Row("endpoint/q09-worked-out-anew", arguments, answers, kept=False)
 
     def workload(self, kind: str, size: int) -> Row:
         folder = self.made(f"{kind}-{size}", lambda path: workloads.write(kind, size, path))
