@@ -12,7 +12,7 @@ from typing import NoReturn
 from omqx.cli import memory, signals
 from omqx.cli.startup import compiled_methods
 from omqx.cli.terminal import say
-from omqx.errors import OmqxError
+from omqx.errors import OmqxError, SolverError
 from omqx.runtime import scratch
 
 INTERRUPTED = signals.exit_code(signal.SIGINT)
@@ -29,7 +29,7 @@ def run(arguments: list[str]) -> int:
     except Exception as error:
         if signals.received:  # A library may have turned the exception into an error of its own.
             return signals.exit_code(signals.received[0])
-        if not memory.is_shortage(error):
+        if isinstance(error, SolverError) or not memory.is_shortage(error):
             return _reported(error)
     # Out here the exception is gone, and with it all that its frames held.
     say(memory.MESSAGE)
@@ -61,7 +61,7 @@ def main() -> NoReturn:
         with compiled_methods():
             code = run(sys.argv[1:])
     except KeyboardInterrupt:
-        code = INTERRUPTED
+        code = signals.exit_code(signals.received[0]) if signals.received else INTERRUPTED
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if code == INTERRUPTED:
         say("interrupted")

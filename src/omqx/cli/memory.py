@@ -26,8 +26,6 @@ def is_shortage(error: BaseException | None) -> bool:
             return True
         if isinstance(error, RuntimeError | ImportError | OSError) and any(s in str(error) for s in _SIGNS):
             return True
-        if type(error).__name__ == "OutOfMemoryException":  # DuckDB's, which is not to be imported here.
-            return True
         if isinstance(error, SystemError) and _is_limited():
             return True
         error = error.__cause__ or error.__context__

@@ -14,6 +14,13 @@ class Deadline:
         self.seconds = seconds
         self._start = time.monotonic()
 
+    def __getstate__(self) -> tuple[float | None, float]:
+        """Another machine has another clock."""
+        return self.seconds, self.elapsed()
+
+    def __setstate__(self, state: tuple[float | None, float]) -> None:
+        self.seconds, self._start = state[0], time.monotonic() - state[1]
+
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 
