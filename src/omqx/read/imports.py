@@ -10,6 +10,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -40,6 +41,7 @@ class Imports:
         self._iris: dict[Path, list[str] | None] = {}
         self._broken: dict[Path, OmqxError] = {}
         self._catalogs: dict[Path, Catalog | None] = {}
+        self._mentions = cache(_mentions)
         self._named_for: dict[Path, str] = {}
         self._folders = sorted({path.parent for path, _ in loaded if path})
 
@@ -114,7 +116,7 @@ class Imports:
             folder = importer.parent if importer else Path().resolve()
             paths = [path for path in sorted(folder.iterdir()) if os.path.isfile(path) and path != importer]
             yield from (path for path in paths if _called_after(iri, path))
-            yield from (path for path in paths if not _called_after(iri, path) and _mentions(path, iri))
+            yield from (path for path in paths if not _called_after(iri, path) and self._mentions(path, iri))
 
     def _iris_of(self, path: Path) -> list[str] | None:
         if path not in self._iris:

@@ -67,9 +67,10 @@ class Evidence:
         return self.headers | self._but_individuals(self.names | BUILT_IN_ANNOTATIONS)
 
     def _but_individuals(self, names: set[str]) -> set[str]:
+        names = set(names)
         for draft in self.drafts:
             for facts in (draft.facts, draft.triples):
-                names = names.difference(facts.declared, facts.individuals, *facts.classes.values())
+                names.difference_update(facts.declared, facts.individuals, *facts.classes.values())
             names -= draft.uses.individuals
         return names
 

@@ -73,16 +73,13 @@ class Sorts:
 
     def _spread_datatypes(self) -> None:
         """What is equated with a datatype, or joined with one by `and` or `or`, is one too."""
-        groups = [
-            f for f in self._evidence.fillers if f.kind == DATATYPE or (not f.kind and len(f.names) > 1)
-        ]
-        while more := {
-            iri
-            for filler in filter(self.is_data_range, groups)
-            for iri in filler.names
-            if not (self.is_datatype(iri) or iri in self.classes or iri in ANYTHING)
-        }:
-            self.datatypes |= more
+        fillers = [filler for filler in self._evidence.fillers if filler.kind != CLASS]
+        rows = [[iri for iri in f.names if iri not in self.classes and iri not in ANYTHING] for f in fillers]
+        self.datatypes.update(*(row for row, filler in zip(rows, fillers, strict=True) if filler.kind))
+        links = [pair for row in rows for pair in pairwise(row)]
+        for group in components(set().union(*links), links):
+            if any(map(self.is_datatype, group)):
+                self.datatypes |= group
 
     def _sort_alike(self) -> None:
         """In `.omq`, `x ⊑ y` is about classes or about properties. With no other sign, follow the paper:
