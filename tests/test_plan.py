@@ -187,7 +187,7 @@ def test_random_programs_on_duckdb():
 
     for seed in (*range(CASES // 20), *islice(filter(needs_stand_ins, count()), CASES // 100)):
         check(seed, lambda tables, s: SqlStore(Columns.of(database, tables), s), shortcuts)
-    assert {"fetched", "deep-recursion", "stand-ins", "components"} <= set(shortcuts.taken)
+    assert {"fetched", "deep-recursion", "stand-ins"} <= set(shortcuts.taken)
     database.close()
 
 

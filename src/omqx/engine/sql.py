@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 # On DuckDB, a query over more rows than this gets a statement of its own, and so true statistics.
 _ALONE = 100_000
 # More rules than this justify no more rows in Python.
-_RULES = 200
+_RULES = 400
 _QUERIES_IN_A_STATEMENT = 100
 
 
