@@ -152,14 +152,16 @@ class _Equality:
     def _choice(self, rule: Rule, values: set[Term]) -> Iterator[Rule]:
         (chosen,), (candidate,) = rule.head, rule.among
         if X in candidate.arguments:
-            yield from self._choice_among_edges(rule, chosen, candidate)
-        else:
-            yield rule
+            *rules, rule = self._choice_among_edges(rule, chosen, candidate)
+            yield from rules
+            (chosen,) = rule.head
+        yield rule
         if rule.how_many > 1 and Y not in values:
-            yield Rule((), (chosen, chosen.replacing(Y, Z), _same(Y, Z)), origin=rule.origin)
+            other = chosen.replacing(Y, Z).replacing(_OTHER, _GROUP)
+            yield Rule((), (chosen, other, _same(Y, Z)), origin=rule.origin)
 
     def _choice_among_edges(self, rule: Rule, chosen: Atom, candidate: Atom) -> Iterator[Rule]:
-        """The facts of a closed role may call the parent by another name."""
+        """The facts of a closed role may call the parent by another name. The choice comes last."""
         origin, fact = rule.origin, candidate.replacing(X, _OTHER)
         pick = Atom(f"{chosen.predicate}_of", (X, _OTHER, Y))
         if self._unique:
@@ -168,11 +170,11 @@ class _Equality:
             yield Rule((option,), (fact, Atom(BLANK, (_OTHER,)), Atom(NAMED, (X,))), origin=origin)
             yield Rule((option,), (fact, Atom(BLANK, (X,))), origin=origin)
             fact = option
-        yield replace(rule, head=(pick,), among=(fact,))
         yield Rule((chosen,), (pick,), origin=origin)
         yield _merging(X, _OTHER, pick, origin=origin)
         if rule.how_many > 1:
             yield Rule((), (pick, pick.replacing(_OTHER, Z)), unequal=((_OTHER, Z),), origin=origin)
+        yield replace(rule, head=(pick,), among=(fact,))
 
     def closures(self) -> Iterator[Rule]:
         for predicate, arity in sorted(self._needed.items()):
