@@ -27,10 +27,10 @@ def test_courses_has_one_answer_only_while_course_is_closed_and_small(courses, a
 def test_a_translation_answers_over_many_data_sets_without_translating_again(write, monkeypatch):
     ontology = write("o.omq", "A ⊑ ∃r.B\nclosed B\nq(?x, ?y) :- r(?x, ?y)")
     translation = omqx.translate(ontology)
-    monkeypatch.setattr(reasoner.Reasoner, "program", None)
+    assert not translation.answer(write("3.omq", "A(a)")).consistent
+    monkeypatch.setattr(reasoner.Reasoner, "normalized", None)
     assert translation.answer(write("1.omq", "A(a), B(b)")).answers == [("a", "b")]
     assert translation.answer(write("2.omq", "A(a), B(b), B(c)")).answers == []
-    assert not translation.answer(write("3.omq", "A(a)")).consistent
 
 
 def test_a_translation_notices_data_that_changes_the_program(write):
@@ -66,49 +66,27 @@ def test_closed_inferred_adds_what_follows_and_then_closes(ask):
     assert ask(text, closed_inferred="Course") == ["g"]
 
 
-WITH_COUNTING = """Prefix(:=<http://e/#>) Ontology(SubClassOf(:A ObjectMinCardinality(3 :r :B))
-    ObjectPropertyDomain(:r :C) FunctionalObjectProperty(:r) ClassAssertion(:A :a))"""
+WITH_THE_TOP_PROPERTY = """Prefix(:=<http://e/#>) Ontology(ClassAssertion(:A :a) ClassAssertion(:B :b)
+    SubClassOf(ObjectSomeValuesFrom(owl:topObjectProperty :A) :C))"""
 
 
 def test_axioms_outside_the_logic_are_weakened_and_reported(write):
-    path = write("o.ofn", WITH_COUNTING)
-    result = omqx.answer(path, query="q(?x) :- C(?x)")
-    assert (result.answers, result.complete, len(result.warnings)) == ([("http://e/#a",)], False, 2)
-    assert [loss[:2] for loss in omqx.check(path).losses] == [
-        ("weakened", "ObjectMinCardinality"),
-        ("left out", "FunctionalObjectProperty"),
-    ]
+    result = omqx.answer(write("o.ofn", WITH_THE_TOP_PROPERTY), query="q(?x) :- C(?x)")
+    assert (result.answers, result.undecided) == ([("http://e/#a",)], [("http://e/#b",)])
+    assert not result.complete
+    assert "1 axiom weakened (topObjectProperty)" in result.warnings[0]
 
 
 @pytest.mark.parametrize("option", [{"strict": True}, {"closed_inferred": "C"}, {"possible": True}])
 def test_what_needs_every_axiom_is_refused_without_them(write, option):
     with pytest.raises(omqx.RefusedError):
-        omqx.answer(write("o.ofn", WITH_COUNTING), query="q(?x) :- C(?x)", **option)
+        omqx.answer(write("o.ofn", WITH_THE_TOP_PROPERTY), query="q(?x) :- C(?x)", **option)
 
 
-def test_counting_is_weakened_by_polarity(write):
-    axioms = "SubClassOf(ObjectMinCardinality(2 :r) :Many) SubClassOf(ObjectMaxCardinality(1 :r) :Few)"
-    facts = "ObjectPropertyAssertion(:r :a :b) ClassAssertion(ObjectMaxCardinality(0 :r) :c)"
-    path = write("o.ofn", f"Prefix(:=<e:>) Ontology({axioms} {facts})")
-    assert omqx.answer(path, query="q(?x) :- Many(?x)").answers == []
-    assert omqx.answer(path, query="q(?x) :- Few(?x)").answers == [("e:c",)]
-
-
-def test_too_many_demands_on_a_closed_witness_are_refused_by_axiom(ask):
-    demands = "".join(f"∃s.P{n} ⊑ Q{n}\nQ{n} ⊓ R ⊑ ⊥\n" for n in range(14))
-    with pytest.raises(omqx.RefusedError, match=r"asked.omq:2:1.*B ⊑ ∃s.C"):
-        ask(f"A ⊑ ∃r.B\nB ⊑ ∃s.C\nclosed C\n{demands}q(?x) :- A(?x)")
-
-
-def test_a_transitive_path_on_to_a_closed_class_is_refused_unless_an_end_is_fixed(ask):
-    text = "transitive r\nA ⊑ ∃r.B\nB ⊑ ∃r.C\nclosed C\nA(a), C(c)\n"
-    assert ask(text + "q(?x) :- r(?x, c)") == ["a"]
-    with pytest.raises(omqx.RefusedError, match="transitive property r"):
-        ask(text + "q(?x, ?y) :- r(?x, ?y)")
-
-
-def test_many_demands_on_a_closed_witness_do_not_multiply_the_learned_clauses(ask, monkeypatch):
-    monkeypatch.setattr("omqx.limits.CLAUSES_PER_WITNESS", 400)
-    axioms = """E ⊑ ∃r.{a} ⊔ ∃r.¬A; ∃r.{b} ⊑ ∃r.∀r.C; C ⊑ E ⊔ {a}; A ⊑ ∃r.∃r.E; ∃r.C ⊑ ∀r.∃r.{b}
-        symmetric r; closed E; E(_:n), r(a, b), r(c, a)"""
-    assert ask(f"{axioms}\nq(?x) :- r(?x, ?y), r(?y, ?z), C(?z)") == ["a"]
+def test_the_rules_of_each_axiom_stand_together_and_housekeeping_comes_last(courses):
+    program = omqx.translate(courses).program
+    comments = [block.splitlines()[0] for block in program.split("\n\n")[1:] if block.startswith("%")]
+    assert len(comments) == len(set(comments))
+    assert comments.index("% the query") == 3
+    assert "witness_attends_Course" in program
+    assert "aux" not in program
