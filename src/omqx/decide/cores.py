@@ -3,21 +3,35 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from omqx.decide.search import Model
 from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import Aux, Name, Nominal, Role
+from omqx.model.terms import is_blank
 from omqx.normal.form import Member, edge
 from omqx.normal.propositional import TRUE
 from omqx.rewrite.compact import Compiled
 from omqx.rewrite.compact.needs import Need
-from omqx.rewrite.equality import members
 from omqx.rewrite.vocabulary import SAME, X, Y, element
+from omqx.rewrite.writer import Item
 
 Type = frozenset[int]
 
 _ORIGIN = Origin("what the game needs to know of a model")
+
+
+class Core(NamedTuple):
+    """`types` has one constant for each element, which `first` gives for all its constants.
+
+    `globals` are the global names that hold. `witnessed` are the elements and needs that an edge serves.
+    """
+
+    types: dict[str, Type]
+    first: Mapping[str, str]
+    globals: frozenset[int]
+    witnessed: set[tuple[str, Need]]
 
 
 def _witnessed(need: Need) -> Atom:
@@ -34,7 +48,7 @@ def probes(compiled: Compiled) -> Iterator[Rule]:
     for need in compiled.needs:
         axiom = need.axiom
         if axiom.count == 1 and need.may_be_unnamed:
-            body = [Member(axiom.subject, X), edge(axiom.role, X, Y), Member(axiom.filler, Y)]
+            body: list[Item] = [Member(axiom.subject, X), edge(axiom.role, X, Y), Member(axiom.filler, Y)]
             yield from theory.writer.rule([_witnessed(need)], body, _ORIGIN)
     for name in sorted(theory.c_names):
         if isinstance(role := theory.number.things[name], Role):
@@ -42,6 +56,8 @@ def probes(compiled: Compiled) -> Iterator[Rule]:
 
 
 class CoreReader:
+    """For the names that the theory has now."""
+
     def __init__(self, compiled: Compiled) -> None:
         self._compiled = compiled
         theory = compiled.theory
@@ -54,64 +70,37 @@ class CoreReader:
                 self._local[theory.writer.atom(theory.item(name)).predicate] = name
             elif isinstance(thing, Role):
                 self._local[_has_edge(name).predicate] = name
-        self._closed = {predicate for predicate, name in self._local.items() if name in theory.c_names}
 
     @property
     def shown(self) -> set[tuple[str, int]]:
-        unary = [*self._local, *map(members, self._closed), element(X).predicate]
-        unary += [_witnessed(need).predicate for need in self._compiled.needs]
+        unary = [*self._local, element(X).predicate, *(_witnessed(n).predicate for n in self._compiled.needs)]
         signatures = {(atom.predicate, len(atom.arguments)) for atom in self._global.values()}
         return {*((predicate, 1) for predicate in unary), *signatures, (SAME, 2)}
 
     def read(self, model: Model) -> Core:
+        """An element has the names of all its constants: the program passes on only those that rules ask for."""
         theory, rows = self._compiled.theory, model.rows
-        types: dict[str, set[int]] = {str(row[0]): {TRUE} for row in rows.get(element(X).predicate, ())}
+        first = {str(row[0]): str(row[0]) for row in rows.get(element(X).predicate, ())}
+        for one, other in rows.get(SAME, ()):
+            first[str(one)] = min(first[str(one)], str(other), key=lambda x: (is_blank(x), len(x), x))
+        types: defaultdict[str, set[int]] = defaultdict(lambda: {TRUE})
         for predicate, name in self._local.items():
-            for spelling in (predicate, members(predicate)) if predicate in self._closed else (predicate,):
-                for (individual,) in rows.get(spelling, ()):
-                    types[str(individual)].add(name)
-        same: defaultdict[str, set[str]] = defaultdict(set)
-        for first, second in rows.get(SAME, ()):
-            same[str(first)].add(str(second))
+            for (constant,) in rows.get(predicate, ()):
+                types[first[str(constant)]].add(name)
         for name in theory.nominals:
             nominal = theory.number.things[name]
             assert isinstance(nominal, Nominal)
-            for individual in (nominal.individual, *same[nominal.individual]):
-                types[individual].add(name)
-        true = set()
-        for name, atom in self._global.items():
+            types[first[nominal.individual]].add(name)
+
+        def holds(atom: Atom) -> bool:
             if atom.predicate in self._local:
-                true.update([name] * (self._local[atom.predicate] in types[str(atom.arguments[0])]))
-            elif atom.arguments in rows.get(atom.predicate, ()):
-                true.add(name)
-        witnessed = {
-            (str(row[0]), need)
-            for need in self._compiled.needs
-            for row in rows.get(_witnessed(need).predicate, ())
-        }
-        # Of several constants for one thing, a name stands for it if there is one.
-        firsts = (
-            x
-            for x in sorted(types)
-            if x == min([x, *same.get(x, ())], key=lambda y: (y.startswith("_:"), len(y), y))
+                return self._local[atom.predicate] in types[first[str(atom.arguments[0])]]
+            return atom.arguments in rows.get(atom.predicate, ())
+
+        needs = self._compiled.needs
+        return Core(
+            {constant: frozenset(types[constant]) for constant in sorted(set(first.values()))},
+            first,
+            frozenset(name for name, atom in self._global.items() if holds(atom)),
+            {(first[str(x)], need) for need in needs for (x,) in rows.get(_witnessed(need).predicate, ())},
         )
-        return Core({x: frozenset(types[x]) for x in firsts}, frozenset(true), witnessed, same)
-
-
-class Core:
-    """`types` has one constant for each element, and `same` its others. `globals` are the true global names.
-
-    `witnessed` are the elements and needs that an edge of the model serves.
-    """
-
-    def __init__(
-        self,
-        types: dict[str, Type],
-        true: frozenset[int],
-        witnessed: set[tuple[str, Need]],
-        same: dict[str, set[str]],
-    ) -> None:
-        self.types = types
-        self.globals = true
-        self.witnessed = witnessed
-        self.same = same

@@ -84,13 +84,12 @@ class Game:
         self._failed: dict[Request, Literals] = {}
         self._askers: defaultdict[Request, set[Request]] = defaultdict(set)
         outcome = Outcome()
+        served = core.witnessed.union((core.first[element], need) for element, need in settled)
         roots = [
             (element, self.request(need, names))
             for element, names in core.types.items()
             for need in self.needs_of(names)
-            if not self.cases_of(need, names)
-            and (element, need) not in core.witnessed
-            and all((name, need) not in settled for name in (element, *core.same.get(element, ())))
+            if not self.cases_of(need, names) and (element, need) not in served
         ]
         self._answer(list(dict.fromkeys(request for _, request in roots)))
         for element, request in roots:
