@@ -2,4 +2,6 @@
 
 from omqx import Backend
 
-BACKEND = Backend(description="clingo 5, with choice rules", template="clingo.j2", choice=True, counting=True)
+BACKEND = Backend(
+    description="clingo 5, with choice rules", template="clingo.j2", choice=True, counting=True, ordered=True
+)

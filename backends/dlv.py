@@ -2,4 +2,6 @@
 
 from omqx import Backend
 
-BACKEND = Backend(description="classic DLV", template="dlv.j2", solver="dlv", visits_all_models=True)
+BACKEND = Backend(
+    description="classic DLV", template="dlv.j2", solver="dlv", ordered=True, visits_all_models=True
+)

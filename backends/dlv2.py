@@ -8,5 +8,6 @@ BACKEND = Backend(
     template="dlv2.j2",
     solver="dlv2",
     passes=(project_bodies, tie_disjunctions),
+    ordered=True,
     longest_atom=1024,
 )

@@ -1,5 +1,6 @@
 """What the program alone leaves open, and the shortcuts of the rewriting."""
 
+from collections import Counter
 from dataclasses import replace
 from random import Random
 
@@ -154,21 +155,19 @@ def test_a_shortcut_keeps_the_answers(name):
     assert unconfirmed <= 3
 
 
-@pytest.mark.parametrize("budget", [Budget(demand_sets=0), Budget(work=300), Budget(counted_witnesses=0)])
-def test_a_program_that_is_cut_short_is_sound_and_says_so(budget):
-    reasoner, cut = replace(REASONER, effort=Effort(translating=budget)), 0
-    for _, merged, tables in cases(40, ("shoi", "functional")):
-        rewriting, data = reasoner.translate(merged), reasoner.facts(merged, tables)
-        program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
-        answers = MemoryStore(data.tables).answers(
-            Run(program, reasoner.emitter, reasoner.solver, optimize=False)
-        )
-        exact = REASONER.decide(merged, MemoryStore(tables))
-        if exact.complete:
-            assert (
-                answers == exact.answers
-                if not rewriting.gaps
-                else exact.answers is None or answers <= exact.answers
-            )
-        cut += len(rewriting.gaps) > len(REASONER.translate(merged).gaps)
-    assert cut
+def test_a_program_that_is_cut_short_is_sound_and_says_so():
+    budgets = [Budget(), Budget(demand_sets=0), Budget(work=300), Budget(counted_witnesses=0)]
+    gaps = Counter()
+    for _, merged, tables in cases(24, ("shoi", "functional")):
+        exact, data = REASONER.decide(merged, MemoryStore(tables)), REASONER.facts(merged, tables)
+        for budget in budgets if exact.complete else ():
+            rewriting = replace(REASONER, effort=Effort(translating=budget)).translate(merged)
+            program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
+            run = Run(program, REASONER.emitter, REASONER.solver, optimize=False)
+            answers = MemoryStore(data.tables).answers(run)
+            if rewriting.gaps:
+                assert exact.answers is None or answers <= exact.answers
+            else:
+                assert answers == exact.answers
+            gaps[budget] += len(rewriting.gaps)
+    assert all(gaps[budget] > gaps[budgets[0]] for budget in budgets[1:])

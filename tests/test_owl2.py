@@ -42,6 +42,10 @@ EXACT = {
         + "q(?x) :- M(?x); q(?x) :- F(?x), r(?x, ?y)",
         ["a", "b"],
     ),
+    "twenty witnesses are not found among nineteen": (
+        "A ⊑ ≥20 r.B; closed B; (A ⊔ C)(a)\n" + "".join(f"B(n{n})\n" for n in range(19)) + "q(?x) :- C(?x)",
+        ["a"],
+    ),
     "a chain runs through an unnamed element": (
         "r ∘ s ⊑ t; A ⊑ ∃r.∃s.B; ∃t.B ⊑ C; A(a); q(?x) :- C(?x)",
         ["a"],

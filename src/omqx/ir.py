@@ -61,6 +61,7 @@ class Rule:
 
     Two things reach only a backend that declares `counting`, and are spelled out for the others. `count` is
     one more condition of the body. With `how_many`, the head holds for that many ways to satisfy `among`.
+    `less` reaches only a backend that declares `ordered`: each pair is in the solver's order of terms.
     """
 
     head: tuple[Atom, ...]
@@ -74,6 +75,7 @@ class Rule:
     origin: Origin = field(default=Origin(""), compare=False)
     count: Count | None = None
     how_many: int = 1
+    less: tuple[tuple[Var, Var], ...] = ()
 
     @property
     def needs(self) -> tuple[Atom, ...]:
@@ -91,7 +93,7 @@ class Rule:
         count = self.count and self.count._replace(atoms=tuple(map(change, self.count.atoms)))
         return Rule(
             head, body, negated, self.unequal, self.choice, among, unless, self.only_one, self.origin,
-            count, self.how_many,
+            count, self.how_many, self.less,
         )  # fmt: skip
 
     def with_terms(self, change: Callable[[Term], Term]) -> Rule:

@@ -25,6 +25,7 @@ class Backend:
     `longest_atom` is the size in bytes past which its own solver misprints an answer. With
     `visits_all_models`, which needs `negation`, the paper's rewriting keeps its stable models few.
     Without `counting`, the `count` and `how_many` of a rule are spelled out in rules that have neither.
+    With `ordered`, those may compare terms, which keeps large numbers cheap.
     Its template can call the `functions`. With `facts_first`, the facts must stand before the program.
     """
 
@@ -38,6 +39,7 @@ class Backend:
     longest_atom: int | None = None
     visits_all_models: bool = False
     counting: bool = False
+    ordered: bool = False
     functions: Mapping[str, Callable[..., object]] = field(default_factory=dict, hash=False)
     facts_first: bool = False
 

@@ -40,6 +40,7 @@ class Emitter:
             raise InputError("--template-dir is not a folder", Position(str(template_dir)))
         # A user's template may be older than counting, and would drop it unseen.
         self._counting = self.backend.counting and not template_dir
+        self._ordered = self.backend.ordered and not template_dir
         # Any other template must take part in every run.
         self.is_built_in = target in _BUILT_IN and not (template_dir or self.backend.template_dir)
         built_in = Path(omqx.templates.__file__).parent
@@ -59,7 +60,7 @@ class Emitter:
         """`choice` is whether the solver that will run it has choice rules."""
         self.check_closed(program.closed)
         if not (choice and self._counting):
-            program = without_counting(program)
+            program = without_counting(program, self._ordered)
         if not (choice and self.backend.choice):
             program = lower.without_choices(program)
         for apply in (lower.with_bodies, *self.backend.passes):
@@ -137,6 +138,7 @@ def _literals(rule: Rule, negation: str = "not ", unequal: str = " != ") -> Iter
     yield from map(atom, rule.body)
     yield from (negation + atom(negated) for negated in rule.negated)
     yield from (term(left) + unequal + term(right) for left, right in rule.unequal)
+    yield from (f"{term(left)} < {term(right)}" for left, right in rule.less)
     if rule.count:
         least, variable, atoms = rule.count
         yield f"{least} <= #count {{ {variable.name} : {', '.join(map(atom, atoms))} }}"

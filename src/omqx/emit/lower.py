@@ -78,7 +78,7 @@ def project_bodies(program: Program) -> Program:
     rules = []
     for rule in program.rules:
         uses = Counter(term for atom in rule.atoms for term in set(atom.arguments))
-        uses.update(term for pair in rule.unequal for term in pair)
+        uses.update(term for pair in rule.unequal + rule.less for term in pair)
         body = []
         for atom in rule.body:
             variables = tuple(dict.fromkeys(term for term in atom.arguments if isinstance(term, Var)))
