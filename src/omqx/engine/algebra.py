@@ -144,13 +144,20 @@ def join_order(
     order = [] if start is None else [left.pop(start)]
     bound = {term for scan in order for term in scan.arguments}
 
-    def cost(scan: Scan) -> tuple[bool, bool, bool, float]:
-        known = [i for i, term in enumerate(scan.arguments) if term in bound or not isinstance(term, Var)]
-        is_test = len(known) == len(scan.arguments)
-        spread = 1 if is_test else max((values(scan.relation, index) for index in known), default=1)
-        return not is_test, scan.late, not known, size(scan.relation) / max(spread, 1)
+    def known(scan: Scan) -> list[int]:
+        return [i for i, term in enumerate(scan.arguments) if term in bound or not isinstance(term, Var)]
+
+    def rank(scan: Scan) -> tuple[bool, bool, bool]:
+        """Tests first, and products last."""
+        return len(known(scan)) < len(scan.arguments), scan.late, not known(scan)
+
+    def growth(scan: Scan) -> float:
+        joined = known(scan) if len(known(scan)) < len(scan.arguments) else ()
+        return size(scan.relation) / max([1, *(values(scan.relation, index) for index in joined)])
 
     while len(left) > 1:
-        order.append(left.pop(min(range(len(left)), key=lambda index: cost(left[index]))))
+        ranks = list(map(rank, left))
+        best = [index for index, own in enumerate(ranks) if own == min(ranks)]
+        order.append(left.pop(min(best, key=lambda index: growth(left[index])) if best[1:] else best[0]))
         bound.update(order[-1].arguments)
     return order + left

@@ -21,10 +21,12 @@ NAMES = {
     "sampled": "parents chose among a sample of their candidates",
     "stand-ins": "parents chose generic stand-ins",
     "proved-by-stand-ins": "stand-ins proved an answer or an inconsistency",
+    "pilot": "a few parents showed that stand-ins should come first",
     "refined": "samples and stand-ins were refined",
     "propagated": "ground atoms were forced, or set for free",
     "components": "the ground program fell into independent parts",
     "equal-components": "equal parts were solved once",
+    "resolved": "resolution shrank a large component",
     "sieved": "a SAT solver decided atoms before the ASP solver",
 }
 
@@ -39,6 +41,8 @@ class Shortcuts:
     rows_for_a_rule: int = 2000
     # Pairs of a parent and a candidate up to which a choice is grounded as it is.
     many_pairs: int = 10_000
+    # Parents from which a tenth of that many try stand-ins before all else.
+    many_parents: int = 5000
     # Candidates up to which a parent is offered all that are left for it.
     few_candidates: int = 4
     # Atoms in one join.
@@ -47,8 +51,8 @@ class Shortcuts:
     deep_recursion: int = 6
     # Steps of a symmetric, transitive predicate up to which its classes are found outside the database.
     steps_in_memory: int = 3_000_000
-    # Literals in one call of the solver, unless one component has more.
-    batch: int = 20_000
+    # Literals in one call of a solver. A component with more is first shrunk by resolution.
+    batch: int = 4000
     # Literals past which a SAT solver sieves the asked atoms first.
     sieve: int = 500
 
@@ -60,6 +64,7 @@ class Shortcuts:
             many_facts=0,
             rows_for_a_rule=1,
             many_pairs=0,
+            many_parents=4,
             few_candidates=1,
             long_body=3,
             deep_recursion=1,

@@ -9,7 +9,9 @@ from __future__ import annotations
 import threading
 import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
-from typing import TYPE_CHECKING, NamedTuple
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from omqx.engine import plan, selects, whole
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, S, Step, T, join_order, size
@@ -17,6 +19,7 @@ from omqx.engine.columns import Columns
 from omqx.engine.sets import SetAlgebra
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run, Store
+from omqx.errors import SolverError
 from omqx.ir import Term
 from omqx.model.terms import Constant, Literal
 from omqx.runtime.deadline import Deadline
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 _ALONE = 100_000
 # More rules than this justify no more rows in Python.
 _RULES = 400
+_WORTH_COUNTING = 200
 _QUERIES_IN_A_STATEMENT = 100
 
 
@@ -61,7 +65,8 @@ class SqlStore(Store):
             ):
                 self._shortcuts.took("fetched")
                 return plan.answers(program, run, _Fetched(database, run.deadline), self._shortcuts)
-            return plan.answers(program, run, database, self._shortcuts)
+            with database.joining_as_written():
+                return plan.answers(program, run, database, self._shortcuts)
 
 
 class _Fetched(SetAlgebra):
@@ -95,11 +100,13 @@ class _Table:
         weakref.finalize(self, unused.append, name)
 
 
-class _Select(NamedTuple):
-    """The content of a part."""
+@dataclass
+class _Select:
+    """The content of a part. `values` says about how many each column has, once that is asked."""
 
     text: str
     table: _Table | None = None
+    values: Row = ()
 
 
 class SqlAlgebra(Algebra):
@@ -129,7 +136,7 @@ class SqlAlgebra(Algebra):
         parts = {}
         for batch in self._batches([job.queries for job in jobs]):
             widths = [len(jobs[number].queries[0].output) for number in batch]
-            text = _tagged([_new_rows(jobs[number]) for number in batch], widths)
+            text = _tagged([self._new_rows(jobs[number]) for number in batch], widths)
             parts.update(zip(batch, self._store(text, widths), strict=True))
         return [parts[number] for number in range(len(jobs))]
 
@@ -144,7 +151,9 @@ class SqlAlgebra(Algebra):
             widths[source], widths[target] = len(query.body[0].arguments), len(query.output)
             recent = _Select(f"SELECT {selects.names(widths[source])} FROM found WHERE tag = {source}")
             first = query.body[0]._replace(relation=(Part(widths[source], 0, recent),))
-            texts.append(_new_rows(Job([query._replace(body=(first, *query.body[1:]))], known[target])))
+            texts.append(
+                self._new_rows(Job([query._replace(body=(first, *query.body[1:]))], known[target]), start=0)
+            )
         widest, sown = max(widths), [number for number, seed in enumerate(seeds) if seed]
         start = _tagged([_union(seeds[n]) for n in sown], [widths[n] for n in sown], sown, widest)
         targets = [step.target for step in steps]
@@ -156,7 +165,7 @@ class SqlAlgebra(Algebra):
         results: list[list[Row]] = [[] for _ in queries]
         for batch in self._batches([[query] for query in queries]):
             widths = {number: len(queries[number].output) for number in batch}
-            text = _tagged([_new_rows(Job([queries[n]])) for n in batch], list(widths.values()), batch)
+            text = _tagged([self._new_rows(Job([queries[n]])) for n in batch], list(widths.values()), batch)
             for row in self._database.fetch(f"{text} ORDER BY ALL"):  # So each run takes the same samples.
                 results[row[0]].append(row[1 : widths[row[0]] + 1])
         return results
@@ -180,7 +189,7 @@ class SqlAlgebra(Algebra):
         results = {}
         for batch in self._batches([[query] for query in queries]):
             widths = [len(queries[number].output) for number in batch]
-            texts = [_select(queries[number]) for number in batch]
+            texts = [self._select(queries[number]) for number in batch]
             tags, *cells = self._database.arrays(_tagged(texts, widths))
             for tag, (number, width) in enumerate(zip(batch, widths, strict=True)):
                 own = numpy.flatnonzero(tags == tag)
@@ -195,6 +204,45 @@ class SqlAlgebra(Algebra):
         if hasattr(answers, "keep"):
             answers.keep = relation
         return answers
+
+    def _select(self, query: Query, start: int | None = None) -> str:
+        body, negated = (
+            [(f"({_union(scan.relation)})", scan.arguments) for scan in scans]
+            for scans in (join_order(query, start, self._values), query.negated)
+        )
+        return selects.select(
+            query.output, body, negated, query.unequal, _constant, query.count, not query.every_way
+        )
+
+    def _new_rows(self, job: Job, start: int | None = None) -> str:
+        width = len(job.queries[0].output)
+        rows = " UNION ALL ".join(self._select(query, start) for query in job.queries)
+        text = f"SELECT DISTINCT {selects.names(width)} FROM ({rows}) q"
+        if not job.known:
+            return text
+        return f"{text} WHERE {selects.absent(f'({_union(job.known)})', [f'q.c{i}' for i in range(width)])}"
+
+    def _values(self, relation: Relation, position: int) -> int:
+        """A small table is not worth the statement, and counts as multiplying rows by its size."""
+        part = max(relation, key=lambda part: part.size)
+        if part.size < (_WORTH_COUNTING if self.embedded else _ALONE):
+            return 1
+        if not part.content.values:
+            counts = ", ".join(f"approx_count_distinct(c{index})" for index in range(part.width))
+            (part.content.values,) = self._database.fetch(f"SELECT {counts} FROM ({part.content.text}) s")
+        return int(part.content.values[position])
+
+    @contextmanager
+    def joining_as_written(self) -> Iterator[None]:
+        """DuckDB takes the predicates of one table to be alike, and may pair all parents with all members."""
+        if self.embedded:
+            self._database.fetch("SET disabled_optimizers = 'join_order'")
+        try:
+            yield
+        finally:
+            if self.embedded:
+                with suppress(SolverError):  # Past the deadline.
+                    self._database.fetch("RESET disabled_optimizers")
 
     def _batches(self, groups: Sequence[Sequence[Query]]) -> Iterator[list[int]]:
         batch: list[int] = []
@@ -239,24 +287,6 @@ def _constant(number: Term) -> str:
 
 def _union(relation: Relation) -> str:
     return " UNION ALL ".join(part.content.text for part in relation)
-
-
-def _select(query: Query) -> str:
-    body, negated = (
-        [(f"({_union(scan.relation)})", scan.arguments) for scan in scans]
-        for scans in (join_order(query), query.negated)
-    )
-    return selects.select(
-        query.output, body, negated, query.unequal, _constant, query.count, not query.every_way
-    )
-
-
-def _new_rows(job: Job) -> str:
-    width = len(job.queries[0].output)
-    text = f"SELECT DISTINCT {selects.names(width)} FROM ({' UNION ALL '.join(map(_select, job.queries))}) q"
-    if not job.known:
-        return text
-    return f"{text} WHERE {selects.absent(f'({_union(job.known)})', [f'q.c{i}' for i in range(width)])}"
 
 
 def _tagged(texts: list[str], widths: list[int], tags: Sequence[int] = (), widest: int = 0) -> str:

@@ -9,7 +9,7 @@ and all of them in the end. So the search stops, and only with the exact result.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 
 import numpy
 
@@ -21,7 +21,7 @@ from omqx.engine.plan.features import Features
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
 from omqx.engine.plan.ground import NUMBER, Grounding
 from omqx.engine.plan.prepare import CONTRADICTION, Choice, Prepared
-from omqx.engine.plan.worlds import EXACT, Large, World, Worlds
+from omqx.engine.plan.worlds import EXACT, Large, Levels, Worlds
 from omqx.engine.residue.clauses import Flags
 from omqx.engine.residue.components import around
 from omqx.engine.shortcuts import Shortcuts
@@ -33,7 +33,7 @@ _LEMMA_ROUNDS = 3
 # An atom in more clauses than this does not make its neighbours near each other, in the first round.
 _HUB = 16
 
-Chosen = Mapping[Large, Set[Row]]
+Chosen = Mapping[Large, list[Row]]
 
 
 class _InconsistentError(Exception):
@@ -46,7 +46,8 @@ class Search:
     def __init__(
         self, program: Prepared, sure: Layer, run: Run, algebra: Algebra, shortcuts: Shortcuts
     ) -> None:
-        self._program, self._sure, self._run = program, sure, run
+        self._program, self._sure = program, sure
+        self._residue = residue.Residue(run.solver, run.emitter, run.deadline, shortcuts)
         self._algebra, self._shortcuts = algebra, shortcuts
         self._large: list[Large] = []
         self._worlds = Worlds(self._large, sure, algebra, shortcuts)
@@ -62,6 +63,8 @@ class Search:
             if choices := list(filter(self._is_large, self._program.choices)):
                 self._set_up(choices)
                 self._force()
+                if self._try_stand_ins_first():
+                    return True
             rounds = 0
             while not self._round(rounds):
                 rounds += 1
@@ -125,6 +128,7 @@ class Search:
 
     def _force_one(self, large: Large) -> int:
         choice, parents, rows = large.candidates.choice, list[Row](), list[Row]()
+        large.waiting = []
         if needs := self._sure[choice.needs.predicate]:
             for pool, members in large.candidates.parents(needs, self._sure, large.forced).by_pool.items():
                 if len(pool.members) < choice.how_many:
@@ -132,37 +136,62 @@ class Search:
                 if len(pool.members) == choice.how_many:
                     parents += members
                     rows += [(*parent, option) for parent in members for option in pool.members]
+                else:
+                    large.waiting.append(members)
         if parents:
             large.forced += (self._algebra.load(parents, len(choice.parent.arguments)),)
             self._fixpoint.add(*self._worlds.new_options(large, rows, self._sure))
         return len(parents)
 
+    def _try_stand_ins_first(self) -> bool:
+        """Whether that ends the search. If stand-ins prove anything, they do so more cheaply than samples."""
+        if sum(len(rows) for large in self._large for rows in large.waiting) < self._shortcuts.many_parents:
+            return False
+
+        def spread(most: int | None, level: int) -> Levels:
+            return {
+                large: {
+                    p: level for rows in large.waiting for p in rows[:: len(rows) // most + 1 if most else 1]
+                }
+                for large in self._large
+            }
+
+        best, pools = None, sum(len(large.waiting) for large in self._large)
+        for level in (0, 1):
+            before = size(self._sure[ANSWER])
+            if self._prove(spread(self._shortcuts.many_parents // 10 // pools + 1, level), level):
+                return True
+            best = level if size(self._sure[ANSWER]) > before else best
+        if best is not None:
+            self._shortcuts.took("pilot")
+        return best is not None and self._prove(spread(None, best), best)
+
     def _round(self, number: int) -> bool:
         """Whether the search is over."""
-        world = self._worlds.stronger(self._program)
-        strong = Grounding(self._program, world.layer, [ANSWER], self._algebra, world.excused)
-        sampled = any(world.sampled.values())
+        layer, samples = self._worlds.stronger(self._program)
+        strong = Grounding(self._program, layer, [ANSWER], self._algebra)
+        sampled = any(samples.values())
         has_model, trouble = self._solve(strong, self._open_answers(strong), locate=sampled)
         if not (sampled and trouble.any()):
             if not has_model:
                 raise _InconsistentError
             self._learn(self._rows(strong, {ANSWER: trouble}), close=False)
             return True
-        parents = _SampledParents(world, strong, self._algebra)
+        parents = _Parents(samples, strong, self._algebra)
         connected = around(strong.clauses, trouble)
-        if not (involved := parents.among(connected)) and not has_model:
+        if not has_model and not parents.sampled_among(connected):
             raise _InconsistentError
         if has_model:
-            doubtful = trouble & around(strong.clauses, parents.atoms)
+            doubtful = trouble & around(strong.clauses, parents.sampled)
             self._gap = self._rows(strong, {ANSWER: doubtful}).get(ANSWER, ())
             self._learn(self._rows(strong, {ANSWER: trouble & ~doubtful}))
-        if self._is_done() or (not number and self._prove(involved, 0)):
+        if self._is_done() or (not number and self._prove(parents.among(connected), 0)):
             return True
         if has_model:
             trouble = self._flags(strong, self._open_answers(strong))
             connected = around(strong.clauses, trouble)
-        near = parents.among(around(strong.clauses, trouble, _HUB * 4**number))
-        self._refine(near or parents.among(connected), number)
+        near = parents.sampled_among(around(strong.clauses, trouble, _HUB * 4**number))
+        self._refine(near or parents.sampled_among(connected), number)
         return self._prove(parents.among(connected), number + 1)
 
     def _is_done(self) -> bool:
@@ -183,7 +212,7 @@ class Search:
             for place, parent in enumerate(rows):
                 large.levels[parent] = EXACT if place < exact else large.levels.get(parent, 0) + 1
 
-    def _prove(self, parents: Chosen, level: int) -> bool:
+    def _prove(self, parents: Levels, level: int) -> bool:
         """Whether the weaker program closes the gap. What it proves of candidates helps their stand-ins."""
         for _ in range(_LEMMA_ROUNDS):
             world = self._worlds.weaker(self._weak, parents, level)
@@ -199,9 +228,9 @@ class Search:
                 break
         return False
 
-    def _proved(self, world: World) -> dict[str, Relation] | None:
+    def _proved(self, layer: Layer) -> dict[str, Relation] | None:
         """The answers and the facts about candidates that are new, or None if there is no model."""
-        known, candidates = world.layer.below, self._sure[bans.CANDIDATE]
+        known, candidates = layer.below, self._sure[bans.CANDIDATE]
         assert known and known.below
 
         def real(scan: Scan, predicate: str) -> Query:
@@ -213,11 +242,9 @@ class Search:
 
         useful = [p for p in self._features.predicates if p in self._program.uncertain]
         wanted = [
-            p
-            for p in dict.fromkeys([ANSWER, *useful])
-            if (r := world.layer[p]) and (r[0].width or p == ANSWER)
+            p for p in dict.fromkeys([ANSWER, *useful]) if (r := layer[p]) and (r[0].width or p == ANSWER)
         ]
-        weak = Grounding(self._weak, world.layer, wanted, self._algebra, world.excused)
+        weak = Grounding(self._weak, layer, wanted, self._algebra)
         asked = [real(weak.scan(p), p) for p in wanted if p in weak.numbered]
         has_model, certain = self._solve(weak, asked)
         if not has_model:
@@ -245,7 +272,7 @@ class Search:
 
     def _solve(self, grounding: Grounding, asked: list[Query], locate: bool = False) -> residue.Outcome:
         flags = self._flags(grounding, asked)
-        return residue.solve(grounding.clauses, flags, self._run, self._algebra, self._shortcuts, locate)
+        return self._residue.solve(grounding.clauses, flags, self._algebra.map, locate)
 
     def _rows(self, grounding: Grounding, flags: Mapping[str, Flags]) -> dict[str, Relation]:
         """The flagged atoms of each predicate that has any."""
@@ -267,29 +294,33 @@ class Search:
             self._close()
 
 
-class _SampledParents:
-    """Finds them among the atoms of a grounding."""
+class _Parents:
+    """Those of the large choices, among the atoms of a grounding."""
 
-    def __init__(self, world: World, grounding: Grounding, algebra: Algebra) -> None:
-        choices = [large for large, rows in world.sampled.items() if rows]
-        scans = (grounding.scan(large.candidates.choice.parent.predicate) for large in choices)
+    def __init__(self, samples: Mapping[Large, set[Row]], grounding: Grounding, algebra: Algebra) -> None:
+        names = {large: large.candidates.choice.parent.predicate for large in samples}
+        scans = {large: grounding.scan(name) for large, name in names.items() if name in grounding.numbered}
         self._parents = {}
-        self.atoms = numpy.zeros(grounding.clauses.atoms, numpy.bool_)
+        self.sampled = numpy.zeros(grounding.clauses.atoms, numpy.bool_)
         for large, rows in zip(
-            choices, algebra.fetch([Query(s.arguments, (s,)) for s in scans]), strict=True
+            scans, algebra.fetch([Query(s.arguments, (s,)) for s in scans.values()]), strict=True
         ):
-            rows = [row for row in rows if row[1:] in world.sampled[large]]
             atoms = grounding.atoms(numpy.array([row[0] for row in rows], numpy.int64))
             self._parents[large] = (atoms, [row[1:] for row in rows])
-            self.atoms[atoms] = True
+            self.sampled[atoms[[row[1:] in samples[large] for row in rows]]] = True
 
-    def among(self, flags: Flags) -> Chosen:
-        found = (
-            (large, numpy.flatnonzero(flags[atoms]).tolist(), rows)
-            for large, (atoms, rows) in self._parents.items()
-        )
+    def _flagged(self, flags: Flags) -> Chosen:
+        places = {large: numpy.flatnonzero(flags[atoms]) for large, (atoms, _) in self._parents.items()}
         return {
-            large: dict.fromkeys(rows[place] for place in places).keys()
-            for large, places, rows in found
-            if places
+            large: [self._parents[large][1][n] for n in own.tolist()]
+            for large, own in places.items()
+            if len(own)
+        }
+
+    def sampled_among(self, flags: Flags) -> Chosen:
+        return self._flagged(flags & self.sampled)
+
+    def among(self, flags: Flags) -> Levels:
+        return {
+            large: {p: large.levels.get(p, 0) for p in rows} for large, rows in self._flagged(flags).items()
         }

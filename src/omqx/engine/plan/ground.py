@@ -47,14 +47,9 @@ def possible(
 
 
 class Grounding:
-    """`numbered` has the undecided atoms of each predicate that can matter to a constraint or the `wanted`.
+    """`numbered` has the undecided atoms of each predicate that bears on a constraint or the `wanted`."""
 
-    A parent whose row is in `excused` for its choice gets no clause.
-    """
-
-    def __init__(
-        self, program: Prepared, layer: Layer, wanted: Iterable[str], algebra: Algebra, excused: Layer
-    ) -> None:
+    def __init__(self, program: Prepared, layer: Layer, wanted: Iterable[str], algebra: Algebra) -> None:
         progress.report("grounding")
         self._layer, self._algebra = layer, algebra
         self._zeroed: dict[str, Relation] = {}
@@ -63,7 +58,7 @@ class Grounding:
         self.numbered = {predicate: (part,) for predicate, part in zip(predicates, parts, strict=True)}
         queries = [self._instances(rule) for rule in rules]
         for choice in choices:
-            queries += self._options(choice, excused[choice.parent.predicate])
+            queries += self._options(choice)
         found = iter(self._integers(queries))
         pieces = [_clauses(rule, next(found)) for rule in rules]
         pieces += [_chosen(next(found)[:, 0], next(found), choice.how_many) for choice in choices]
@@ -96,7 +91,11 @@ class Grounding:
             if fires and all(layer[atom.predicate] for atom in rule.needs):
                 for head in rule.head:
                     deriving[head.predicate].append(rule)
-        choices = [choice for choice in program.choices if choice.parent.predicate in layer.own]
+        choices = [
+            choice
+            for choice in program.choices
+            if choice.parent.predicate in layer.own and layer[choice.needs.predicate]
+        ]
         roots = [*wanted, *(atom.predicate for c in choices for atom in (c.parent, c.head, c.needs))]
         needed = dict.fromkeys([CONTRADICTION.predicate, *(p for p in roots if p in layer.own)])
         rules = dict.fromkeys(Rule((choice.parent,), (choice.needs,), choice.unless) for choice in choices)
@@ -141,15 +140,12 @@ class Grounding:
         )
         return Query(numbers, tuple(scans), negated, rule.unequal, every_way=bool(rule.count))
 
-    def _options(self, choice: Choice, excused: Relation) -> list[Query | None]:
+    def _options(self, choice: Choice) -> list[Query | None]:
         """The numbers of the parents, and each with those of its options."""
         parent, number = self._undecided(choice.parent, NUMBER), Var("N:1")
-        negated = (Scan(excused, choice.parent.arguments),) if excused else ()
         option = self._either(choice.head, number)
-        pairs = (
-            Query((NUMBER, number), (parent, option), negated, every_way=True) if option.relation else None
-        )
-        return [Query((NUMBER,), (parent,), negated), pairs]
+        pairs = Query((NUMBER, number), (parent, option), every_way=True) if option.relation else None
+        return [Query((NUMBER,), (parent,)), pairs]
 
     def _integers(self, queries: Sequence[Query | None]) -> list[Integers]:
         found = iter(self._algebra.integers([query for query in queries if query]))

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Set
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
-from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, columns, size
+from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, size
 from omqx.engine.plan import ground
 from omqx.engine.plan.candidates import Candidates, Parents
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
 from omqx.engine.plan.pools import Pool
 from omqx.engine.plan.prepare import CONTRADICTION, Prepared
-from omqx.engine.plan.standins import StandIns
+from omqx.engine.plan.standins import STAND_IN, StandIns
 from omqx.engine.shortcuts import Shortcuts
 
 # The level of a parent that is offered all its candidates.
@@ -25,21 +26,17 @@ _NESTING = 3
 class Large:
     """A choice among many, and how far each parent has been refined.
 
-    The `forced` parents have chosen for good.
+    The `forced` parents have chosen for good. `waiting` has the other sure ones, by their candidates.
     """
 
     candidates: Candidates
     forced: Relation = ()
+    waiting: list[list[Row]] = field(default_factory=list)
     levels: dict[Row, int] = field(default_factory=dict)
 
 
-@dataclass
-class World:
-    """`layer` has the undecided atoms. `excused` parents make no choice, and `sampled` ones lack options."""
-
-    layer: Layer
-    excused: Layer = field(default_factory=Layer)
-    sampled: dict[Large, set[Row]] = field(default_factory=dict)
+# Some parents of each choice, with the level of each.
+Levels = Mapping[Large, Mapping[Row, int]]
 
 
 class Worlds:
@@ -56,16 +53,15 @@ class Worlds:
             (part,) = self._algebra.derive([Job([Query.of((part,))], sure[head.predicate])])
         return head.predicate, part
 
-    def stronger(self, program: Prepared) -> World:
+    def stronger(self, program: Prepared) -> tuple[Layer, dict[Large, set[Row]]]:
         """Every parent chooses among some of its candidates, so each model is one of the real program.
 
         What is chosen can make more parents possible, which then get their options too.
+        Gives the undecided atoms, and the parents that lack some of their options.
         """
         possible = self._possible(program, self._sure)
-        world = World(possible.layer, sampled={large: set() for large in self._large})
+        sampled = {large: set[Row]() for large in self._large}
         served = {large: large.forced for large in self._large}
-        for large in self._large:
-            world.excused.own[large.candidates.choice.parent.predicate] = large.forced
         seen = dict.fromkeys(self._large, 0)
         while True:
             possible.run("finding what is possible")
@@ -76,11 +72,9 @@ class Worlds:
                     offers.append((large, large.candidates.parents(parents, self._sure, served[large])))
                     seen[large], served[large] = size(parents), large.forced + parents
             if not offers:
-                return world
+                return possible.layer, sampled
             for large, found in offers:
-                rows = self._samples(
-                    large, found, large.candidates.neighbours(served[large]), world.sampled[large]
-                )
+                rows = self._samples(large, found, large.candidates.neighbours(served[large]), sampled[large])
                 possible.add(*self.new_options(large, rows, self._sure))
 
     def _samples(
@@ -106,79 +100,84 @@ class Worlds:
                 rows += [(*parent, option) for option in sample]
         return rows
 
-    def weaker(self, program: Prepared, wanted: Mapping[Large, Set[Row]], level: int) -> World | None:
+    def weaker(self, program: Prepared, wanted: Levels, level: int) -> Layer | None:
         """The `wanted` parents choose among stand-ins, the others not at all. None if that surely fails.
 
         Stand-ins that are parents themselves choose at this `level`, down to a depth that grows with it.
         """
-        sure = Fixpoint(self._algebra, Layer(self._sure), self._shortcuts, [], program.horn + program.hints)
-        stand_ins, options, served = StandIns(program), Layer(), Layer()
-        for stage in range(_NESTING + level + 1):
+        algebra, stand_ins = self._algebra, StandIns(program)
+        sure = Fixpoint(algebra, Layer(self._sure), self._shortcuts, [], program.horn + program.hints)
+        options, notes = Layer(), Layer()
+        for large, rows in wanted.items():
+            parent = large.candidates.choice.parent
+            notes.add(f"wanted:{parent.predicate}", algebra.load(rows, len(parent.arguments)))
+        for stage in count():
             possible = self._possible(program, sure.layer)
             for predicate, parts in options.own.items():
                 for part in parts:
                     possible.add(predicate, part)
             possible.run("finding what is possible")
-            if stage == _NESTING + level:
+            new = self._new_parents(possible.layer, notes) if stage < _NESTING + level else {}
+            if not new:
                 break
-            offers = [
-                self._offer(
-                    large, possible.layer, sure.layer, served, wanted.get(large, set()), level, stand_ins
-                )
-                for large in self._large
-            ]
-            if not any(forced or free for forced, free in offers):
-                break
-            for large, (forced, free) in zip(self._large, offers, strict=True):
+            for large, part in new.items():
+                found = large.candidates.parents((part,), sure.layer, large.forced)
+                forced, free, served = self._stand_ins(large, found, wanted.get(large, {}), level, stand_ins)
                 sure.add(*self.new_options(large, forced, sure.layer))
                 options.add(*self.new_options(large, free, sure.layer))
+                notes.add(large.candidates.choice.parent.predicate, algebra.load(served, part.width))
             while stand_ins.facts:
-                predicate, rows = stand_ins.facts.popitem()
-                sure.add(predicate, self._algebra.load(rows, len(rows[0]) if rows else 0))
+                predicate, facts = stand_ins.facts.popitem()
+                sure.add(predicate, algebra.load(facts, len(facts[0]) if facts else 0))
             sure.run("deriving facts about stand-ins", until=CONTRADICTION.predicate)
             if sure.layer[CONTRADICTION.predicate]:
                 return None
-        world = World(possible.layer)
-        for choice in (large.candidates.choice for large in self._large):
-            if parents := possible.layer[choice.parent.predicate]:
-                terms = columns(len(choice.parent.arguments))
-                job = Job([Query(terms, (Scan(parents, terms),))], served[choice.parent.predicate])
-                world.excused.add(choice.parent.predicate, *self._algebra.derive([job]))
-        return world
+        for name in (large.candidates.choice.parent.predicate for large in self._large):
+            possible.layer.own.pop(name, None)
+            for part in notes[name]:
+                possible.layer.add(name, part)
+        return possible.layer
 
-    def _offer(
-        self,
-        large: Large,
-        possible: Layer,
-        sure: Layer,
-        served: Layer,
-        wanted: Set[Row],
-        level: int,
-        stand_ins: StandIns,
-    ) -> tuple[list[Row], list[Row]]:
-        """The options of parents that are new: first of those that must take all theirs, then of the rest."""
-        choice = large.candidates.choice
-        name, forced, free = choice.parent.predicate, list[Row](), list[Row]()
-        if not possible[name]:
-            return forced, free
-        found = large.candidates.parents(possible[name], sure, served[name] + large.forced)
-        levels, everyone = {}, []
+    def _new_parents(self, possible: Layer, notes: Layer) -> dict[Large, Part]:
+        """Those that are wanted or stand-ins, and that `notes` has not seen."""
+        jobs = {}
+        for large in self._large:
+            name, terms = parent = large.candidates.choice.parent
+            tests = [Scan(notes[f"wanted:{name}"], terms), *(Scan(possible[STAND_IN], (t,)) for t in terms)]
+            scan = Scan(possible[parent.predicate], terms)
+            if queries := [Query(terms, (scan, test)) for test in tests if test.relation and scan.relation]:
+                jobs[large] = Job(queries, notes[f"seen:{name}"])
+        new = {
+            large: p
+            for large, p in zip(jobs, self._algebra.derive(list(jobs.values())), strict=True)
+            if p.size
+        }
+        for large, part in new.items():
+            notes.add(f"seen:{large.candidates.choice.parent.predicate}", part)
+        return new
+
+    def _stand_ins(
+        self, large: Large, found: Parents, wanted: Mapping[Row, int], level: int, stand_ins: StandIns
+    ) -> tuple[list[Row], list[Row], list[Row]]:
+        """The options of parents that must take all theirs, the options of the others, and those others."""
+        choice, levels = large.candidates.choice, dict[Row, int]()
+        name, forced, free, served = choice.parent.predicate, list[Row](), list[Row](), list[Row]()
         for members in found.by_pool.values():
             members[:] = [p for p in members if p in wanted or stand_ins.may_choose(p, name, level)]
-            levels.update({p: large.levels.get(p, 0) if p in wanted else level for p in members})
-            everyone += members
-        served.add(name, self._algebra.load(everyone, len(choice.parent.arguments)))
+            levels.update({parent: wanted.get(parent, level) for parent in members})
         for pool, own_level, members in self._groups(found, levels):
+            lists: list[Sequence[Any]]
             if own_level == EXACT:
                 lists = [[member] * len(members) for member in pool.members]
             else:
                 self._shortcuts.took("stand-ins")
-                lists = stand_ins.options(members, name, pool, own_level)  # type: ignore[assignment]
+                lists = stand_ins.options(members, name, pool, own_level)
+            bound = found.sure if len(lists) == choice.how_many else ()
+            served += [parent for parent in members if parent not in bound]
             for column in lists:
                 for parent, option in zip(members, column, strict=True):
-                    bound = len(lists) == choice.how_many and parent in found.sure
-                    (forced if bound else free).append((*parent, option))
-        return forced, free
+                    (forced if parent in bound else free).append((*parent, option))
+        return forced, free, served
 
     def _possible(self, program: Prepared, sure: Layer) -> Fixpoint:
         heads = {large.candidates.choice.head.predicate for large in self._large}

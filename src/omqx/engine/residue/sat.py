@@ -1,15 +1,16 @@
-"""Decides most asked atoms of a large problem with an incremental SAT solver, within a budget.
+"""Decides most asked atoms of a large problem with a SAT solver, and leaves the hard ones.
 
 An ASP solver in cautious mode changes its model by the least that refutes one more atom, and starts afresh
-after each proof. Both take quadratic time. Here each model tries to refute all that are left, and a proof
-starts at its atom.
+after each proof. Both take quadratic time.
 """
 
 from __future__ import annotations
 
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy
+from pysat.process import Processor
 from pysat.solvers import Minicard
 
 from omqx.engine.residue.clauses import Clauses, Flags
@@ -30,7 +31,30 @@ class Sieved(NamedTuple):
     open: Flags
 
 
+def resolve(clauses: Clauses, asked: Flags) -> Clauses:
+    """Resolves atoms away where that makes the clauses no more. Models stay the same on the asked atoms.
+
+    It proves what needs only a few case splits near each atom, and a large component often falls apart.
+    """
+    plain, counting = clauses.of_rows(clauses.bound == 1), clauses.of_rows(clauses.bound > 1)
+    kept = asked.copy()
+    kept[counting.atom] = True
+    literals = plain.literal.tolist()
+    with Processor() as processor:
+        for start, end in pairwise(plain.starts.tolist()):
+            processor.add_clause(literals[start:end])
+        frozen = numpy.unique(plain.atom[kept[plain.atom]]).tolist()
+        result = processor.process(rounds=1, probehbr=False, vivify=False, freeze=frozen)
+    rows = result.clauses if result.status else [[1], [-1]]
+    row = numpy.repeat(numpy.arange(len(rows), dtype=numpy.int32), list(map(len, rows)))
+    literal = numpy.fromiter(chain.from_iterable(rows), numpy.int32)
+    return Clauses.joined(
+        [Clauses(row, literal, numpy.ones_like(row), numpy.ones(len(rows), numpy.int32)), counting]
+    )
+
+
 def sieve(clauses: Clauses, asked: Flags, deadline: Deadline) -> Sieved:
+    """Each model tries to refute all asked atoms that are left, and each proof starts at its atom."""
     left, certain = asked.copy(), numpy.zeros_like(asked)
 
     random = numpy.random.RandomState(0)
