@@ -2,25 +2,27 @@
 
 C ⊑ D holds if an arbitrary member of C, a *probe*, is certainly in D. Three steps take ever fewer pairs:
 
-1. Prove. Without nominals, closed predicates, facts and rules, the disjoint union of models is a model. So
-   there the probes of all concepts can be asked about at once, and cannot disturb each other. If only facts
-   and rules were left out, this is exact: a countermodel can be put beside any model of the input.
+1. Prove. Leave out facts, rules and closures, and make each nominal a plain class. Every model stays one, and
+   now the disjoint union of models is a model. So the probes of all concepts can be asked about at once, and
+   cannot disturb each other. With no nominal and nothing closed this is exact, since a countermodel can be
+   put beside any model of the input.
 2. Refute. With the whole input the probes may disturb each other, but a model with all of them in it is still
-   a model. A pair that fails in one is no inclusion.
+   a model, and a pair that fails there is no inclusion. A known member does as well as a new one.
 3. Decide what is left, one concept at a time. Its probe is a blank node, which may be any element.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.decide.verdict import Gap, Verdict
 from omqx.engine.memory import MemoryStore
-from omqx.model.axioms import Assertion, Axiom, Key, SafeRule, Statement, SubClass
-from omqx.model.concepts import BOTTOM, TOP, Concept, Name, Not
+from omqx.model.axioms import Assertion, Key, SafeRule, Statement, SubClass, disjoint
+from omqx.model.concepts import BOTTOM, Concept, Name, Nominal, Or
 from omqx.model.facts import Facts
-from omqx.model.mentions import individuals_in
+from omqx.model.mentions import Renamer
 from omqx.model.problem import Problem
 from omqx.model.query import Branch, ClassAtom, Query, Tag
 from omqx.model.terms import Var
@@ -30,10 +32,11 @@ if TYPE_CHECKING:
     from omqx.pipeline.task import Task
 
 Pair = tuple[Concept, Concept]
-Decide = Callable[[list[Statement], Facts, Query], Verdict]
+Decide = Callable[[list[Statement], Facts, Query | None], Verdict]
 
 # No name of a user has a space in it.
 _PROBE = "omqx probe"
+_X = Var("x")
 
 
 class Inclusions(NamedTuple):
@@ -42,42 +45,26 @@ class Inclusions(NamedTuple):
     complete: bool
 
 
-class _Probed(NamedTuple):
-    """`open` are neither proved nor refuted, and None if any pair may be."""
-
-    subs: Sequence[Concept]
-    proved: set[Pair]
-    open: set[Pair] | None
-    gaps: list[Gap]
-
-
 def inclusions(task: Task, subs: list[Concept], sups: list[Concept]) -> Inclusions:
     """The input must be consistent, as far as omqx knows."""
     if not subs or not sups:
         return Inclusions(set(), [], True)
-    found, is_exact = _without_individuals(task, subs, sups)
-    if is_exact:
+    found, pinned = _without_individuals(task, subs, sups)
+    if pinned is None:
         return found
-
-    def decide(statements: list[Statement], facts: Facts, query: Query) -> Verdict:
-        return task.with_more(statements, facts).decide(query)
-
-    pairs, complete = found.pairs, True
-    gaps: list[Gap] = []
-    left: dict[Concept, list[Concept]] = {}
-    unsettled = [sub for sub in subs if any((sub, sup) not in pairs for sup in sups)]
-    for group in _in_groups(decide, unsettled, sups, task):
-        if group.open is None and group.gaps:
-            # No model was found for all of them, and none would be for one.
-            gaps, complete = gaps + group.gaps, False
-            continue
-        for sub in group.subs:
-            standing = (
-                s for s in sups if group.open is None or (sub, s) in group.proved or (sub, s) in group.open
-            )
-            left[sub] = [sup for sup in standing if (sub, sup) not in pairs]
-    for sub, candidates in left.items():
-        if candidates and (probed := _probe(decide, [sub], candidates, task, blank=True)):
+    pairs, gaps, complete = found.pairs, list[Gap](), True
+    prober = _Prober(task, lambda statements, facts, query: task.with_more(statements, facts).decide(query))
+    unsettled = {sub: rest for sub in subs if (rest := [sup for sup in sups if (sub, sup) not in pairs])}
+    prober.members = _some_members(task, [sub for sub in unsettled if sub in pinned])
+    for group, probed in prober.in_groups(
+        [s for s in unsettled if s in prober.members or s not in pinned], sups
+    ):
+        if probed and probed.open is None:  # No model was found, and none would be for a single probe.
+            gaps, complete = gaps + probed.gaps, False
+        for sub in group if probed else ():
+            unsettled[sub] = [sup for sup in unsettled[sub] if probed and probed.leaves_standing(sub, sup)]
+    for sub, candidates in unsettled.items():
+        if candidates and (probed := prober.probe([sub], candidates, blank=True)):
             pairs |= probed.proved
             gaps, complete = gaps + probed.gaps, complete and probed.open == set()
         else:
@@ -85,86 +72,160 @@ def inclusions(task: Task, subs: list[Concept], sups: list[Concept]) -> Inclusio
     return Inclusions(pairs, list(dict.fromkeys(gaps)), complete)
 
 
-def _without_individuals(task: Task, subs: list[Concept], sups: list[Concept]) -> tuple[Inclusions, bool]:
-    """The first step, and whether it settles every pair."""
-    kept, is_exact = [], not task.closed
-    for statement in task.problem(None).statements:
-        axioms = [axiom for axiom in statement.axioms if not isinstance(axiom, Assertion | SafeRule | Key)]
-        general = tuple(axiom for axiom in axioms if _is_general(axiom))
-        is_exact &= len(general) == len(axioms)
-        if general or statement.lost:
-            kept.append(
-                Statement(statement.kind, general, statement.position, statement.lost, statement.text)
-            )
+class _NominalsAsClasses(Renamer):
+    def __init__(self, aliases: Mapping[str, str]) -> None:
+        super().__init__(str)
+        self._aliases = aliases
+        self.classes: dict[str, Concept] = {}
 
-    def decide(statements: list[Statement], facts: Facts, query: Query) -> Verdict:
+    def concept(self, concept: Concept) -> Concept:
+        if not isinstance(concept, Nominal):
+            return super().concept(concept)
+        name = self._aliases.get(concept.individual, concept.individual)
+        return self.classes.setdefault(name, Name(f"omqx nominal {len(self.classes)}"))
+
+
+def _without_individuals(
+    task: Task, subs: list[Concept], sups: list[Concept]
+) -> tuple[Inclusions, set[Concept] | None]:
+    """The first step. Unless that settles all, it also gives concepts that can have no new member."""
+    plain, kept = _NominalsAsClasses(task.aliases), []
+    for statement in task.problem(None).statements:
+        axioms = tuple(
+            plain.axiom(a) for a in statement.axioms if not isinstance(a, Assertion | SafeRule | Key)
+        )
+        if axioms or statement.lost:
+            kept.append(replace(statement, axioms=axioms))
+    left, right = ({concept: plain.concept(concept) for concept in side} for side in (subs, sups))
+    nominals = list(plain.classes.values())
+    if task.options.unique_names and len(nominals) > 1:
+        kept.append(Statement("DifferentIndividuals", disjoint(nominals)))
+    listed = Or(
+        (*nominals, *map(Name, sorted(task.inputs.names.signature.classes.intersection(task.closed))))
+    )
+
+    def decide(statements: list[Statement], facts: Facts, query: Query | None) -> Verdict:
         store = MemoryStore(tabulate(facts, {}, task.reasoner.vocabulary))
         return task.reasoner.decide(Problem((*kept, *statements), Facts(), frozenset(), query), store)
 
-    left, right = ([c for c in side if _is_general(SubClass(c, TOP))] for side in (subs, sups))
-    is_exact &= len(left) + len(right) == len(subs) + len(sups)
-    empty: set[Concept] = {BOTTOM}
-    left = [sub for sub in left if sub != BOTTOM]
-    if whole := _probe(decide, left, right, task):
-        groups = [whole]
-    else:
-        # A concept is empty if any element at all is outside it. That finds them in one go.
-        outside = _probe(decide, [TOP], [Not(sub) for sub in left], task)
-        empty.update(sub for sub in left if not outside or (TOP, Not(sub)) in outside.proved)
-        groups = list(_in_groups(decide, [sub for sub in left if sub not in empty], right, task))
-        empty.update(group.subs[0] for group in groups if group.open is None and not group.gaps)
-    pairs = {(sub, sup) for sub in subs if sub in empty for sup in sups}.union(*(g.proved for g in groups))
-    pairs.update((concept, concept) for concept in set(subs).intersection(sups))
-    gaps = [gap for group in groups for gap in group.gaps]
-    return Inclusions(pairs, gaps, not gaps and not task.losses), is_exact
-
-
-def _is_general(axiom: Axiom) -> bool:
-    return not individuals_in([axiom])
-
-
-def _in_groups(decide: Decide, subs: list[Concept], sups: list[Concept], task: Task) -> Iterator[_Probed]:
-    """Halves the probes until they fit in one model. One that fits in none comes alone, with no gaps."""
-    if probed := _probe(decide, subs, sups, task):
-        yield probed
-    elif len(subs) == 1:
-        yield _Probed(subs, set(), None, [])
-    else:
-        yield from _in_groups(decide, subs[: len(subs) // 2], sups, task)
-        yield from _in_groups(decide, subs[len(subs) // 2 :], sups, task)
-
-
-def _probe(
-    decide: Decide, subs: list[Concept], sups: list[Concept], task: Task, blank: bool = False
-) -> _Probed | None:
-    """None if the probes make the input inconsistent."""
-    if not subs or not sups:
-        return _Probed(subs, set(), set(), [])
-    facts, statements = Facts(), []
-    probes = {f"{'_:' * blank}{_PROBE} {number}": sub for number, sub in enumerate(subs)}
-    for number, (probe, sub) in enumerate(probes.items()):
-        # A fact of a closed class would extend the class, where the probe must be one of its members.
-        if isinstance(sub, Name) and sub.iri not in task.closed:
-            facts.classes[sub.iri].append(probe)
+    proved: set[Pair] = set()
+    empty, gaps = {BOTTOM}, []
+    asked = [concept for concept in dict.fromkeys(left.values()) if concept != BOTTOM]
+    for group, probed in _Prober(task, decide).in_groups(asked, [*right.values(), listed]):
+        if probed:
+            proved |= probed.proved
+            gaps += probed.gaps
         else:
-            facts.classes[own := f"{_PROBE} class {number}"].append(probe)
-            statements.append(Statement("SubClassOf", (SubClass(Name(own), sub),)))
-    facts.classes[_PROBE] += probes
-    x = Var("probe")
-    head = () if blank else (x,)
-    branches = (
-        Branch((Tag(str(number)), *head), (ClassAtom(Name(_PROBE), x), ClassAtom(sup, x)))
-        for number, sup in enumerate(sups)
+            empty.update(group)
+    above: dict[Concept, set[Concept]] = {}
+    for sub, sup in proved:
+        above.setdefault(sub, set()).add(sup)
+    written: dict[Concept, list[Concept]] = {}
+    for sup, concept in right.items():
+        written.setdefault(concept, []).append(sup)
+    pairs = {
+        (sub, sup)
+        for sub, own in left.items()
+        for concept in (written if own in empty else above.get(own, ()))
+        for sup in written.get(concept, ())
+    }
+    pinned = {sub for sub, own in left.items() if (own, listed) in proved}
+    return Inclusions(pairs, gaps, not gaps and not task.losses), pinned if nominals or task.closed else None
+
+
+def _tagged(concepts: Sequence[Concept], *conditions: Concept, head: tuple[Var, ...] = (_X,)) -> Query:
+    """The number of each concept, with its members that meet the conditions."""
+    branches = tuple(
+        Branch((Tag(str(number)), *head), tuple(ClassAtom(part, _X) for part in (*conditions, concept)))
+        for number, concept in enumerate(concepts)
     )
-    verdict = decide(statements, facts, Query(("class", "probe")[: 1 + len(head)], tuple(branches)))
-    if verdict.answers is None:
-        return None
-    proved, undecided = (
-        {
-            (subs[0] if blank else probes[str(row[1])], sups[int(str(row[0]))])
-            for row in rows or ()
-            if blank or row[1] in probes
-        }
-        for rows in (verdict.answers, verdict.undecided)
-    )
-    return _Probed(subs, proved, None if verdict.undecided is None else undecided, verdict.gaps)
+    return Query(("number", *(variable.name for variable in head)), branches)
+
+
+def _some_members(task: Task, concepts: list[Concept]) -> dict[Concept, str]:
+    rows = sorted(task.decide(_tagged(concepts)).answers or ()) if concepts else []
+    return {concepts[int(str(number))]: str(member) for number, member in rows}
+
+
+class _Probed(NamedTuple):
+    """`open` are neither proved nor refuted, and None if no model was found."""
+
+    proved: set[Pair]
+    open: set[Pair] | None
+    gaps: list[Gap]
+
+    def leaves_standing(self, sub: Concept, sup: Concept) -> bool:
+        return self.open is not None and ((sub, sup) in self.proved or (sub, sup) in self.open)
+
+
+class _Prober:
+    """`members` has a known member for some concepts, to use in place of a new one."""
+
+    def __init__(self, task: Task, decide: Decide) -> None:
+        self._closed = task.closed
+        self._decide = decide
+        self.members: dict[Concept, str] = {}
+
+    def in_groups(
+        self, subs: list[Concept], sups: list[Concept]
+    ) -> Iterator[tuple[list[Concept], _Probed | None]]:
+        """The probes, in as few models as hold them. One that fits in none comes alone, with None."""
+        if not subs:
+            return
+        if len(subs) == 1 or self._fit(subs):
+            groups = [subs]
+        else:
+            misfits = set(self._misfits(subs))
+            yield from (([sub], None) for sub in subs if sub in misfits)
+            groups = [rest] if (rest := [sub for sub in subs if sub not in misfits]) else []
+        for group in groups:
+            if (probed := self.probe(group, sups)) or len(group) == 1:
+                yield group, probed
+            else:  # Each fits alone, but not all together.
+                groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+
+    def _fit(self, subs: list[Concept]) -> bool:
+        """With no query this needs fewer axioms, and is much quicker than `probe`."""
+        statements, facts, _ = self._planted(subs)
+        return self._decide(statements, facts, None).answers is not None
+
+    def _misfits(self, subs: list[Concept]) -> list[Concept]:
+        """Of probes that do not fit together, those that do not fit alone."""
+        if len(subs) == 1:
+            return subs
+        halves = subs[: len(subs) // 2], subs[len(subs) // 2 :]
+        return [sub for half in halves if not self._fit(half) for sub in self._misfits(half)]
+
+    def _planted(
+        self, subs: list[Concept], blank: bool = False
+    ) -> tuple[list[Statement], Facts, dict[str, list[Concept]]]:
+        """What makes the probes, and the concepts that each stands for."""
+        facts, statements = Facts(), []
+        probes: dict[str, list[Concept]] = {}
+        for number, sub in enumerate(subs):
+            probe = f"_:{_PROBE}" if blank else self.members.get(sub, f"{_PROBE} {number}")
+            probes.setdefault(probe, []).append(sub)
+            # A fact of a closed class would extend the class, where the probe must be one of its members.
+            if isinstance(sub, Name) and sub.iri not in self._closed:
+                facts.classes[sub.iri].append(probe)
+            else:
+                facts.classes[own := f"{_PROBE} class {number}"].append(probe)
+                statements.append(Statement("SubClassOf", (SubClass(Name(own), sub),)))
+        facts.classes[_PROBE] += probes
+        return statements, facts, probes
+
+    def probe(self, subs: list[Concept], sups: list[Concept], blank: bool = False) -> _Probed | None:
+        """None if the probes make the input inconsistent. Only one can be `blank`."""
+        statements, facts, probes = self._planted(subs, blank)
+        verdict = self._decide(statements, facts, _tagged(sups, Name(_PROBE), head=() if blank else (_X,)))
+        if verdict.answers is None:
+            return None
+        proved, undecided = (
+            {
+                (sub, sups[int(str(row[0]))])
+                for row in rows or ()
+                for sub in (subs if blank else probes.get(str(row[1]), ()))
+            }
+            for rows in (verdict.answers, verdict.undecided)
+        )
+        return _Probed(proved, None if verdict.undecided is None else undecided, verdict.gaps)
