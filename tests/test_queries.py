@@ -1,3 +1,6 @@
+import re
+import shlex
+
 import pytest
 
 import omqx
@@ -39,3 +42,18 @@ def test_query_forms(ask, query, expected):
 def test_a_bare_name_must_be_unambiguous(ask):
     with pytest.raises(omqx.InputError, match="<http://a/#A>, <http://b/#A>"):
         ask("<http://a/#A> ⊑ <http://b/#A>", query="q(?x) :- A(?x)")
+
+
+def test_the_manual_shows_what_its_queries_give(root, cli, monkeypatch):
+    monkeypatch.chdir(root / "examples/hospital")
+    text = (root / "docs/queries.md").read_text("utf-8").replace("\\\n", "")
+    steps = re.findall(r"(?m)^\$ omqx (.*)\n((?:(?!\$ |```).*\n)*)", text)
+    assert steps
+    for command, shown in steps:
+        done = cli(*shlex.split(command), "--format", "table")
+        assert (done.err + done.out).split() == shown.split(), command
+    rows = re.findall(r"(?m)^\| `(SELECT .*)` \| (.*?) \|", text)
+    assert rows
+    for query, shown in rows:
+        lines = cli("answer", "hospital.owl", "-d", "hospital.xlsx", "-q", query, "--format", "table").out
+        assert (", ".join(lines.splitlines()[2:-1]) or "nobody") == shown, query
