@@ -125,7 +125,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument("public", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("--only", default="", help="a regular expression for the names of the rows")
-    parser.add_argument("--skip", default="^$", help="a regular expression for rows to leave out")
+    parser.add_argument("--skip", default="^spark/", help="the same for rows to leave out: %(default)s")
     parser.add_argument("--list", action="store_true", help="print the names of the rows")
     parser.add_argument("--prepare", action="store_true", help="write the data, and measure nothing")
     parser.add_argument("--konclude", action="store_true", help="measure Konclude too")
