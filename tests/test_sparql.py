@@ -62,6 +62,8 @@ def some(role, filler):
         ("SELECT ?x { ?x a :Staff } OFFSET 1 LIMIT 2", "bo, cy"),
         ("SELECT ?x { ?x :years ?n { SELECT (MAX(?m) AS ?n) { ?y :years ?m } } }", "bo"),
         ("SELECT ?w (COUNT(*) AS ?n) { ?x :ward ?w } GROUP BY ?w HAVING (COUNT(*) > 1)", "w1 2"),
+        ("SELECT (COUNT(*) AS ?c) (?c * 2 AS ?d) { ?x :years ?n } GROUP BY ?n HAVING (?c > 1)", "2 4"),
+        ("SELECT (MAX(?n) AS ?m) (BOUND(?m) AS ?b) { :di :years ?n }", "- false"),
         ("SELECT ?old (COUNT(*) AS ?c) { ?x :years ?n } GROUP BY (?n > 5 AS ?old)", "false 2, true 1"),
         ("SELECT (GROUP_CONCAT(DISTINCT ?n; SEPARATOR='|') AS ?s) { :ada :years ?n }", "3"),
         ("SELECT ((1/3) * 1.5 AS ?n) (.5 * 2e0 AS ?m) {}", "0.5 1"),

@@ -95,6 +95,8 @@ class _Writer:
         self._names: dict[Var, str] = {}
         self._numbers = count()
         self._spellings: dict[Var, list[str]] = {}
+        # Oxigraph lets no later column, and no HAVING, use the name of an aggregate.
+        self._aggregated: dict[Var, str] = {}
         self._may_be_wrapped: set[Var] = set()
         places: Counter[Var] = Counter()
         typed: set[Var] = set()
@@ -132,7 +134,7 @@ class _Writer:
     def _read(self, variable: Var) -> str:
         if variable in self._keyed and variable in self._spellings:
             return f"COALESCE({', '.join(self._spellings[variable])})"
-        return self.name(variable)
+        return self._aggregated.get(variable) or self.name(variable)
 
     def select(self, select: Select) -> str:
         outer = self._keyed, self._spellings
@@ -151,13 +153,19 @@ class _Writer:
         return " ".join(map(self.name, variables)) or f"(1 AS {self._fresh()})"
 
     def _around(self, select: Select, where: str) -> str:
-        computed = {v: f"({self._term(expression)} AS {self.name(v)})" for expression, v in select.computed}
+        computed, outer = {}, self._aggregated
+        self._aggregated = {}
+        for expression, variable in select.computed:
+            computed[variable] = f"({(text := self._term(expression))} AS {self.name(variable)})"
+            if select.grouping or select.aggregates:
+                self._aggregated[variable] = text
         columns = " ".join(computed.get(v) or self.name(v) for v in select.columns) or self._listed(())
         lines = [f"SELECT {'DISTINCT ' * select.distinct}{columns} {{ {where} }}"]
         if select.grouping:
             lines.append(f"GROUP BY {self._listed(select.grouping)}")
         if select.having:
             lines.append("HAVING " + " ".join(f"({self._value(condition)})" for condition in select.having))
+        self._aggregated = outer
         order = [
             f"{'DESC' if down else 'ASC'}({self._value(expression)})" for expression, down in select.order
         ]
@@ -280,6 +288,8 @@ class _Writer:
         if name == "BOUND":
             (variable,) = arguments
             assert isinstance(variable, Var)
+            if variable in self._aggregated:
+                return f"COALESCE(sameTerm({self._read(variable)}, {self._read(variable)}), false)"
             return f"BOUND({self._key(variable) if variable in self._keyed else self.name(variable)})"
         if name == "STRDT" or (name in ("STR", "DATATYPE") and self._may_wrap(arguments[0])):
             return f"<{OWN}{name}>({', '.join(map(self._term, arguments))})"

@@ -197,5 +197,5 @@ def _unsupported(iri: str, kind: str, known: list[str], position: Position) -> R
     return RefusedError(
         f"{local_name(iri)} is not supported as the {kind} of a triple",
         position,
-        f"of OWL's own, omqx has {', '.join(map(local_name, known))}",
+        f"of OWL's own, omqx has {', '.join(dict.fromkeys(map(local_name, known)))}",
     )
