@@ -19,16 +19,13 @@ from typing import NamedTuple
 
 import pyoxigraph as ox
 
-from omqx.model.terms import XSD, Constant, Literal, Var
+from omqx.model.terms import Constant, Literal, Var
 from omqx.pipeline.composite import Row
 from omqx.read.query.tree import (
-    AGGREGATES,
     Answers,
     Bind,
     Call,
     Element,
-    Exists,
-    Expression,
     Filter,
     Group,
     Minus,
@@ -39,12 +36,10 @@ from omqx.read.query.tree import (
     bound_by,
     everything_in,
 )
+from omqx.sparql.expressions import ExpressionWriter
 from omqx.sparql.terms import OWN, Node, Terms
 
 _STACK_BYTES = 2**28
-_INFIX = ("||", "&&", "=", "!=", "<", ">", "<=", ">=", "+", "-", "/")
-# These can give one of their arguments back, which must then be spelled as it was.
-_PASSING = ("IF", "COALESCE", "MIN", "MAX", "SAMPLE", "STRDT")
 # This removes no row. It keeps Oxigraph 0.5 from feeding outer values into an OPTIONAL inside another,
 # which changes the result if the inner one uses a variable that its own left side lacks.
 _FENCE = f"MINUS {{ <{OWN}none> <{OWN}none> <{OWN}none> }}"
@@ -88,16 +83,16 @@ def _apply(job: Job) -> tuple[list[Row], list[str]]:
     return rows, terms.too_long
 
 
-class _Writer:
+class _Writer(ExpressionWriter):
     def __init__(self, job: Job, terms: Terms) -> None:
+        super().__init__(terms)
         self.store = ox.Store()
-        self._tables, self._terms = job.tables, terms
+        self._tables = job.tables
         self._names: dict[Var, str] = {}
         self._numbers = count()
         self._spellings: dict[Var, list[str]] = {}
         # Oxigraph lets no later column, and no HAVING, use the name of an aggregate.
         self._aggregated: dict[Var, str] = {}
-        self._may_be_wrapped: set[Var] = set()
         places: Counter[Var] = Counter()
         typed: set[Var] = set()
         for part in everything_in(job.select):
@@ -135,6 +130,11 @@ class _Writer:
         if variable in self._keyed and variable in self._spellings:
             return f"COALESCE({', '.join(self._spellings[variable])})"
         return self._aggregated.get(variable) or self.name(variable)
+
+    def _is_bound(self, variable: Var) -> str:
+        if text := self._aggregated.get(variable):
+            return f"COALESCE(sameTerm({text}, {text}), false)"
+        return f"BOUND({self._key(variable) if variable in self._keyed else self.name(variable)})"
 
     def select(self, select: Select) -> str:
         outer = self._keyed, self._spellings
@@ -258,74 +258,3 @@ class _Writer:
         return (
             "{ " + " ".join(f"{row} {p} {name} ." for p, name in zip(properties, names, strict=True)) + " }"
         )
-
-    def _may_wrap(self, expression: Expression) -> bool:
-        if isinstance(expression, Call):
-            return expression.name in _PASSING or expression.name == "DATATYPE"
-        if isinstance(expression, Var):
-            return expression in self._may_be_wrapped
-        return not isinstance(expression, Exists) and self._terms.is_wrapped(self._terms.node(expression))
-
-    def _value(self, expression: Expression) -> str:
-        """To compute with."""
-        text = self._term(expression)
-        return f"<{OWN}value>({text})" if self._may_wrap(expression) else text
-
-    def _term(self, expression: Expression) -> str:
-        """To keep: as the data or the query spells it."""
-        match expression:
-            case Var():
-                return self._read(expression)
-            case Exists(group, negated):
-                return f"({'NOT ' * negated}EXISTS {self._group(group)})"
-            case Call(name) if name in AGGREGATES:
-                return self._aggregate(expression)
-            case Call(name, arguments):
-                return self._call(name, arguments)
-        return str(self._terms.node(expression))
-
-    def _call(self, name: str, arguments: Sequence[Expression]) -> str:
-        if name == "BOUND":
-            (variable,) = arguments
-            assert isinstance(variable, Var)
-            if variable in self._aggregated:
-                return f"COALESCE(sameTerm({self._read(variable)}, {self._read(variable)}), false)"
-            return f"BOUND({self._key(variable) if variable in self._keyed else self.name(variable)})"
-        if name == "STRDT" or (name in ("STR", "DATATYPE") and self._may_wrap(arguments[0])):
-            return f"<{OWN}{name}>({', '.join(map(self._term, arguments))})"
-        if name == "IF":
-            return f"IF({self._value(arguments[0])}, {', '.join(map(self._term, arguments[1:]))})"
-        parts = list(map(self._term if name in ("COALESCE", "SAMETERM") else self._value, arguments))
-        if name in ("IN", "NOT IN"):
-            return f"({parts[0]} {name} ({', '.join(parts[1:])}))"
-        if name in ("&&", "||"):
-            return _in_halves(name, parts)
-        if name in _INFIX and len(parts) == 2:
-            return f"({parts[0]} {name} {parts[1]})"
-        if name in ("!", "+", "-"):
-            return f"({name}({parts[0]}))"
-        function = f"<{OWN}times>" if name == "*" else f"<{name}>" if name.startswith(XSD) else name
-        return f"{function}({', '.join(parts)})"
-
-    def _aggregate(self, call: Call) -> str:
-        name, arguments, distinct = call.name, call.arguments, "DISTINCT " * call.distinct
-        if not arguments:
-            return f"COUNT({distinct}*)"
-        if name == "GROUP_CONCAT":
-            text = self._term(Call("STR", arguments[:1]))
-            return f"GROUP_CONCAT({distinct}{text}; SEPARATOR = {self._term(arguments[1])})"
-        if name in ("COUNT", "SAMPLE"):
-            return f"{name}({distinct}{self._term(arguments[0])})"
-        text = f"{name}({distinct}{self._value(arguments[0])})"
-        if name in ("MIN", "MAX") and self._may_wrap(arguments[0]):
-            return f"<{OWN}as-spelled>({text}, <{OWN}members>({self._term(arguments[0])}))"
-        return text
-
-
-def _in_halves(operator: str, parts: Sequence[str]) -> str:
-    half = len(parts) // 2
-    return (
-        f"({_in_halves(operator, parts[:half])} {operator} {_in_halves(operator, parts[half:])})"
-        if half
-        else parts[0]
-    )
