@@ -88,5 +88,5 @@ def test_the_rules_of_each_axiom_stand_together_and_housekeeping_comes_last(cour
     comments = [block.splitlines()[0] for block in program.split("\n\n")[1:] if block.startswith("%")]
     assert len(comments) == len(set(comments))
     assert comments.index("% the query") == 3
-    assert "witness_attends_Course" in program
+    assert "witness1_attends_Course" in program
     assert "aux" not in program

@@ -29,7 +29,8 @@ EXACT = {
         None,
     ),
     "named and unnamed neighbours are counted together": (
-        "≥3 r ⊑ M; A ⊑ ∃r.B; disjoint B, C; A(a), A(d), C(b), C(c), r(a, b), r(a, c), r(d, b); q(?x) :- M(?x)",
+        "≥3 r ⊑ M; A ⊑ ∃r.B; disjoint B, C; A(a), A(d), C(b), C(c), r(a, b), r(a, c), r(d, b)\n"
+        "q(?x) :- M(?x)",
         ["a"],
     ),
     "at least two members of a closed class of two": (
@@ -76,7 +77,8 @@ EXACT = {
         ["b"],
     ),
     "a facet holds of a value that is only known to exist": (
-        "data d; A ⊑ ∃d.xsd:integer[≥ 65]; ∃d.xsd:integer[≥ 18] ⊑ B; A(a), d(b, 17), d(c, 18); q(?x) :- B(?x)",
+        "data d; A ⊑ ∃d.xsd:integer[≥ 65]; ∃d.xsd:integer[≥ 18] ⊑ B; A(a), d(b, 17), d(c, 18)\n"
+        "q(?x) :- B(?x)",
         ["a", "c"],
     ),
     "a range with two values has both": (
@@ -88,7 +90,8 @@ EXACT = {
         ["a"],
     ),
     "a rule compares two values": (
-        "rule r(?x, ?y) :- d(?x, ?v), d(?y, ?w), ?v < ?w\nd(a, 9), d(b, 10), d(c, 1.0e1); q(?x, ?y) :- r(?x, ?y)",
+        "rule r(?x, ?y) :- d(?x, ?v), d(?y, ?w), ?v < ?w\n"
+        "d(a, 9), d(b, 10), d(c, 1.0e1); q(?x, ?y) :- r(?x, ?y)",
         ["a b", "a c"],
     ),
     "a cycle folds into an unnamed element": (

@@ -3,8 +3,8 @@
 Its answers are certain. A tuple is refuted by a real model in which it fails, and there are two ways to one:
 
     - A model of the program, if the game can give all its elements their witnesses. Where it cannot, the
-      program gains the clause that the model broke. Where only a blind spot is in the way, the witness becomes
-      a blank node, whose edges the rules do see. Either makes the program stronger, and keeps it sound.
+      program gains the clause that the model broke. Where only a blind spot is in the way, the witness
+      becomes a blank node, whose edges the rules do see. Both make the program stronger, and keep it sound.
     - A finite model, in which every witness is an individual or one of a few spare elements.
 
 The two take turns, each time a little deeper, until no tuple is left or the effort is spent.
@@ -145,7 +145,7 @@ class Bounds:
         self.exact = self.seen == self._proved
 
     def _refine(self, depth: int) -> None:
-        """A witness deeper than `depth` is not unfolded. The search then keeps away from it, and proves nothing."""
+        """Below `depth` nothing is unfolded. The search keeps away from there instead, and proves nothing."""
         avoiding: list[Rule] = []
         while self._rounds > 0 and not self.exact:
             self._rounds -= 1
@@ -216,7 +216,7 @@ class Bounds:
         core = compiled.core(self._arity).with_rules(self._more)
         merging = self._has_blanks or core.has_blanks or not form.unique_names
         spares = [f"_: spare {number + 1}" for number in range(spare)]
-        # Where things can be the same, a spare element that is not needed is another one. Elsewhere it is absent.
+        # Where things can be the same, a needless spare element is another one. Elsewhere it is absent.
         rules = [
             Rule((Atom(BLANK if merging else everyone.predicate, (name,)),), origin=_SPARE) for name in spares
         ]

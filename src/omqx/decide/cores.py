@@ -35,7 +35,7 @@ class Core(NamedTuple):
 
 
 def _witnessed(need: Need) -> Atom:
-    return Atom(f"witnessed_{need.stem}", (X,))
+    return Atom(f"witnessed{need.stem}", (X,))
 
 
 def _has_edge(name: int) -> Atom:
@@ -78,7 +78,7 @@ class CoreReader:
         return {*((predicate, 1) for predicate in unary), *signatures, (SAME, 2)}
 
     def read(self, model: Model) -> Core:
-        """An element has the names of all its constants: the program passes on only those that rules ask for."""
+        """An element has the names of all its constants: the program passes on only those it uses."""
         theory, rows = self._compiled.theory, model.rows
         first = {str(row[0]): str(row[0]) for row in rows.get(element(X).predicate, ())}
         for one, other in rows.get(SAME, ()):

@@ -15,7 +15,7 @@ from omqx.normal.form import Answer, Edge, Gap
 from omqx.normal.symbols import Data
 from omqx.rewrite.core import Core
 from omqx.rewrite.literals import (
-    Tests,
+    RangeUses,
     constants_in,
     may_hold_strings,
     range_table,
@@ -37,16 +37,16 @@ class StoredValues:
         constants.update(
             t for rule in rules for a in rule.body for t in a.arguments if isinstance(t, Literal)
         )
-        tests = Tests(core.form)
+        asking = RangeUses(core.form)
 
         def stored(iris: Iterable[str]) -> list[str]:
-            return sorted(store.sizes.keys() & map(writer.vocabulary.role, tests.properties(iris)))
+            return sorted(store.sizes.keys() & map(writer.vocabulary.role, asking.properties(iris)))
 
         def literals(iris: Iterable[str], strings: bool = True) -> set[Literal]:
             return {self.respelled.get(value, value) for value in store.literals(stored(iris), strings)}
 
         single = [
-            i for values, iris in tests.ranges.items() if isinstance(values.range, OneValue) for i in iris
+            i for values, iris in asking.ranges.items() if isinstance(values.range, OneValue) for i in iris
         ]
         self._read = sorted({*stored(single), *(store.sizes.keys() & _passing_on(rules))})
         self.respelled = respelling(store.literals(self._read, strings=False), lambda: constants)
@@ -58,10 +58,10 @@ class StoredValues:
         unknown: set[Literal] = set()
         for predicate, values in writer.ranges.items():
             if predicate in used and not isinstance(values.range, OneValue):
-                iris = tests.ranges.get(values, set()) | tests.ranges.get(values.complement(), set())
+                iris = asking.ranges.get(values, set()) | asking.ranges.get(values.complement(), set())
                 self.tables |= range_table(values, literals(iris, may_hold_strings(values.range)), unknown)
-        if tests.compared:
-            self.tables |= ranks(literals(tests.compared) | constants)
+        if asking.compared:
+            self.tables |= ranks(literals(asking.compared) | constants)
         self.gaps = [unknown_gap(unknown)] if unknown else []
 
     def all_tables(self) -> Tables:

@@ -52,7 +52,7 @@ class Neighbourhood(NamedTuple):
 
 @dataclass
 class Found:
-    """`certain` holds a predicate and its arguments for each fact about the neighbourhood that every model has."""
+    """`certain` holds each fact about the neighbourhood that every model has, its predicate first."""
 
     real: RealModel
     compiled: Compiled
@@ -150,7 +150,7 @@ class Countermodel:
         )
 
     def _widening(self, focus: list[str]) -> Iterator[Tables]:
-        """More and more of the facts, nearest first, and at last all. Those of closed classes are always in."""
+        """More and more of the facts, nearest first, and at last all. Closed classes are always whole."""
         tables = self._tables
         if sum(map(len, tables.values())) > _FEW_FACTS:
             about: defaultdict[Term, list[tuple[Term, ...]]] = defaultdict(list)

@@ -13,6 +13,7 @@ from omqx.model.facts import Facts
 from omqx.model.show import Notation
 from omqx.model.terms import local_name
 from omqx.normal.form import Basic, Exists, NormalForm
+from omqx.normal.symbols import Values
 
 # The concept names and nominals that an element has, such as {"A", "{c}"}. ⊤ is left out.
 Type = frozenset[str]
@@ -49,9 +50,12 @@ class KnowledgeBase:
         self.bits = tuple(map(self.show.concept, form.concepts))
         self.existentials = {self.text(axiom): axiom for axiom in form.existentials}
 
+    def _shown(self, concept: Basic) -> str:
+        assert not isinstance(concept, Values)
+        return self.show.concept(concept)
+
     def text(self, axiom: Exists) -> str:
-        show = self.show
-        return f"{show.concept(axiom.subject)} ⊑ ∃{show.path(axiom.role)}.{show.concept(axiom.filler)}"
+        return f"{self._shown(axiom.subject)} ⊑ ∃{self.show.path(axiom.role)}.{self._shown(axiom.filler)}"
 
     def type_of(self, element: Element, interpretation: Interpretation) -> Type:
         own = {f"{{{element}}}"} if isinstance(element, str) else set()
@@ -62,7 +66,7 @@ class KnowledgeBase:
         return {(target, source) if role.inverse else (source, target) for source, target in pairs}
 
     def has(self, type_: Type, concept: Basic) -> bool:
-        return concept == TOP or self.show.concept(concept) in type_
+        return concept == TOP or self._shown(concept) in type_
 
     def violated_clauses(self, type_: Type) -> list[str]:
         return [

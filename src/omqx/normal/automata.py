@@ -98,7 +98,7 @@ class Automata:
         if initial:
             self._into.add_clause([subject], [initial], origin)
         else:
-            self._into.universals[Forall(subject, role, final, origin)] = None
+            self._into.add(Forall(subject, role, final, origin))
 
     def _build(self, role: Role, filler: Basic, origin: Origin) -> None:
         into, chains = self._into, self._chains
@@ -115,7 +115,7 @@ class Automata:
         initial = into.fresh(all_of) if rest else None
         self._ends[role, filler] = _Ends(initial, final)
         into.add_clause([final], [filler], origin)
-        into.universals[Forall(initial or final, role, final, origin)] = None
+        into.add(Forall(initial or final, role, final, origin))
         if not initial:
             return
         if transitive:
@@ -132,6 +132,6 @@ class Automata:
     def _path(self, start: Basic, steps: tuple[Role, ...], end: Basic, origin: Origin) -> None:
         for number in reversed(range(len(steps))):
             before = self._into.fresh(f"∀{SHORT.path(steps[number])}.{shown(end)}") if number else start
-            self._into.universals[axiom := Forall(before, steps[number], end, origin)] = None
+            self._into.add(axiom := Forall(before, steps[number], end, origin))
             self.carry(axiom)
             end = before

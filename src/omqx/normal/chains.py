@@ -65,7 +65,7 @@ def without_chains(form: NormalForm) -> NormalForm:
         spelled.update(dict.fromkeys(needed))
     told = set(form.chains)
     for chain in spelled:
-        into.rules[_rule(chain if chain in told else chain.mirrored())] = None
+        into.add(_rule(chain if chain in told else chain.mirrored()))
     return replace(into.form(), chains=())
 
 

@@ -69,7 +69,7 @@ class Clausifier(Extension):
         subject = self.implied_by(negated(junction("or", filter(_is_horn_condition, rest))), origin)
         otherwise = self.implying(junction("or", filterfalse(_is_horn_condition, rest)), origin)
         filler = self.implied_by(negated(limit.parts[0]), origin)
-        self.limits[Limit(subject, limit.least - 1, limit.role, filler, otherwise, origin)] = None
+        self.add(Limit(subject, limit.least - 1, limit.role, filler, otherwise, origin))
         return True
 
     def _as_restriction(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> bool:
@@ -83,9 +83,9 @@ class Clausifier(Extension):
             subject = self.implied_by(negated(junction("or", conditions)), origin)
             filler = self.implying(restriction.parts[0], origin)
             if restriction.kind == "some":
-                self.existentials[Exists(subject, restriction.role, filler, origin, restriction.least)] = None
+                self.add(Exists(subject, restriction.role, filler, origin, restriction.least))
             else:
-                self.universals[Forall(subject, restriction.role, filler, origin)] = None
+                self.add(Forall(subject, restriction.role, filler, origin))
             return True
         guards = conditions or [part for part in disjuncts if _is_guard(part)]
         if len(guards) == 1 and guards[0].kind == "all":
@@ -93,7 +93,7 @@ class Clausifier(Extension):
             guard = guards[0]
             subject = self.implied_by(negated(guard.parts[0]), origin)
             filler = self.implying(junction("or", (part for part in disjuncts if part != guard)), origin)
-            self.universals[Forall(subject, guard.role.inverted(), filler, origin)] = None
+            self.add(Forall(subject, guard.role.inverted(), filler, origin))
             return True
         return False
 

@@ -1,4 +1,4 @@
-"""SWRL's comparisons. One with a constant is a data range, so that it also sees values that are not spelled."""
+"""SWRL's comparisons. One with a constant is a data range, which also sees values that are not spelled."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Drops the half of a definition A ≡ C that nothing asks for.
 
-C ⊑ A only makes A larger. Suppose that A is open, is not in C, and is a condition of nothing else: of no rule,
-no query, and no axiom but A ⊑ D for C itself or a conjunct D of it. Then a model of the rest becomes a
+C ⊑ A only makes A larger. Suppose that A is open, is not in C, and is a condition of nothing else: of no
+rule, no query, and no axiom but A ⊑ D for C itself or a conjunct D of it. Then a model of the rest becomes a
 model of the whole, with the same answers, when A is enlarged to C. Real ontologies have many such classes,
 and recognising them is most of the work.
 """

@@ -1,4 +1,4 @@
-"""Paths between individuals that leave the data: down to unnamed elements and back, or on to an individual."""
+"""Paths between individuals that leave the data: down to unnamed elements, and back or on."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ def add_transitive_excursions(chains: list[RoleChain], automata: Automata, into:
         blind = bool(form.limits or form.loops)
         for axiom, ways in directions.items():
             if len(ways) == 2:
-                into.rules[DataRule(edge(role, X, X), (Member(axiom.subject, X),), origin)] = None
+                into.add(DataRule(edge(role, X, X), (Member(axiom.subject, X),), origin))
             for source in (
                 witnesses.sources(axiom) if ways and witnesses.can_hold_unnamed(axiom.subject) else ()
             ):
@@ -69,9 +69,9 @@ def add_transitive_excursions(chains: list[RoleChain], automata: Automata, into:
             into.blind_spots.append(BlindSpot(both_ways([role]), True, _gap(role, origin)))
         for way, nominal in ends:
             reaches = into.fresh(f"∃{SHORT.path(way)}.{SHORT.concept(nominal)}")
-            into.universals[axiom := Forall(nominal, way.inverted(), reaches, origin)] = None
-            automata.carry(axiom)
-            into.rules[DataRule(edge(way, X, nominal.individual), (Member(reaches, X),), origin)] = None
+            into.add(back := Forall(nominal, way.inverted(), reaches, origin))
+            automata.carry(back)
+            into.add(DataRule(edge(way, X, nominal.individual), (Member(reaches, X),), origin))
 
 
 def _can_be_entered(ways: list[Role], directions: dict[Exists, list[Role]], witnesses: Witnesses) -> bool:
@@ -107,23 +107,22 @@ def add_excursions(role: Role, chains: Chains, edges: Edges, into: Extension) ->
                 into.add_clause([into.loop(up)], [names[p, q]], origin)
             else:
                 far, roles = (names[inner],) if inner else (), tuple(dict.fromkeys((down, up.inverted())))
-                into.edge_clauses[EdgeClause((), roles, far, (), (names[p, q],), origin, downwards=True)] = (
-                    None
-                )
+                into.add(EdgeClause((), roles, far, (), (names[p, q],), origin, downwards=True))
     for (p, q), (r, s) in product(loops, loops):
         if q == r:
             into.add_clause([names[p, q], names[r, s]], [names[p, s]], origin)
-    paths = defaultdict(lambda: into.fresh_role("path", role), {automaton.end: role})
+    paths: defaultdict[Basic, Role] = defaultdict(lambda: into.fresh_role("path", role))
+    paths[automaton.end] = role
     for p, step, q in automaton.steps:
         rule = DataRule(edge(paths[q], X, Y), (edge(step, X, Y),), origin)
         if p != automaton.start:
             rule = DataRule(edge(paths[q], X, Z), (edge(paths[p], X, Y), edge(step, Y, Z)), origin)
-        into.rules[rule] = None
+        into.add(rule)
     for (p, q), name in names.items():
         rule = DataRule(edge(paths[q], X, X), (Member(name, X),), origin)
         if p != automaton.start:
             rule = DataRule(edge(paths[q], X, Y), (edge(paths[p], X, Y), Member(name, Y)), origin)
-        into.rules[rule] = None
+        into.add(rule)
     return True
 
 
@@ -139,7 +138,7 @@ class _Automaton:
         states = Extension(NormalForm())
         self.start, self.end = states.fresh(""), states.fresh("")
         automata = Automata(chains, states)
-        states.universals[axiom := Forall(self.start, role, self.end, origin)] = None
+        states.add(axiom := Forall(self.start, role, self.end, origin))
         automata.carry(axiom)
         self.exact = not automata.cut
         free: defaultdict[Basic, list[Basic]] = defaultdict(list)

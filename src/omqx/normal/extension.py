@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from omqx.ir import Origin
 from omqx.model.concepts import BOTTOM, TOP, Aux, Role
@@ -43,6 +44,18 @@ class Extension:
         self.gaps = list(base.gaps)
         self.blind_spots: list[BlindSpot] = list(base.blind_spots)
         self._last = base.last_aux
+        self._by_kind: dict[type, dict[Any, None]] = {
+            Exists: self.existentials,
+            Forall: self.universals,
+            Inclusion: self.inclusions,
+            Limit: self.limits,
+            RoleChain: self.chains,
+            EdgeClause: self.edge_clauses,
+            DataRule: self.rules,
+        }
+
+    def add(self, axiom: Exists | Forall | Inclusion | Limit | RoleChain | EdgeClause | DataRule) -> None:
+        self._by_kind[type(axiom)][axiom] = None
 
     def fresh(self, meaning: str) -> Aux:
         self._last += 1

@@ -106,7 +106,7 @@ class Folder:
     def _meet(self, roles: tuple[Role, ...]) -> Role:
         if len(roles) > 1 and roles not in self._meets:
             self._meets[roles] = role = self._names.fresh_role("both", roles[0])
-            self._names.edge_clauses[EdgeClause((), roles, (), (role,), (), ORIGIN, downwards=True)] = None
+            self._names.add(EdgeClause((), roles, (), (role,), (), ORIGIN, downwards=True))
         return self._meets.get(roles, roles[0])
 
 

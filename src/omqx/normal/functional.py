@@ -39,7 +39,7 @@ def with_single_witnesses(form: NormalForm) -> NormalForm:
                 del into.existentials[axiom]
                 into.add_clause([axiom.subject], [subject], axiom.origin)
             into.add_clause([subject], [has_one], origin)
-            into.existentials.setdefault(Exists(has_one, role, TOP, origin))
+            into.add(Exists(has_one, role, TOP, origin))
             if filler != TOP:
-                into.universals[Forall(subject, role, filler, origin)] = None
+                into.add(Forall(subject, role, filler, origin))
     return into.form()

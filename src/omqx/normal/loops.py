@@ -33,5 +33,5 @@ def with_loop_clauses(form: NormalForm, edges: Edges) -> NormalForm:
     for iri, name in into.loops.items():
         if iri in looping and form.is_closed_role(iri):  # Only an individual can have such an edge.
             origin = Origin(f"∃{SHORT.name(iri)}.Self")
-            into.existentials[Exists(name, Role(iri), TOP, origin)] = None
+            into.add(Exists(name, Role(iri), TOP, origin))
     return into.form()

@@ -31,6 +31,7 @@ from omqx.normal.extension import shown
 from omqx.normal.folding import Folder
 from omqx.normal.form import (
     Answer,
+    Basic,
     Condition,
     DataRule,
     Edge,
@@ -112,7 +113,7 @@ def _add_class_axioms(axioms: list[tuple[Axiom, Origin]], names: Clausifier, ask
     for concept in sorted(everywhere):
         names.assert_everywhere(concept, everywhere[concept])
     for (individual, concept), origin in sorted(asserted.items()):
-        names.rules[DataRule(Member(names.implying(concept, origin), individual), (), origin)] = None
+        names.add(DataRule(Member(names.implying(concept, origin), individual), (), origin))
 
 
 def _oriented(axiom: Axiom) -> Axiom:
@@ -128,17 +129,17 @@ def _oriented(axiom: Axiom) -> Axiom:
 
 def _add_other(axiom: Axiom, names: Clausifier, origin: Origin) -> None:
     def disjoint(*roles: Role) -> None:
-        names.edge_clauses[EdgeClause((), tuple(dict.fromkeys(roles)), (), (), (), origin)] = None
+        names.add(EdgeClause((), tuple(dict.fromkeys(roles)), (), (), (), origin))
 
     match axiom:
         case SubRole(sub, sup) if sub != sup:
-            names.inclusions[Inclusion(sub, sup, origin)] = None
+            names.add(Inclusion(sub, sup, origin))
         case SubDataProperty(sub, sup) if sub != sup:
-            names.inclusions[Inclusion(data_role(sub), data_role(sup), origin)] = None
+            names.add(Inclusion(data_role(sub), data_role(sup), origin))
         case Transitive(iri):
-            names.chains[RoleChain((Role(iri), Role(iri)), Role(iri), origin)] = None
+            names.add(RoleChain((Role(iri), Role(iri)), Role(iri), origin))
         case Chain(steps, sup):
-            names.chains[RoleChain(steps, sup, origin)] = None
+            names.add(RoleChain(steps, sup, origin))
         case DisjointRoles(first, second):
             disjoint(first, second)
         case DisjointDataProperties(first, second):
@@ -156,7 +157,7 @@ def _add_query(query: Query, names: Clausifier, eager: bool) -> None:
         for rolled in folder.foldings(branch) if branch.unsafe else [branch]:
             _add_branch(rolled, names)
     if roller.is_named:
-        names.rules[DataRule(Member(roller.is_named, X), (Named(X),), Origin("--named-variables"))] = None
+        names.add(DataRule(Member(roller.is_named, X), (Named(X),), Origin("--named-variables")))
 
 
 def _add_branch(rolled: Rolled, names: Clausifier) -> None:
@@ -170,7 +171,7 @@ def _add_branch(rolled: Rolled, names: Clausifier) -> None:
             names.flags.append(Somewhere(name, len(names.flags) + 1, ORIGIN))
             body.append(names.flags[-1])
     body += map(Named, sorted(rolled.named, key=lambda variable: variable.name))
-    names.rules[DataRule(Answer(rolled.head), tuple(body), Origin("the query"))] = None
+    names.add(DataRule(Answer(rolled.head), tuple(body), Origin("the query")))
 
 
 def _link_loops(names: Clausifier) -> None:
@@ -178,7 +179,7 @@ def _link_loops(names: Clausifier) -> None:
     if not names.loops:
         return
     form = names.form()
-    asked = {concept for clause in form.clauses for concept in clause.body}
+    asked: set[Basic] = {concept for clause in form.clauses for concept in clause.body}
     asked.update(
         axiom.subject for axioms in (form.existentials, form.universals, form.limits) for axiom in axioms
     )
@@ -189,6 +190,6 @@ def _link_loops(names: Clausifier) -> None:
     for iri, name in names.loops.items():
         origin = Origin(name.meaning)
         if name in asked:
-            names.rules[DataRule(Member(name, X), (Edge(iri, X, X),), origin)] = None
+            names.add(DataRule(Member(name, X), (Edge(iri, X, X),), origin))
         if name in concluded:
-            names.rules[DataRule(Edge(iri, X, X), (Member(name, X),), origin)] = None
+            names.add(DataRule(Edge(iri, X, X), (Member(name, X),), origin))

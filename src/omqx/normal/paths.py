@@ -33,14 +33,14 @@ def role_for(path: Path, into: Extension, named_stops: bool) -> Role:
     role = into.fresh_role("along", Role(""))
 
     def include(part: Path) -> None:
-        into.inclusions[Inclusion(role_for(part, into, named_stops), role, origin)] = None
+        into.add(Inclusion(role_for(part, into, named_stops), role, origin))
 
     def join(first: Role, second: Role) -> None:
         if named_stops:
             body = (edge(first, X, Y), edge(second, Y, Z), Named(Y))
-            into.rules[DataRule(edge(role, X, Z), body, origin)] = None
+            into.add(DataRule(edge(role, X, Z), body, origin))
         else:
-            into.chains[RoleChain((first, second), role, origin)] = None
+            into.add(RoleChain((first, second), role, origin))
 
     match path:
         case Alternative(options):
@@ -57,5 +57,5 @@ def role_for(path: Path, into: Extension, named_stops: bool) -> Role:
             join(*parts)
             for part, other in zip(parts, (rest, first), strict=True):
                 if is_nullable(other):
-                    into.inclusions[Inclusion(part, role, origin)] = None
+                    into.add(Inclusion(part, role, origin))
     return role

@@ -23,7 +23,7 @@ from itertools import combinations
 
 from omqx import limits
 from omqx.ir import Origin
-from omqx.model.concepts import BOTTOM, TOP, Nominal, Role
+from omqx.model.concepts import BOTTOM, TOP, Aux, Nominal, Role
 from omqx.model.query import Fresh
 from omqx.model.show import SHORT
 from omqx.normal.edges import Edges
@@ -77,7 +77,7 @@ class _Places:
         self.edges = Edges(form)
         self._told = Told(form)
         self._has_nominals = any(isinstance(concept, Nominal) for concept in form.concluded)
-        self._places: dict[Limit, tuple[Basic, list[Role]]] = {}
+        self._places: dict[Limit, tuple[Aux, list[Role]]] = {}
 
     def can_meet(self, axiom: Exists, limit: Limit) -> bool:
         """False if the limit never binds an element that needs the witness, or never counts the witness."""
@@ -108,18 +108,18 @@ class _Places:
         witnesses = [axiom]
         # Values and nominals are cases of one witness, so they must be told apart even without a limit.
         if 1 < axiom.count <= limits.PLACES and (counting or is_data(axiom.role) or self._has_nominals):
-            roles = [into.fresh_role("witness", axiom.role) for _ in range(axiom.count)]
+            roles = [into.fresh_role("nth", axiom.role) for _ in range(axiom.count)]
             witnesses = [replace(axiom, role=role, count=1) for role in roles]
             for role in roles:
-                into.inclusions[Inclusion(role, axiom.role, origin)] = None
+                into.add(Inclusion(role, axiom.role, origin))
             for pair in combinations(roles, 2):
-                into.edge_clauses[EdgeClause((), pair, (), (), (), origin)] = None
+                into.add(EdgeClause((), pair, (), (), (), origin))
         for witness in witnesses:
             if not all(
                 lim.most == 1 and self._always_counts(lim, axiom.role, axiom.filler) for lim in counting
             ):
                 witness = replace(witness, mark=into.fresh(f"a witness in {shown(axiom.filler)}"))
-            into.existentials[witness] = None
+            into.add(witness)
             for limit in counting:
                 self._link(witness, limit, self._always_counts(limit, axiom.role, axiom.filler))
 
@@ -151,11 +151,11 @@ class _Places:
         """Whatever is at the place becomes the witness."""
         into = self.into
         if not self.form.roles.includes(place, role):
-            into.edge_clauses[EdgeClause(_parts(via), (place,), _parts(counted), (role,), (), origin)] = None
+            into.add(EdgeClause(_parts(via), (place,), _parts(counted), (role,), (), origin))
         if filler in (TOP, counted):
             return
         if counted == TOP:
-            into.universals[Forall(via, place, filler, origin)] = None
+            into.add(Forall(via, place, filler, origin))
         else:
             self._clause([counted], [place.inverted()], [via], origin, then_near=filler)
 
@@ -171,11 +171,9 @@ class _Places:
                 _parts(limit.filler),
                 _parts(limit.otherwise),
             )
-            into.edge_clauses[EdgeClause(near, (limit.role,), far, tuple(places), otherwise, origin)] = None
+            into.add(EdgeClause(near, (limit.role,), far, tuple(places), otherwise, origin))
             for place in places:
-                into.rules[DataRule(None, (edge(place, X, Y), edge(place, X, Z), Unequal(Y, Z)), origin)] = (
-                    None
-                )
+                into.add(DataRule(None, (edge(place, X, Y), edge(place, X, Z), Unequal(Y, Z)), origin))
         needed, places = self._places[limit]
         into.add_clause([subject], [needed], origin)
         return places
@@ -191,9 +189,7 @@ class _Places:
         downwards: bool = False,
     ) -> None:
         distinct, heads = tuple(dict.fromkeys(roles)), _parts(then_near, otherwise)
-        self.into.edge_clauses[
-            EdgeClause(_parts(*near), distinct, _parts(*far), (), heads, origin, downwards)
-        ] = None
+        self.into.add(EdgeClause(_parts(*near), distinct, _parts(*far), (), heads, origin, downwards))
 
     def note_blind_spots(self, limit: Limit) -> None:
         inward = frozenset({limit.role.inverted()})

@@ -57,7 +57,7 @@ def add_key(key: Key, names: Clausifier, origin: Origin) -> None:
     for number, role in enumerate([*key.roles, *map(data_role, key.properties)]):
         shared = Fresh(f"key{number}")
         body += [edge(role, X, shared), edge(role, Y, shared), *[Named(shared)] * (number < len(key.roles))]
-    names.rules[DataRule(None, tuple(body), origin)] = None
+    names.add(DataRule(None, tuple(body), origin))
 
 
 def add_safe_rule(rule: SafeRule, names: Clausifier, origin: Origin) -> None:
@@ -91,7 +91,7 @@ def add_safe_rule(rule: SafeRule, names: Clausifier, origin: Origin) -> None:
             body.append(Member(Nominal(right), left))
     heads: list[Member | Edge | None] = [_conclusion(atom, names, origin) for atom in rule.head]
     for head, more in product(heads or [None], product(*compared)):
-        names.rules[DataRule(head, (*body, *more), origin).renamed(same)] = None
+        names.add(DataRule(head, (*body, *more), origin).renamed(same))
 
 
 def range_of(parts: list[Range]) -> Range:

@@ -26,7 +26,7 @@ _NOT_IN_PAPER = "outside the paper's rewriting"
 def pruned(
     form: NormalForm, optimize: bool, has_facts: Callable[[Name | str], bool] | None = None
 ) -> NormalForm:
-    """Without chains. With `optimize`, also without what cannot matter, for this data if `has_facts` tells."""
+    """Without chains. With `optimize`, also without what cannot matter, for any data or `has_facts`."""
     if not optimize:
         return without_chains(form)
     if has_facts is None:
@@ -55,7 +55,7 @@ def for_paper(form: NormalForm) -> NormalForm:
     for axiom in form.existentials:
         lost += [axiom.origin] * (axiom.count > 1 or is_data(axiom.role))
         if not is_data(axiom.role):
-            into.existentials[replace(axiom, count=1)] = None
+            into.add(replace(axiom, count=1))
             continue
         for up in form.universals_above(axiom.role.inverted()):
             if up.subject == TOP:
@@ -66,16 +66,14 @@ def for_paper(form: NormalForm) -> NormalForm:
     for universal in form.universals:
         if is_data(universal.role):
             body = (Member(universal.subject, X), edge(universal.role, X, Y))
-            into.rules[DataRule(Member(universal.filler, Y), body, universal.origin)] = None
+            into.add(DataRule(Member(universal.filler, Y), body, universal.origin))
         else:
-            into.universals[universal] = None
+            into.add(universal)
     for inclusion in form.inclusions:
         if is_data(inclusion.sub):
-            into.rules[
-                DataRule(edge(inclusion.sup, X, Y), (edge(inclusion.sub, X, Y),), inclusion.origin)
-            ] = None
+            into.add(DataRule(edge(inclusion.sup, X, Y), (edge(inclusion.sub, X, Y),), inclusion.origin))
         else:
-            into.inclusions[inclusion] = None
+            into.add(inclusion)
     for rule in form.rules:
         if not form.unique_names and any(isinstance(atom, Unequal) for atom in rule.body):
             del into.rules[rule]

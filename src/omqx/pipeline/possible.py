@@ -152,7 +152,7 @@ def _asserting(
         columns = rule.head[0].arguments
         holds = Atom(name, columns)
         yield replace(rule, head=(holds, Atom(f"not_{name}", columns)))
-        names: dict[object, Any] = dict(zip(variables, columns, strict=True)) | blanks
+        names: dict[object, Any] = dict([*zip(variables, columns, strict=True), *blanks.items()])
         for item in (item for item in items if item not in given):
             head = DataRule(item, (), _ORIGIN).renamed(names).head
             assert head

@@ -36,7 +36,7 @@ from omqx.solve.solver import Solver
 
 @dataclass(frozen=True)
 class Reasoner:
-    """The choices that hold for a whole run. A problem has its names merged, and its facts are not looked at."""
+    """The choices that hold for a whole run. A problem has its names merged, and its facts in a store."""
 
     vocabulary: Vocabulary
     emitter: Emitter

@@ -86,6 +86,7 @@ class _Equality:
         self._needed: dict[str, int] = {}
         self._listed: dict[str, int] = {}
         self._places = 0
+        self._own: set[str] = set()
 
     def rewritten(self, rule: Rule) -> Iterator[Rule]:
         if rule.head and rule.head[0].predicate in self._candidates:
@@ -144,6 +145,7 @@ class _Equality:
             variable=Z, atoms=tuple(atom.replacing(count.variable, Z) for atom in count.atoms)
         )
         crowded = Atom(f"crowded{self._places}", guess.head[0].arguments[:-1])
+        self._own.update(atom.predicate for atom in (crowded, *guess.head))
         yield Rule((crowded,), rule.body, origin=rule.origin, count=many)
         yield replace(guess, body=(crowded, *guess.body))
         for meeting in meetings:
@@ -181,6 +183,7 @@ class _Equality:
             ends = (X, Y)[:arity]
             listed = (_OTHER, Y if has_values(predicate) else Z)[:arity]
             needs, fact = Atom(f"needs_{predicate}", ends), Atom(predicate, listed)
+            self._own.add(needs.predicate)
             pick = Atom(f"listed_as_{predicate}", tuple(dict.fromkeys((*ends, *listed))))
             choice = Rule((pick,), (needs,), choice=True, among=(fact,), origin=_ORIGIN)
             if self._unique and arity == 1:
@@ -210,16 +213,10 @@ class _Equality:
             yield rule(Atom(members(predicate), (X, Y)[:arity]), Atom(predicate, (X, Y)[:arity]))
         # A witness is chosen for each name of its parent, and what follows from it is passed on.
         chosen = {r.head[0].predicate for r in rules if r.among}
-        fixed = {*_ON_NAMES, *_ON_VALUES, *self._closed, *self._candidates, *chosen}
+        fixed = {*_ON_NAMES, *_ON_VALUES, *self._closed, *self._candidates, *self._own, *chosen}
         arities = {atom.predicate: len(atom.arguments) for r in rules for atom in r.needs + r.unless}
         for predicate, arity in arities.items():
-            if (
-                predicate not in fixed
-                and arity <= 2
-                and not predicate.startswith(
-                    (IN_RANGE, "needs_c_", "needs_r_", "needs_d_", "crowded", "counted")
-                )
-            ):
+            if predicate not in fixed and arity <= 2 and not predicate.startswith(IN_RANGE):
                 ends = (X, Z)[:arity]
                 atom = Atom(predicate, ends)
                 for end in ends[: 1 if has_values(predicate.removeprefix("in_")) else 2]:

@@ -14,7 +14,7 @@ from omqx.normal.form import Compared, Edge, Gap, NormalForm
 from omqx.normal.nnf import atoms_in, nnf
 from omqx.normal.normalize import normalize
 from omqx.normal.symbols import is_data
-from omqx.rewrite.literals import FEW_VALUES, Tests, range_table, ranks, respelled, respelling
+from omqx.rewrite.literals import FEW_VALUES, RangeUses, range_table, ranks, respelled, respelling
 from omqx.rewrite.tables import Data, as_emitted
 from omqx.rewrite.vocabulary import CANONICAL, Vocabulary, has_values
 
@@ -29,19 +29,17 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
     if not with_values and not any(statement.kind == "DLSafeRule" for statement in problem.statements):
         return as_emitted(tables)
     form = normalize(replace(problem, query=None))
-    tests = Tests(form)
-    tables = respelled(
-        tables, respelling(literals_of(with_values), lambda: _spelled_by_programs(form, tests))
-    )
+    uses = RangeUses(form)
+    tables = respelled(tables, respelling(literals_of(with_values), lambda: _spelled_by_programs(form, uses)))
     typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
     tables[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
-    for values, iris in sorted(tests.ranges.items()):
+    for values, iris in sorted(uses.ranges.items()):
         if not isinstance(values.range, OneValue):
-            literals = literals_of([vocabulary.role(iri) for iri in tests.properties(iris)])
+            literals = literals_of([vocabulary.role(iri) for iri in uses.properties(iris)])
             tables |= range_table(values, literals, unknown)
-    if tests.compared:
-        literals = literals_of([vocabulary.role(iri) for iri in tests.properties(tests.compared)])
-        tables |= ranks(literals | _spelled_by_programs(form, tests))
+    if uses.compared:
+        literals = literals_of([vocabulary.role(iri) for iri in uses.properties(uses.compared)])
+        tables |= ranks(literals | _spelled_by_programs(form, uses))
     return as_emitted(tables)
 
 
@@ -51,12 +49,14 @@ def unlisted_ranges(problem: Problem) -> list[Gap]:
     parts = (part for atom in atoms if isinstance(atom, ClassAtom) for part in atoms_in(nnf(atom.concept)))
     if not any(part.kind == "values" for part in parts):
         return []
-    asked, listed = (Tests(normalize(version)).ranges for version in (problem, replace(problem, query=None)))
+    asked, listed = (
+        RangeUses(normalize(version)).ranges for version in (problem, replace(problem, query=None))
+    )
     missing = any(not isinstance(v.range, OneValue) and not iris <= listed[v] for v, iris in asked.items())
     return [Gap("the query has a data range that the facts know nothing of")] * missing
 
 
-def _spelled_by_programs(form: NormalForm, tests: Tests) -> set[Literal]:
+def _spelled_by_programs(form: NormalForm, uses: RangeUses) -> set[Literal]:
     """The literals of the rules, and the members of every cell that some program may split."""
     from omqx.values import cells, is_opaque
 
@@ -64,7 +64,7 @@ def _spelled_by_programs(form: NormalForm, tests: Tests) -> set[Literal]:
     found.update(
         end for rule in form.rules for a in rule.body if isinstance(a, Compared) for end in (a.left, a.right)
     )
-    leaves = [leaf for values in sorted(tests.ranges) for leaf in leaves_of(values.range)]
+    leaves = [leaf for values in sorted(uses.ranges) for leaf in leaves_of(values.range)]
     found.update(canonical(leaf.literal) for leaf in leaves if isinstance(leaf, OneValue))
     if any(is_data(axiom.role) for axiom in form.existentials):
         # A query's own literals can cut a cell further, hence the margin.

@@ -81,8 +81,8 @@ def respelled(tables: Tables, spellings: Mapping[Literal, Literal]) -> Tables:
     return {name: changed(rows) if spellings and has_values(name) else rows for name, rows in tables.items()}
 
 
-class Tests:
-    """Which data properties are asked about which ranges. Values can pass between the properties of a group."""
+class RangeUses:
+    """Which data properties are asked about which ranges. Values can pass within a group of them."""
 
     def __init__(self, form: NormalForm) -> None:
         self._groups: dict[str, set[str]] = {}
@@ -102,16 +102,17 @@ class Tests:
         for limit in form.limits:
             self._note(limit.filler, limit.role.iri)
         for rule in form.rules:
-            iris = [
+            iris: list[str] = [
                 atom.role
                 for atom in (rule.head, *rule.body)
                 if isinstance(atom, Edge) and isinstance(atom.role, Data)
             ]
             self._join(iris if isinstance(rule.head, Edge) else [])
             for atom in rule.body:
-                for iri in iris if isinstance(atom, Member) else ():
-                    self._note(atom.concept, iri)
-                if isinstance(atom, Compared):
+                if isinstance(atom, Member):
+                    for iri in iris:
+                        self._note(atom.concept, iri)
+                elif isinstance(atom, Compared):
                     self.compared.update(iris)
 
     def _join(self, iris: list[str]) -> None:
@@ -145,7 +146,7 @@ def may_hold_strings(values: Range) -> bool:
 
 
 def ranks(literals: Iterable[Literal]) -> Tables:
-    """The order, in n log n rows: v < w if some node of a search tree has v to its left and w to its right."""
+    """The order in n log n rows: v < w if a node of a search tree has v to its left and w to its right."""
     from omqx.values import rank_key
 
     families: defaultdict[object, defaultdict[object, list[Literal]]] = defaultdict(lambda: defaultdict(list))

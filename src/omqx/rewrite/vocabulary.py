@@ -37,7 +37,7 @@ BELOW, ABOVE = "below", "above"  # below(v, n), above(w, n), for some n: v is le
 
 SAME = "same"  # same(a, b), derived: two names or blank nodes denote one thing
 
-_SIGNS = {
+_SIGNS: dict[str, str | int | None] = {
     "¬": " not ",
     "∃": " some ",
     "∀": " only ",

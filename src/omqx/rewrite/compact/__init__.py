@@ -62,7 +62,8 @@ def compile_form(
     theory = Theory(RuleWriter(form, vocabulary))
     needs = []
     for number, axiom in enumerate(form.existentials, 1):
-        label = f"{words(f'{SHORT.path(axiom.role)} {shown(axiom.filler)}')}_{number}"
+        # The number comes first, so that no two labels begin alike.
+        label = f"{number}_{words(f'{SHORT.path(axiom.role)} {shown(axiom.filler)}')}"
         origin = replace(axiom.origin, text=f"{axiom.origin.text}: a witness among the individuals")
         parent = Member(axiom.subject, X)
         if closed := form.closed_above(axiom.role):  # The witness is at the end of one of its facts.

@@ -103,10 +103,10 @@ class Need:
         several = self.axiom.count > 1
         key = TRUE if several else c_name
         if key not in self.cases:
-            label = f"{self.stem}_{len(self.cases) + 1}" if self.cases else self.stem
+            label = f"{self.stem}_case{len(self.cases) + 1}" if self.cases else self.stem
             sources = self._sources(self._all_c_names() if several else [c_name])
-            kind = "listed" if isinstance(sources[0], Name | Role) or several else "is"
-            self.cases[key] = Case(self, self.theory.local_name(f"{kind}_witness_{label}"), sources, label)
+            kind = "listed" if isinstance(sources[0], Name | Role) or several else "named"
+            self.cases[key] = Case(self, self.theory.local_name(f"{kind}_witness{label}"), sources, label)
         return self.cases[key]
 
     def _all_c_names(self) -> list[int]:
@@ -138,7 +138,7 @@ class Witnesses:
         """An atom that holds of each Y in a source."""
         if len(case.sources) == 1 and isinstance(case.sources[0], Name):
             return self._writer.atom(Member(case.sources[0], Y))
-        candidate = Atom(f"candidate_{case.label}", (Y,))
+        candidate = Atom(f"candidate{case.label}", (Y,))
         for source in case.sources:
             if isinstance(source, Literal):
                 self.write([candidate.replacing(Y, source)], [], origin)
@@ -173,7 +173,7 @@ class Witnesses:
     ) -> Atom:
         """{ witness(X, Y) : candidate } :- parent(X).   r(X, Y), B(Y) :- witness(X, Y)."""
         writer = self._writer
-        witness = Atom(f"{'value_' * is_data(axiom.role)}witness_{label}", (X, Y))
+        witness = Atom(f"{'value_' * is_data(axiom.role)}witness{label}", (X, Y))
         wanted: list[Item] = [edge(axiom.role, X, Y), Member(axiom.filler, Y)]
         known = (
             tuple(map(writer.atom, wanted[: 1 if axiom.filler == TOP else 2]))
@@ -181,7 +181,7 @@ class Witnesses:
             else (writer.atom(edge(axiom.role, X, axiom.filler.individual)),)
         )
         if not has_predicate(parent):
-            self.write([needed := Atom(f"needs_{label}", (X,))], [parent], origin)
+            self.write([needed := Atom(f"needs{label}", (X,))], [parent], origin)
             parent = needed
         self.choose(witness, writer.atom(parent), candidate, axiom.count, origin, sources, known)
         for item in wanted:

@@ -6,7 +6,8 @@ individual that meets them, and the program chooses one for each set of demands.
 and Frozen ⊑ ∀heldAt.Cold there are two sets, {} and {Cold}:
 
     wanted1 :- Parcel(X).                 1 { wanted1_by(Y) : Depot(Y) } 1 :- wanted1.
-    wanted2 :- Parcel(X), Frozen(X).      1 { wanted2_by(Y) : Depot(Y) } 1 :- wanted2.    Cold(Y) :- wanted2_by(Y).
+    wanted2 :- Parcel(X), Frozen(X).      1 { wanted2_by(Y) : Depot(Y) } 1 :- wanted2.
+                                          Cold(Y) :- wanted2_by(Y).
 
 Individuals do the same where no rule looks at the edge and the sets are few, which spares the grounder all
 pairs of parent and candidate. Where the sets are too many, only the least is written, and the game finds
@@ -52,7 +53,7 @@ def wanted(case: Case, made: Literals) -> int:
     if made in case.met:
         return case.met[made]
     witnesses = Witnesses(theory)
-    met = Atom(f"wanted{len(case.met) + 1}_{case.label}")
+    met = Atom(f"wanted{case.label}_set{len(case.met) + 1}")
     witness, candidate = witness_of(met), witnesses.candidates(case, origin)
     witnesses.choose(witness, met, candidate, need.axiom.count, origin, case.sources)
 
