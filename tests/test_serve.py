@@ -1,6 +1,8 @@
 """`omqx serve`, as a process on loopback: the protocol, its clients, its limits and its page."""
 
+import asyncio
 import csv
+import gc
 import http.client
 import io
 import json
@@ -13,7 +15,8 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
@@ -23,6 +26,9 @@ import rdflib
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from SPARQLWrapper import CSV, JSON, POST, POSTDIRECTLY, TSV, TURTLE, XML, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import QueryBadFormed
+
+from omqx.serve import limits
+from omqx.serve.replies import Reply
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="the server needs fork")
 
@@ -194,10 +200,10 @@ def test_headers_tell_whether_the_result_is_complete(server, tmp_path):
     headers = server.get(DETAILS).headers
     assert (headers["Omqx-Complete"], headers["Omqx-Undecided"]) == ("true", "0")
     assert "kg is open" in json.loads(headers["Omqx-Warning"])
-    with serving(tmp_path, more="<urn:kb> a owl:Ontology ; owl:imports <urn:missing> .") as partial:
-        headers = partial.get(WHERE).headers
+    with serving(tmp_path, more="<urn:kb> a owl:Ontology ; owl:imports <urn:missing> .") as lacking:
+        headers = lacking.get(WHERE).headers
         assert (headers["Omqx-Complete"], headers["Omqx-Undecided"]) == ("false", None)
-        assert "false rows" in partial.get(DETAILS).text
+        assert "false rows" in lacking.get(DETAILS).text
 
 
 def test_inconsistent_input_is_an_error_that_says_why(tmp_path):
@@ -302,6 +308,27 @@ def test_the_time_limit_and_ctrl_c_leave_no_process(tmp_path):
         assert "Traceback" not in server.process.communicate(timeout=20)[1]
         running = (Path(f"/proc/{pid}/cmdline") for pid in family)
         eventually(lambda: not any(path.exists() and path.read_bytes() for path in running))
+
+
+@with_proc
+def test_a_worker_has_limits_on_memory_and_on_its_result(monkeypatch):
+    monkeypatch.setattr(limits, "MEMORY_BYTES", 2**27)
+    monkeypatch.setattr(limits, "RESULT_BYTES", 2**20)
+
+    from omqx.serve.workers import Workers
+
+    async def replies(workers):
+        return [await workers.run(partial(zeros, size)) for size in (10, 2**21, 2**30)]
+
+    with closing(Workers(None)) as workers:
+        small, long, huge = asyncio.run(replies(workers))
+    gc.unfreeze()
+    assert (small.status, long.status, huge.status) == (200, 400, 503)
+    assert (b"LIMIT" in long.body, b"memory" in huge.body) == (True, True)
+
+
+def zeros(size, _):
+    return Reply(200, "text/plain", bytes(size))
 
 
 def test_a_port_in_use_is_named(cli, courses):

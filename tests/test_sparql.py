@@ -125,6 +125,12 @@ def test_labels_and_other_annotations(answer, query, expected):
     assert short(answer(query)) == expected
 
 
+def test_a_blank_node_has_its_label_but_is_no_answer(answer):
+    turtle = "[] a :A ; rdfs:label 'some' ."
+    assert short(answer("SELECT ?l { ?x rdfs:label ?l }", turtle)) == "some"
+    assert short(answer("SELECT * { ?x rdfs:label ?l }", turtle)) == ""
+
+
 def test_an_undeclared_property_may_annotate_a_class_and_describe_an_individual(answer):
     turtle = ":Nurse a owl:Class ; skos:prefLabel 'nurse' . :a a :Nurse ; skos:prefLabel 'Ada' ."
     assert short(answer("SELECT * { ?x skos:prefLabel ?l }", turtle)) == "Nurse nurse, a Ada"

@@ -5,8 +5,8 @@ from __future__ import annotations
 import asyncio
 import re
 from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
 from importlib.resources import files
-from typing import NamedTuple
 
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
@@ -38,7 +38,8 @@ _OWN_HEADERS = ["Omqx-Complete", "Omqx-Undecided", "Omqx-Warning"]
 _VOLATILE = re.compile(r"(?i)(?<![?$])(?:rand|now|uuid)\s*[(#]")
 
 
-class _Job(NamedTuple):
+@dataclass(frozen=True)
+class _Job:
     """`function` is called with the query, `more` and the task."""
 
     function: Callable[..., Reply]

@@ -70,7 +70,7 @@ def serve(
             lifespan="off",
             proxy_headers=False,
             server_header=False,
-            log_level="critical",
+            log_level="error",
             # Well past the limit, so that a URL that is too long gets that message.
             h11_max_incomplete_event_size=16 * limits.REQUEST_BYTES,
             timeout_graceful_shutdown=1,

@@ -109,7 +109,8 @@ def _without_individuals(
         return task.reasoner.decide(Problem((*kept, *statements), Facts(), frozenset(), query), store)
 
     proved: set[Pair] = set()
-    empty, gaps = {BOTTOM}, []
+    empty: set[Concept] = {BOTTOM}
+    gaps: list[Gap] = []
     asked = [concept for concept in dict.fromkeys(left.values()) if concept != BOTTOM]
     for group, probed in _Prober(task, decide).in_groups(asked, [*right.values(), listed]):
         if probed:

@@ -194,6 +194,8 @@ def _find(task: Task, use: Use, asked: Mapping[Query | None, Verdict]) -> _Found
     )
     # Sorted, so that SAMPLE and GROUP_CONCAT give the same on every run.
     rows: list[Row] = sorted(set(table.matches(whole.answers or (), columns)), key=repr)
+    if not isinstance(table, Asked):  # A blank node may have a label, but is never an answer.
+        rows = [row for row in rows if not any(isinstance(cell, str) and is_blank(cell) for cell in row)]
     if branches:
         # As in SPARQL, a row counts once for each branch that it answers. One found by cases counts once.
         times: Counter[Row] = Counter(r for b in branches for r in table.matches(b.answers or (), columns))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from omqx.decide.verdict import Verdict
 from omqx.model.literals import canonical
 from omqx.model.query import Query
-from omqx.model.terms import Constant, Literal, Term, Var, is_blank
+from omqx.model.terms import Constant, Literal, Term, Var
 
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task
@@ -35,7 +35,7 @@ class Table(ABC):
     def decide(self, task: Task) -> Verdict: ...
 
     def matches(self, rows: Iterable[Row], columns: Sequence[Var]) -> list[Row]:
-        """Literals match by value. A blank node is never an answer."""
+        """Literals match by value."""
         terms = self.terms
         if terms == tuple(columns):
             return list(rows)
@@ -80,8 +80,7 @@ class Listed(Table):
         self._rows = rows
 
     def decide(self, task: Task) -> Verdict:
-        rows = {row for row in self._rows() if not any(isinstance(c, str) and is_blank(c) for c in row)}
-        return Verdict(rows, None if task.losses else frozenset())
+        return Verdict(set(self._rows()), None if task.losses else frozenset())
 
 
 class Reached(Table):
