@@ -10,7 +10,8 @@ from omqx.present.naming import display_names
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task
 
-_LEAST_SECONDS = 3
+_LEAST_SECONDS, _MOST_SECONDS = 3, 10
+_MOST_FACTS = 1_000_000
 _WAY_OUT = "if two names may denote one thing, as in OWL, pass --no-unique-names"
 
 
@@ -18,11 +19,14 @@ def clash_of_names(task: Task) -> str | None:
     """What to tell the user of an inconsistent task, if anything. This is advice, so its time is bounded."""
     if not task.unique_names:
         return None
+    unknown = f"omqx could not tell whether unique names cause the inconsistency; {_WAY_OUT}"
+    if sum(task.store.sizes.values()) > _MOST_FACTS:
+        return unknown
     try:
         relaxed = _bounded(task).but(unique_names=False)
         verdict = relaxed.reasoner.decide(relaxed.problem(None), relaxed.store)
-    except (RefusedError, SolverError):
-        return f"omqx could not tell whether unique names cause the inconsistency; {_WAY_OUT}"
+    except (RefusedError, SolverError, MemoryError):
+        return unknown
     if verdict.answers is None:
         return None
     finding = "would be consistent" if verdict.complete and not task.losses else "might be consistent"
@@ -32,7 +36,7 @@ def clash_of_names(task: Task) -> str | None:
 def _bounded(task: Task) -> Task:
     """About as long again as the task has taken, and well within its own limit."""
     deadline = task.reasoner.deadline
-    seconds, left = max(_LEAST_SECONDS, deadline.elapsed()), deadline.remaining()
+    seconds, left = min(max(_LEAST_SECONDS, deadline.elapsed()), _MOST_SECONDS), deadline.remaining()
     return task.but(timeout=seconds if left is None else min(seconds, left / 3))
 
 
@@ -41,7 +45,7 @@ def _example(task: Task) -> str:
 
     try:
         pair = clashing_names(_bounded(task))
-    except (RefusedError, SolverError):
+    except (RefusedError, SolverError, MemoryError):
         return ""
     if not pair:
         return ""
