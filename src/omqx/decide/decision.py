@@ -15,8 +15,9 @@ from omqx.normal.form import Gap
 from omqx.normal.steps import pruned
 from omqx.normal.weaken import strengthened
 from omqx.rewrite import passes
+from omqx.rewrite.compact import Compiled
 from omqx.rewrite.core import Core
-from omqx.rewrite.vocabulary import BLANK
+from omqx.rewrite.vocabulary import BLANK, NAMED, X
 
 if TYPE_CHECKING:
     from omqx.pipeline.reasoner import Reasoner
@@ -51,6 +52,14 @@ class Evaluation:
         answers, gaps = self.values.as_spelled(self.answers, self._again), [*gaps, *self.values.gaps]
         return Verdict(answers, None, gaps) if gaps and answers is not None else Verdict(answers)
 
+    def within(self, upper: Answers, gaps: list[Gap], why_not_all: list[Gap]) -> Verdict:
+        """`upper` are the answers that some real models share, or None if none is known."""
+        verdict = self.verdict(gaps)
+        if self.answers is None or not verdict.complete:
+            return verdict
+        undecided = None if upper is None else self.values.as_spelled(set(upper).difference(self.answers))
+        return verdict if undecided == set() else replace(verdict, undecided=undecided, gaps=why_not_all)
+
 
 def decide(reasoner: Reasoner, problem: Problem, store: Store) -> Verdict:
     """What the logic cannot say lies between two problems that it can, and the stronger one refutes."""
@@ -73,8 +82,17 @@ def _decide(reasoner: Reasoner, problem: Problem, store: Store) -> Verdict:
     compiled = reasoner.compiled(form, effort.answering if size <= effort.few_facts else effort.translating)
     core = compiled.core(problem.arity)
     lower = Evaluation(reasoner, core, store)
-    if lower.answers is None or not compiled.gaps or size > effort.facts:
-        return lower.verdict([*form.gaps, *compiled.gaps])
+    if lower.answers is None or not compiled.gaps:
+        return lower.verdict(list(form.gaps))
+    upper = None
+    if size > effort.few_facts and not compiled.ran_out:
+        # A stronger program, which the engine runs like any other. Its models are real.
+        wary = reasoner.compiled(form, effort.translating, wary=True)
+        upper = None if wary.ran_out else Evaluation(reasoner, wary.core(problem.arity), store).answers
+    if upper is not None and len(upper) == len(lower.answers):
+        return replace(lower.verdict(list(form.gaps)), steps=frozenset({"stronger program"}))
+    if size > effort.facts or _choices(compiled, store) > effort.choices:
+        return lower.within(upper, list(form.gaps), compiled.gaps)
     from omqx.decide.bounds import Bounds
 
     bounds = Bounds(reasoner, compiled, form, problem.arity, store)
@@ -83,8 +101,13 @@ def _decide(reasoner: Reasoner, problem: Problem, store: Store) -> Verdict:
         lower.answers = bounds.seen
     elif bounds.has_grown:
         lower = Evaluation(reasoner, bounds.core, store, bounds.has_blanks)
-    verdict = replace(lower.verdict(list(form.gaps)), steps=frozenset(bounds.steps))
-    if bounds.exact or lower.answers is None or not verdict.complete:
-        return verdict
-    undecided = None if bounds.seen is None else lower.values.as_spelled(bounds.seen - set(lower.answers))
-    return verdict if undecided == set() else replace(verdict, undecided=undecided, gaps=bounds.gaps)
+    return replace(lower.within(bounds.seen, list(form.gaps), bounds.gaps), steps=frozenset(bounds.steps))
+
+
+def _choices(compiled: Compiled, store: Store) -> int:
+    """About how many pairs of an individual and a candidate clingo would have to ground."""
+    sizes, everyone = store.sizes, store.sizes.get(NAMED, 0)
+    choices = (rule for rule in compiled.theory.witness_rules if rule.among and X in rule.head[0].arguments)
+    return sum(
+        everyone * sizes.get(r.among[0].predicate, 0) for r in choices if X not in r.among[0].arguments
+    )

@@ -26,6 +26,7 @@ class Effort:
     finite_choices: int = 1_000_000
     conflicts: int = 200_000
     facts: int = 1_000_000
+    choices: int = 20_000_000
 
 
 _NO_MARKING = Budget(demand_sets=0, clauses_per_witness=0, work=0)
@@ -35,5 +36,6 @@ PRESETS = {
     "lazy demands": Effort(answering=Budget(demand_sets=0)),
     "no marking": Effort(answering=_NO_MARKING),
     "no finite models": Effort(spare_elements=(), explicit_witnesses=20),
+    "much data": Effort(few_facts=0, facts=0),
     "no unfolding": Effort(explicit_witnesses=0),
 }

@@ -10,7 +10,7 @@ import clingo
 
 from omqx.emit.emitter import Emitter, Numbered
 from omqx.errors import SolverError
-from omqx.ir import ANSWER, Program, Rule, Term
+from omqx.ir import ANSWER, Atom, Program, Rule, Term
 from omqx.model.terms import Constant, Literal
 from omqx.rewrite.passes import disjunctions_to_choices
 from omqx.runtime.deadline import Deadline
@@ -44,8 +44,8 @@ class Search:
         self._deadline = deadline
         self._numbers: dict[Term, int] = {}
         self._constants: list[Term] = []
-        numbered = {p: Numbered(tuple(map(self._number, row)) for row in rows) for p, rows in tables.items()}
-        self._facts = self._emitter.facts({predicate: rows for predicate, rows in numbered.items() if rows})
+        self._tables = {p: Numbered(tuple(map(self._number, r)) for r in rows) for p, rows in tables.items()}
+        self._facts = self._emitter.facts(dict(self._tables))
         self._batches: list[tuple[frozenset[Rule], str]] = []
 
     def _number(self, term: Term) -> Term:
@@ -58,7 +58,7 @@ class Search:
 
     def ground(self, program: Program, shown: Iterable[tuple[str, int]]) -> None:
         """`shown` are the predicates, with their arities, that a model has beside the answers."""
-        rules = dict.fromkeys(program.rules)
+        rules = dict.fromkeys(new for rule in program.rules for new in self._unless_given(rule))
         self._batches = [batch for batch in self._batches if batch[0] <= rules.keys()]
         written = frozenset().union(*(batch for batch, _ in self._batches))
         new = [rule for rule in rules if rule not in written]
@@ -79,6 +79,18 @@ class Search:
         atoms = control.symbolic_atoms.by_signature(ANSWER, program.arity)
         self._answers = {self._row(atom.symbol): atom.literal for atom in atoms}
         self._preferred: bool | None = None
+
+    def _unless_given(self, rule: Rule) -> Iterator[Rule]:
+        """Chooses no witness where the facts themselves have one."""
+        if rule.unless and all(atom.predicate in self._tables for atom in rule.unless):
+            for predicate, _ in rule.unless:
+                if (given := f"given_{predicate}") not in self._tables:
+                    self._tables[given] = self._tables[predicate]
+                    self._facts += self._emitter.facts({given: self._tables[given]})
+            known = Atom(f"has_{rule.head[0].predicate}", rule.head[0].arguments[:1])
+            yield Rule((known,), tuple(Atom(f"given_{name}", terms) for name, terms in rule.unless))
+            rule = replace(rule, negated=(*rule.negated, known))
+        yield rule
 
     def _row(self, symbol: clingo.Symbol) -> Row:
         return tuple(self._constants[argument.number] for argument in symbol.arguments)  # type: ignore[misc]

@@ -21,9 +21,10 @@ class RoleHierarchy:
     def above(self, role: Role) -> tuple[Role, ...]:
         """Every s with role ⊑* s, nearest first."""
         if role not in self._above:
-            found = [role]
-            for sub in found:
-                found += [sup for sup in dict.fromkeys(self._direct.get(sub, ())) if sup not in found]
+            found = {role: None}
+            for sub in (queue := [role]):
+                queue += [sup for sup in dict.fromkeys(self._direct.get(sub, ())) if sup not in found]
+                found.update(dict.fromkeys(self._direct.get(sub, ())))
             self._above[role] = tuple(found)
         return self._above[role]
 

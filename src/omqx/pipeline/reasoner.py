@@ -104,13 +104,13 @@ class Reasoner:
         progress.report("normalising")
         return normalize(problem, lean=self.optimize and self.rewriting == "compact")
 
-    def compiled(self, form: NormalForm, budget: Budget) -> Compiled:
+    def compiled(self, form: NormalForm, budget: Budget, wary: bool = False) -> Compiled:
         """`form` has no chains."""
-        return self._compiled(for_compact(form), budget)
+        return self._compiled(for_compact(form), budget, wary)
 
-    def _compiled(self, form: NormalForm, budget: Budget) -> Compiled:
+    def _compiled(self, form: NormalForm, budget: Budget, wary: bool = False) -> Compiled:
         progress.report("rewriting")
-        return compile_form(form, self.vocabulary, budget, self.deadline, self.optimize)
+        return compile_form(form, self.vocabulary, budget, self.deadline, self.optimize, wary=wary)
 
     def has_facts(self, store: Store) -> Callable[[Name | str], bool]:
         sizes, vocabulary = store.sizes, self.vocabulary

@@ -57,8 +57,12 @@ def compile_form(
     deadline: Deadline,
     optimize: bool,
     everyone: Atom | None = None,
+    wary: bool = False,
 ) -> Compiled:
-    """With `everyone`, which holds of some Y, the witness of each role is one of these and never unnamed."""
+    """With `everyone`, which holds of some Y, the witness of each role is one of these and never unnamed.
+
+    See `Marking` for `wary`.
+    """
     theory = Theory(RuleWriter(form, vocabulary))
     needs = []
     for number, axiom in enumerate(form.existentials, 1):
@@ -75,11 +79,13 @@ def compile_form(
             theory.witness_rules.append(Rule((element(Y),), (witness,), origin=origin))
         else:
             needs.append(_need(Need(theory, axiom, label)))
-    marking = Marking(theory, needs, budget, deadline)
+    marking = Marking(theory, needs, budget, deadline, wary)
     marking.run()
     if marking.ran_out and marking.demand_sets > len(needs) + 16:
         # Many sets of demands have used up the budget. A program without them gets further.
-        return compile_form(form, vocabulary, replace(budget, demand_sets=0), deadline, optimize)
+        return compile_form(
+            form, vocabulary, replace(budget, demand_sets=0), deadline, optimize, everyone, wary
+        )
     write_cases(needs, share=optimize)
     if optimize:
         settle_cases(theory, deadline)

@@ -44,7 +44,14 @@ class _Context:
 
 
 class Marking:
-    def __init__(self, theory: Theory, needs: list[Need], budget: Budget, deadline: Deadline) -> None:
+    """With `wary`, no element may have an edge that the program would not see. That is no longer sound, but
+    unless the work runs out, every model of the program is real.
+    """
+
+    def __init__(
+        self, theory: Theory, needs: list[Need], budget: Budget, deadline: Deadline, wary: bool
+    ) -> None:
+        self._wary = wary
         self._theory = theory
         self._needs = needs
         self._budget = budget
@@ -131,6 +138,8 @@ class Marking:
         if need.values is None:
             context.names = names
         problem += need.start
+        if self._wary and need.blind:
+            problem.append(Implication(_ALWAYS, _NONE))
         for name in sorted(names & theory.c_names):
             problem.append(Implication(frozenset({name}), _NONE, frozenset({need.case_for(name).name})))
         meter.spend(len(problem) + len(parent))
@@ -153,10 +162,15 @@ class Marking:
         for name in sorted(names & self._unnested.keys()):
             for case in self._unnested.pop(name):
                 case.nested = True
+                need = case.need
                 try:
-                    self._with_one_witness(case) if case.only else self._with_listed_witness(case)
+                    (self._with_one_witness if case.only else self._with_listed_witness)(case)
+                    gap = None
                 except OutOfWork:
-                    gap = gap_at("too many sets of demands on a named witness", case.need.axiom.origin)
+                    gap = gap_at("too many sets of demands on a named witness", need.axiom.origin)
+                if self._wary and (gap or need.blind or need.blind_if_named):
+                    self._theory.add([-case.name], only_unnamed=True)
+                elif gap:
                     self._theory.undone.append(gap)
 
     def _with_one_witness(self, case: Case) -> None:
