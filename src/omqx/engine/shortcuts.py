@@ -21,6 +21,7 @@ NAMES = {
     "sampled": "parents chose among a sample of their candidates",
     "stand-ins": "parents chose generic stand-ins",
     "proved-by-stand-ins": "stand-ins proved an answer or an inconsistency",
+    "generic-parents": "one parent proved an answer for all in the same classes",
     "pilot": "a few parents showed that stand-ins should come first",
     "refined": "samples and stand-ins were refined",
     "propagated": "ground atoms were forced, or set for free",

@@ -52,7 +52,7 @@ def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts)
     if (program.choices or program.disjunctions) and gap != ():
         from omqx.engine.plan.bounds import Search
 
-        if not Search(program, sure, run, algebra, shortcuts).settle(gap):
+        if not Search(program, sure, gap, run, algebra, shortcuts).settle():
             return None
     return algebra.decoded(sure[ANSWER]) if sure[ANSWER] else set()
 

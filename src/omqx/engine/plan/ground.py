@@ -8,20 +8,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy
 
-from omqx.engine.algebra import Algebra, Query, Relation, Scan, columns
+from omqx.engine.algebra import Algebra, Job, Query, Relation, Scan, columns
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
 from omqx.engine.plan.prepare import CONTRADICTION, Choice, Prepared
-from omqx.engine.residue.clauses import Clauses
+from omqx.engine.residue.clauses import Clauses, Flags, Integers
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule, Var
 from omqx.runtime import progress
-
-if TYPE_CHECKING:
-    from omqx.engine.residue.clauses import Integers
 
 # Rules have no variable with a colon.
 NUMBER = Var("N:")
@@ -74,8 +70,22 @@ class Grounding:
         places = numpy.searchsorted(self._numbers, numbers).clip(max=len(self._numbers) - 1)
         return numpy.where(self._numbers[places] == numbers, places, 0)
 
-    def numbers(self, atoms: Integers) -> Integers:
-        return self._numbers[atoms]
+    def flags(self, queries: list[Query]) -> Flags:
+        """The atoms whose numbers the queries give."""
+        flags = numpy.zeros(self.clauses.atoms, numpy.bool_)
+        for numbers in self._algebra.integers(queries):
+            flags[self.atoms(numbers[:, 0])] = True
+        flags[0] = False
+        return flags
+
+    def rows(self, predicates: Iterable[str], flags: Flags) -> dict[str, Relation]:
+        """The flagged atoms of each of these predicates that has any."""
+        scans = {predicate: self.scan(predicate) for predicate in predicates if predicate in self.numbered}
+        if not (scans and flags.any()):
+            return {}
+        numbers = Scan((self._algebra.load(list(zip(self._numbers[flags].tolist())), 1),), (NUMBER,))
+        parts = self._algebra.derive([Job([Query(s.arguments[1:], (numbers, s))]) for s in scans.values()])
+        return {predicate: (part,) for predicate, part in zip(scans, parts, strict=True) if part.size}
 
     def _relevant(
         self, program: Prepared, wanted: Iterable[str]

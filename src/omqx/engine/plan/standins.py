@@ -33,15 +33,16 @@ _F = Var("F:")
 _SHARED = 12
 
 
-def weakened(program: Prepared, ruled_out: Sequence[str]) -> tuple[Prepared, list[Rule]]:
+def weakened(program: Prepared) -> tuple[Prepared, list[Rule]]:
     """Also the rules for some tests, which the real candidates must be given as sure facts.
 
-    Rules that no guess can make fire have done their work. The predicates in `ruled_out` have a contrary.
+    Rules that no guess can make fire have done their work. A stand-in may inherit the contrary of a class.
     """
     tests: list[Rule] = []
     horn = [weak for rule in program.open_rules for weak in _weakened(rule, tests)]
     disjunctions = [weak for rule in program.disjunctions for weak in _weakened(rule, tests)]
-    for atom in (Atom(predicate, (_F,)) for predicate in ruled_out):
+    classes = {a.predicate: None for rule in program.open_rules for a in rule.body if len(a.arguments) == 1}
+    for atom in (Atom(predicate, (_F,)) for predicate in classes if predicate in program.uncertain):
         horn.append(Rule((CONTRADICTION,), (atom, contrary(atom))))
     # A stand-in has only the options that all of its block have, which may be too few.
     choices = [
@@ -106,6 +107,15 @@ class StandIns:
         self._paths: list[tuple[str, ...]] = []
         rules = (*program.horn, *program.disjunctions)
         self._families = any(atom.predicate == _FAMILY for rule in rules for atom in rule.body)
+
+    def generic(self, classes: Sequence[str]) -> int:
+        """A stand-in for any real constant that is in these classes."""
+        (made,) = self._fresh(1)
+        self._starts.append(made)
+        self._paths.append(("generic",))
+        for predicate in (STAND_IN, *classes):
+            self.facts[predicate].append((made,))
+        return made
 
     def options(self, parents: list[Row], choice: str, pool: Pool, level: int) -> list[Sequence[Any]]:
         """Lists that each have one option for every parent."""

@@ -83,8 +83,9 @@ class Worlds:
         """A parent's different choices get different samples, since a rule may keep their witnesses apart."""
         rows: list[Row] = []
         turns, shift = self._turns, 2 * self._large.index(large)
-        for pool, level, members in self._groups(found, large.levels):
-            if level == EXACT:
+        pairs = sum(len(pool.members) * len(members) for pool, members in found.by_pool.items())
+        for pool, level, members in self._groups(found, large.levels, 0):
+            if level == EXACT or pairs <= self._shortcuts.many_pairs:
                 rows += [(*parent, option) for parent in members for option in pool.members]
                 continue
             self._shortcuts.took("sampled")
@@ -100,18 +101,24 @@ class Worlds:
                 rows += [(*parent, option) for option in sample]
         return rows
 
-    def weaker(self, program: Prepared, wanted: Levels, level: int) -> Layer | None:
+    def weaker(self, program: Prepared, wanted: Levels, level: int, stand_ins: StandIns) -> Layer | None:
         """The `wanted` parents choose among stand-ins, the others not at all. None if that surely fails.
 
         Stand-ins that are parents themselves choose at this `level`, down to a depth that grows with it.
         """
-        algebra, stand_ins = self._algebra, StandIns(program)
+        algebra = self._algebra
         sure = Fixpoint(algebra, Layer(self._sure), self._shortcuts, [], program.horn + program.hints)
         options, notes = Layer(), Layer()
         for large, rows in wanted.items():
             parent = large.candidates.choice.parent
             notes.add(f"wanted:{parent.predicate}", algebra.load(rows, len(parent.arguments)))
         for stage in count():
+            while stand_ins.facts:
+                predicate, facts = stand_ins.facts.popitem()
+                sure.add(predicate, algebra.load(facts, len(facts[0]) if facts else 0))
+            sure.run("deriving facts about stand-ins", until=CONTRADICTION.predicate)
+            if sure.layer[CONTRADICTION.predicate]:
+                return None
             possible = self._possible(program, sure.layer)
             for predicate, parts in options.own.items():
                 for part in parts:
@@ -126,12 +133,6 @@ class Worlds:
                 sure.add(*self.new_options(large, forced, sure.layer))
                 options.add(*self.new_options(large, free, sure.layer))
                 notes.add(large.candidates.choice.parent.predicate, algebra.load(served, part.width))
-            while stand_ins.facts:
-                predicate, facts = stand_ins.facts.popitem()
-                sure.add(predicate, algebra.load(facts, len(facts[0]) if facts else 0))
-            sure.run("deriving facts about stand-ins", until=CONTRADICTION.predicate)
-            if sure.layer[CONTRADICTION.predicate]:
-                return None
         for name in (large.candidates.choice.parent.predicate for large in self._large):
             possible.layer.own.pop(name, None)
             for part in notes[name]:
@@ -160,12 +161,11 @@ class Worlds:
         self, large: Large, found: Parents, wanted: Mapping[Row, int], level: int, stand_ins: StandIns
     ) -> tuple[list[Row], list[Row], list[Row]]:
         """The options of parents that must take all theirs, the options of the others, and those others."""
-        choice, levels = large.candidates.choice, dict[Row, int]()
+        choice = large.candidates.choice
         name, forced, free, served = choice.parent.predicate, list[Row](), list[Row](), list[Row]()
         for members in found.by_pool.values():
             members[:] = [p for p in members if p in wanted or stand_ins.may_choose(p, name, level)]
-            levels.update({parent: wanted.get(parent, level) for parent in members})
-        for pool, own_level, members in self._groups(found, levels):
+        for pool, own_level, members in self._groups(found, wanted, level):
             lists: list[Sequence[Any]]
             if own_level == EXACT:
                 lists = [[member] * len(members) for member in pool.members]
@@ -183,16 +183,14 @@ class Worlds:
         heads = {large.candidates.choice.head.predicate for large in self._large}
         return ground.possible(program, sure, heads, self._algebra, self._shortcuts)
 
-    def _groups(self, found: Parents, levels: Mapping[Row, int]) -> Iterator[tuple[Pool, int, list[Row]]]:
-        """Parents that are treated alike. Where few pairs are at stake, they get all their candidates."""
-        few = (
-            sum(len(pool.members) * len(rows) for pool, rows in found.by_pool.items())
-            <= self._shortcuts.many_pairs
-        )
+    def _groups(
+        self, found: Parents, levels: Mapping[Row, int], default: int
+    ) -> Iterator[tuple[Pool, int, list[Row]]]:
+        """Parents that are treated alike."""
         for pool, members in found.by_pool.items():
             by_level = defaultdict(list)
             for parent in members:
-                by_level[levels.get(parent, 0)].append(parent)
+                by_level[levels.get(parent, default)].append(parent)
             for level, rows in by_level.items():
                 small = len(pool.members) <= max(self._shortcuts.few_candidates, pool.sample_size(level))
-                yield pool, EXACT if few or small else level, rows
+                yield pool, EXACT if small else level, rows

@@ -1,0 +1,47 @@
+"""What a search has proved and refuted so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from omqx.engine.algebra import Algebra, Job, Query, Relation
+from omqx.engine.plan.fixpoint import Fixpoint
+from omqx.engine.plan.prepare import CONTRADICTION
+from omqx.ir import ANSWER
+
+
+class InconsistentError(Exception):
+    """Ends the search: there is no model."""
+
+
+class Knowledge:
+    """Every answer is `sure` or in the `gap`, which is None until a model is known.
+
+    The `watchers` are called when more has become sure.
+    """
+
+    def __init__(self, fixpoint: Fixpoint, gap: Relation | None, algebra: Algebra) -> None:
+        self.fixpoint, self.sure, self.gap = fixpoint, fixpoint.layer, gap
+        self.watchers: list[Callable[[], None]] = []
+        self._algebra = algebra
+
+    def learn(self, facts: Mapping[str, Relation]) -> None:
+        """They are certain, and not yet sure."""
+        for predicate, relation in facts.items():
+            for part in relation:
+                self.fixpoint.add(predicate, part)
+        if facts:
+            self.close()
+
+    def close(self) -> None:
+        self.fixpoint.run("deriving sure facts", until=CONTRADICTION.predicate)
+        if self.sure[CONTRADICTION.predicate]:
+            raise InconsistentError
+        for watcher in self.watchers:
+            watcher()
+
+    def is_complete(self) -> bool:
+        if self.gap and self.sure[ANSWER]:
+            (left,) = self._algebra.derive([Job([Query.of(self.gap)], self.sure[ANSWER])])
+            self.gap = (left,) if left.size else ()
+        return self.gap == ()

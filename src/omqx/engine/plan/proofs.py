@@ -1,0 +1,153 @@
+"""What the weaker program proves: answers, facts about candidates, or that there is no model."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import chain
+
+from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, columns, size
+from omqx.engine.plan.bans import CANDIDATE
+from omqx.engine.plan.fixpoint import Layer
+from omqx.engine.plan.ground import NUMBER, Grounding
+from omqx.engine.plan.knowledge import InconsistentError, Knowledge
+from omqx.engine.plan.prepare import Prepared
+from omqx.engine.plan.standins import STAND_IN, StandIns, inherited
+from omqx.engine.plan.worlds import Large, Levels, Worlds
+from omqx.engine.residue import Residue
+from omqx.engine.shortcuts import Shortcuts
+from omqx.ir import ANSWER
+
+_LEMMA_ROUNDS = 3
+_GENERIC_PARENTS = 300
+
+# The parents that are in just these classes.
+Groups = Mapping[tuple[str, ...], Sequence[object]]
+
+
+class Prover:
+    def __init__(
+        self,
+        weak: Prepared,
+        worlds: Worlds,
+        known: Knowledge,
+        residue: Residue,
+        algebra: Algebra,
+        shortcuts: Shortcuts,
+    ) -> None:
+        self._weak, self._worlds, self._known, self._residue = weak, worlds, known, residue
+        self._algebra, self._shortcuts = algebra, shortcuts
+        self._inherited = inherited(weak)
+
+    def before_sampling(self, choices: list[Large]) -> bool:
+        """Whether that ends the search. If stand-ins prove anything, they do so more cheaply than samples.
+
+        First one generic parent stands in for all that are in the same classes. Then a few real parents,
+        with their edges, show whether it is worth giving stand-ins to all.
+        """
+        pools = [(large, rows) for large in choices for rows in large.waiting]
+        if sum(len(rows) for _, rows in pools) < self._shortcuts.many_parents:
+            return False
+        if (groups := self._groups(choices)) and self.prove({}, 1, groups):
+            return True
+
+        def spread(most: int | None, level: int) -> Levels:
+            levels: defaultdict[Large, dict[Row, int]] = defaultdict(dict)
+            for large, rows in pools:
+                levels[large].update(dict.fromkeys(rows[:: len(rows) // most + 1 if most else 1], level))
+            return levels
+
+        best = None
+        for level in (0, 1):
+            before = size(self._known.sure[ANSWER])
+            if self.prove(spread(self._shortcuts.many_parents // 10 // len(pools) + 1, level), level):
+                return True
+            best = level if size(self._known.sure[ANSWER]) > before else best
+        if best is not None:
+            self._shortcuts.took("pilot")
+        return best is not None and self.prove(spread(None, best), best)
+
+    def prove(self, parents: Levels, level: int, groups: Groups | None = None) -> bool:
+        """Whether that closes the gap. What it proves of candidates helps their stand-ins next time."""
+        for _ in range(_LEMMA_ROUNDS):
+            stand_ins = StandIns(self._weak)
+            generic = {stand_ins.generic(classes): members for classes, members in (groups or {}).items()}
+            layer = self._worlds.weaker(self._weak, parents, level, stand_ins)
+            proved = layer and self._proved(layer, generic)
+            if proved is None or ANSWER in proved:
+                self._shortcuts.took("proved-by-stand-ins")
+            if proved is None:
+                raise InconsistentError
+            self._known.learn(proved)
+            if self._known.is_complete():
+                return True
+            if proved.keys() <= {ANSWER}:
+                break
+        return False
+
+    def _groups(self, choices: list[Large]) -> Groups:
+        """Nothing if they are too many."""
+        waiting = chain.from_iterable(rows for large in choices for rows in large.waiting)
+        classes: dict[Row, tuple[str, ...]] = {row: () for row in waiting if len(row) == 1}
+        if not classes:
+            return {}
+        sure, terms = self._known.sure, columns(1)
+        parents = Scan((self._algebra.load(classes, 1),), terms)
+        predicates = [p for p in self._inherited if sure[p] and sure[p][0].width == 1]
+        members = self._algebra.fetch([Query(terms, (parents, Scan(sure[p], terms))) for p in predicates])
+        for predicate, rows in zip(predicates, members, strict=True):
+            for row in rows:
+                classes[row] += (predicate,)
+        groups = defaultdict(list)
+        for (parent,), own in classes.items():
+            groups[own].append(parent)
+        return groups if len(groups) <= _GENERIC_PARENTS else {}
+
+    def _proved(self, layer: Layer, generic: Mapping[int, Sequence[object]]) -> dict[str, Relation] | None:
+        """The answers and the facts about candidates that are new, or None if there is no model."""
+        algebra, known = self._algebra, layer.below
+        assert known and known.below
+        made_up = hidden = known[STAND_IN]
+        if generic:
+            shown = (algebra.load(list(zip(generic, strict=True)), 1),)
+            hidden = tuple(part for part in algebra.derive([Job([Query.of(made_up)], shown)]) if part.size)
+
+        def useful(scan: Scan, predicate: str) -> Query:
+            numbered = NUMBER in scan.arguments
+            terms, barred = scan.arguments[numbered:], hidden if predicate == ANSWER else made_up
+            about = () if predicate == ANSWER else (Scan(known[CANDIDATE], terms[:1]),)
+            negated = tuple(Scan(barred, (term,)) for term in terms if barred)
+            return Query((NUMBER,) if numbered else terms, (scan, *about), negated)
+
+        lemmas = [predicate for predicate in self._inherited if predicate in self._weak.uncertain]
+        wanted = list(dict.fromkeys([ANSWER, *lemmas]))
+        weak = Grounding(self._weak, layer, wanted, algebra)
+        asked = weak.flags([useful(weak.scan(p), p) for p in wanted if p in weak.numbered])
+        has_model, certain = self._residue.solve(weak.clauses, asked, algebra.map)
+        if not has_model:
+            return None
+        found = weak.rows(wanted, certain)
+        own = {p: known.below.own[p] for p in wanted if p in known.below.own}
+        jobs = [Job([useful(Query.of(relation).body[0], p)]) for p, relation in own.items()]
+        for predicate, part in zip(own, algebra.derive(jobs), strict=True):
+            if part.size:
+                found[predicate] = (*found.get(predicate, ()), part)
+        if generic and ANSWER in found and (answers := self._for_members(found.pop(ANSWER), generic)):
+            found[ANSWER] = answers
+        return found
+
+    def _for_members(self, answers: Relation, generic: Mapping[int, Sequence[object]]) -> Relation:
+        """A generic parent can be mapped to any of its members, so what holds of it holds of each."""
+        rows: list[Row] = []
+        for row in self._algebra.fetch([Query.of(answers)])[0]:
+            if not (among := generic.keys() & row):
+                rows.append(row)
+            elif len(among) == 1:
+                self._shortcuts.took("generic-parents")
+                (one,) = among
+                rows += (tuple(member if term == one else term for term in row) for member in generic[one])
+        if not rows:
+            return ()
+        loaded = (self._algebra.load(rows, answers[0].width),)
+        (new,) = self._algebra.derive([Job([Query.of(loaded)], self._known.sure[ANSWER])])
+        return (new,) if new.size else ()
