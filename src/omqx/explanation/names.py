@@ -5,6 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from omqx.errors import RefusedError, SolverError
+from omqx.model.concepts import Role
+from omqx.model.query import Branch, Query, Repeat, RoleAtom
+from omqx.model.terms import Var
 from omqx.present.naming import display_names
 
 if TYPE_CHECKING:
@@ -40,11 +43,21 @@ def _bounded(task: Task) -> Task:
     return task.but(timeout=seconds if left is None else min(seconds, left / 3))
 
 
+def _forced_together(task: Task) -> tuple[str, str] | None:
+    """Two names that certainly denote one thing. A path of no steps joins just those, whatever its role."""
+    x, y = Var("x"), Var("y")
+    same = RoleAtom(Repeat(Role("urn:omqx:unused"), optional=True, many=False), x, y)
+    problem = task.but(unique_names=False).problem(Query(("x", "y"), (Branch((x, y), (same,)),)))
+    rows = task.reasoner.decide(problem, task.store).answers or ()
+    pairs = ((str(first), str(second)) for first, second in rows if first != second)
+    return min((pair for pair in pairs if task.aliases.keys().isdisjoint(pair)), default=None)
+
+
 def _example(task: Task) -> str:
     from omqx.explanation.minimal import clashing_names
 
     try:
-        pair = clashing_names(_bounded(task))
+        pair = _forced_together(_bounded(task)) or clashing_names(_bounded(task))
     except (RefusedError, SolverError, MemoryError):
         return ""
     if not pair:
