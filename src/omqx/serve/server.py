@@ -7,6 +7,7 @@ import socket
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from importlib import import_module
+from pkgutil import walk_packages
 
 import uvicorn
 
@@ -21,7 +22,11 @@ from omqx.serve.app import Endpoint
 from omqx.serve.replies import Reply
 from omqx.serve.workers import Workers
 
-_NEEDED_BY_WORKERS = ("pipeline.answering", "sparql.operators", "sparql.schema", "explanation.explain")
+# What a command imports only when it needs it, each worker would import again.
+_NEEDED_BY_WORKERS = (
+    "decide engine.plan engine.residue engine.sets explanation normal pipeline.answering read.query rewrite "
+    "sparql values"
+)
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -40,8 +45,10 @@ def url_of(listener: socket.socket) -> str:
 
 def prepare(task: Task) -> Reply:
     """Does once what every worker would do again, and gives the page's overview."""
-    for module in _NEEDED_BY_WORKERS:
-        import_module(f"omqx.{module}")
+    for name in _NEEDED_BY_WORKERS.split():
+        module = import_module(f"omqx.{name}")
+        for below in walk_packages(getattr(module, "__path__", []), f"omqx.{name}."):
+            import_module(below.name)
     task.problem(None)
     task.inputs.names.individuals_by_name()
     task.parse("ASK {}")
