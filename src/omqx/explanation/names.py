@@ -63,4 +63,5 @@ def _example(task: Task) -> str:
     if not pair:
         return ""
     shown = display_names(pair, task.inputs.names.label, task.inputs.names.prefixed, quoted=True)
-    return f", which keep {shown[pair[0]]} and {shown[pair[1]]} apart"
+    first, second = sorted(shown.values(), key=lambda name: name.lstrip("'"))
+    return f", which keep {first} and {second} apart"
