@@ -17,12 +17,14 @@ from itertools import filterfalse
 from omqx.ir import Origin
 from omqx.model.concepts import BOTTOM, TOP, Aux, Name, Nominal
 from omqx.model.show import SHORT
-from omqx.normal.extension import Extension
+from omqx.normal.extension import Extension, shown
 from omqx.normal.form import Basic, Exists, Forall, Limit, NormalForm
 from omqx.normal.nnf import ATOMS, FALSE, TRUE, Nnf, concept_of, junction, negated, nnf, values_of
 
 # With more parts than this, distributing a disjunction over a conjunction could square its size.
 _WIDE = 400
+# Grounders take time cubic in the length of a recursive rule.
+_LONGEST_BODY = 16
 
 
 class Clausifier(Extension):
@@ -105,7 +107,15 @@ class Clausifier(Extension):
         head = [self.implying(part, origin) for part in disjuncts if part not in moved]
         never = self.base.unique_names and sum(isinstance(concept, Nominal) for concept in body) > 1
         if not never:
-            self.add_clause(body, head, origin)
+            self.add_clause(self._narrowed(body, origin), head, origin)
+
+    def _narrowed(self, body: list[Basic], origin: Origin) -> list[Basic]:
+        while len(body) > _LONGEST_BODY:
+            parts = [body[start : start + _LONGEST_BODY] for start in range(0, len(body), _LONGEST_BODY)]
+            body = [self.fresh(" ⊓ ".join(map(shown, part))) for part in parts]
+            for part, name in zip(parts, body, strict=True):
+                self.add_clause(part, [name], origin)
+        return body
 
     def _basic(self, concept: Nnf) -> Basic | None:
         if concept in (TRUE, FALSE):
