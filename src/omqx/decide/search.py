@@ -17,6 +17,8 @@ from omqx.runtime.deadline import Deadline
 
 Row = tuple[Constant, ...]
 
+_BURST = 5000
+
 
 class GaveUp(Exception):
     """The search for one model took more conflicts than it may."""
@@ -69,7 +71,7 @@ class Search:
         shows = "".join(f"#show {predicate}/{arity}.\n" for predicate, arity in shown)
         self._deadline.check()
         self._control = control = clingo.Control(
-            ["--heuristic=Domain", "--warn=none", f"--solve-limit={self._conflicts}"]
+            ["--heuristic=Domain", "--warn=none", f"--solve-limit={_BURST}"]
         )
         try:
             control.add("base", [], "".join([*(text for _, text in self._batches), self._facts, shows]))
@@ -119,15 +121,12 @@ class Search:
                 for literal in clause:
                     backend.add_rule([holds], [literal])
         found: list[Sequence[clingo.Symbol]] = []
-        with control.solve(
-            assumptions, on_model=lambda model: found.append(model.symbols(shown=True)), async_=True
-        ) as handle:
-            while not handle.wait(0.1):
-                self._deadline.check()
-            result = handle.get()
-        if result.unknown:
-            raise GaveUp
-        return Model(self._read(found[0])) if found else None
+        # In short bursts, between which a deadline or Ctrl-C is seen. What was learned is kept.
+        for _ in range(1 + self._conflicts // _BURST):
+            self._deadline.check()
+            if not control.solve(assumptions, on_model=lambda m: found.append(m.symbols(shown=True))).unknown:
+                return Model(self._read(found[0])) if found else None
+        raise GaveUp
 
     def _read(self, symbols: Sequence[clingo.Symbol]) -> dict[str, list[Row]]:
         """From their text, which is several times as fast as asking each symbol for its parts."""
