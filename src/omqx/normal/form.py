@@ -287,6 +287,12 @@ class NormalForm:
         """The roles whose edges between individuals some rule looks at."""
         return frozenset(atom.role for rule in self.rules for atom in rule.body if isinstance(atom, Edge))
 
+    @cached_property
+    def watched_roles(self) -> frozenset[str]:
+        """Those that some rule, limit or clause on edges looks at."""
+        in_clauses = (role.iri for clause in self.edge_clauses for role in clause.roles)
+        return self.queried_roles.union(in_clauses, (limit.role.iri for limit in self.limits))
+
     def is_queried(self, role: Role) -> bool:
         return any(sup.iri in self.queried_roles for sup in self.roles.above(role))
 

@@ -100,9 +100,7 @@ class DemandSets:
     def can_be_shared(self) -> bool:
         """Whether individuals can ask for a witness as unnamed elements do."""
         need, form = self._case.need, self._theory.form
-        seen = {*form.queried_roles, *(limit.role.iri for limit in form.limits)}
-        seen.update(role.iri for clause in form.edge_clauses for role in clause.roles)
-        unseen = seen.isdisjoint(role.iri for role in need.roles)
+        unseen = form.watched_roles.isdisjoint(role.iri for role in need.roles)
         return unseen and self.are_simple and len(self.free) <= _FEW_DEMANDS and not need.blind_if_named
 
     def ask(self, sets: dict[Literals, list[Literals]], shared: bool) -> None:

@@ -36,39 +36,39 @@ def add_cells(need: Need) -> None:
     ranges = {name: thing.range for name in names if isinstance(thing := number.things[name], Values)}
     asked = [*ranges.values(), *_ranges_in_rules(need)]
     compared = _is_compared(need)
-    small = FEW_VALUES if compared else limits.PLACES if isinstance(axiom.role.iri, Own) else 1
+    # Where only the ∀-axioms look at the edge, it makes no difference which value of a cell it has.
+    seen = not form.watched_roles.isdisjoint(role.iri for role in need.roles)
+    small = FEW_VALUES if compared else limits.PLACES if isinstance(axiom.role.iri, Own) else int(seen)
     need.values = implications = Implications()
     try:
         cells = values.cells([leaf for part in asked for leaf in leaves_of(part)], small)
     except RefusedError:
         need.blind = gap_at("too many datatypes that omqx does not know", axiom.origin)
         return
-    cells = [cell for cell in cells if need.filler not in ranges or _has(ranges[need.filler], cell)]
+    inside = {cell: {name for name, part in ranges.items() if _has(part, cell)} | {TRUE} for cell in cells}
+    cells = [cell for cell in cells if need.filler in inside[cell]]
     options = []
     for index, cell in enumerate(cells):
-        if not cell.sure:
-            need.blind = gap_at("a datatype or facet that omqx does not know", axiom.origin)
-        elif cell.size and not cell.members and cell.size < (_VAST if compared else axiom.count):
-            need.blind = gap_at("a data range that may run out of values", axiom.origin)
         members: tuple[Literal | None, ...] = cell.members if cell.sure and cell.members else (None,)
         for member in members:
             options.append(name := number(member or _Cell(need.stem, index)))
-            if member:
-                theory.c_names.add(name)
-            for part in (part for part, inside in ranges.items() if _has(inside, cell)):
+            theory.c_names.update([name] if member else [])
+            for part in sorted(inside[cell] - {TRUE}):
                 implications.add([name], [part])
-    sure = [
-        down.filler.range
-        for down in form.universals_above(axiom.role)
-        if isinstance(down.filler, Values)
-        and theory.entails(frozenset({-need.subject, number(down.subject)}))
-    ]
-    sizes = [cell.size for cell in cells if all(_has(part, cell) for part in sure)]
-    too_few = None not in sizes and sum(size or 0 for size in sizes) < axiom.count
-    implications.add([TRUE], [] if too_few else options)
-    asked_more = any(demand.outer for demand in need.demands.implications if demand.outer - {-need.subject})
-    if too_few or (need.blind and need.blind.cause.endswith("values") and not compared and not asked_more):
-        need.blind = None  # All parents have the same values to choose from, and they were counted.
+    demands = list(need.demands.implications)
+    always = [demand for demand in demands if not demand.head and demand.outer <= {-need.subject}]
+    sizes = [cell.size for cell in cells if not any(demand.body <= inside[cell] for demand in always)]
+    if None not in sizes and sum(size or 0 for size in sizes) < axiom.count:
+        implications.add([TRUE], [])
+        return
+    implications.add([TRUE], options)
+    # If every parent has the same values to choose from and no rule sees them, counting them was enough.
+    counted = len(always) == len(demands) and not seen
+    enough = _VAST if compared else 1 if counted else axiom.count
+    if not all(cell.sure for cell in cells):
+        need.blind = gap_at("a datatype or facet that omqx does not know", axiom.origin)
+    elif any(cell.size and not cell.members and cell.size < enough for cell in cells):
+        need.blind = gap_at("a data range that may run out of values", axiom.origin)
 
 
 def _has(values_: Range, cell: values.Cell) -> bool:
