@@ -177,9 +177,9 @@ class NameCells(Cells):
                 )
             if re.fullmatch(r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}", text):
                 raise CellError("is a long number that has lost its last digits", "store such ids as text")
-            text = text[:-2] if self._is_float(text) else spaced(text)
-        if self.prefix:
-            return minted(names.default, self.prefix + text)
+            written, text = text, text[:-2] if self._is_float(text) else spaced(text)
+            if self.prefix or (text == written and ":" not in text and text[0] not in "<'\""):
+                return minted(names.default, self.prefix + text)
         try:
             return names.individual(names.ref_for(text))
         except InputError as error:
