@@ -36,7 +36,9 @@ class RandomProgram:
         self.arity = self.random.choice((0, 1, 1, 2))
         kinds = [self.inclusion] * 4 + [self.along_edge] * 4 + [self.disjunction, self.constraint] * 2
         kinds += [self.role_axiom] * 2 + [self.counting, self.join, self.edge_constraint]
-        self.rules = [rule for n in range(self.random.randint(0, 3)) for rule in self.choice(n)]
+        # Half of the programs are mostly about what stand-ins find hard: limits, joins and inequalities.
+        kinds += [self.counting, self.join, self.edge_constraint] * 6 * (seed % 2)
+        self.rules = [rule for n in range(self.random.randint(seed % 2, 3)) for rule in self.choice(n)]
         self.rules += [rule for _ in range(self.random.randint(1, 6)) for rule in self.pick(kinds)()]
         self.rules += [self.query() for _ in range(self.random.randint(1, 3))]
 

@@ -133,7 +133,7 @@ class SqlAlgebra(Algebra):
         return Part(width, len(rows), _Select(f"SELECT {selects.names(width)} FROM {table.name}", table))
 
     def derive(self, jobs: Sequence[Job]) -> list[Part]:
-        parts = {}
+        parts: dict[int, Part] = {}
         for batch in self._batches([job.queries for job in jobs]):
             widths = [len(jobs[number].queries[0].output) for number in batch]
             text = _tagged([self._new_rows(jobs[number]) for number in batch], widths)
@@ -274,7 +274,7 @@ class SqlAlgebra(Algebra):
             ]
         if sizes is None:
             counting = f"SELECT tag, count(*) FROM {table.name} GROUP BY tag"
-            counts = dict(self._database.fetch(counting) if total else ())
+            counts: dict[int, int] = dict(self._database.fetch(counting) if total else ())
             sizes = [counts.get(tag, 0) for tag in range(len(widths))]
         texts = (f"SELECT {selects.names(w)} FROM {table.name} WHERE tag = {t}" for t, w in enumerate(widths))
         return [Part(w, n, _Select(text, table)) for w, n, text in zip(widths, sizes, texts, strict=True)]

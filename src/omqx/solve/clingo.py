@@ -89,7 +89,7 @@ def _consequences(
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
     try:
-        thread.join(deadline and deadline.remaining())
+        thread.join(deadline.remaining() if deadline else None)
         if deadline and not outcome:
             raise deadline.error()
     except BaseException:

@@ -17,7 +17,7 @@ from omqx.engine.plan.fixpoint import Fixpoint, Layer
 from omqx.engine.plan.prepare import CONTRADICTION, Prepared, prepare
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run
-from omqx.ir import ANSWER, Tables, Var
+from omqx.ir import ANSWER, Tables, Term, Var
 from omqx.rewrite import passes
 
 
@@ -41,7 +41,7 @@ def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts)
     sure = _facts(program, run, algebra)
     terms = (chain(*rule.unequal, *(atom.arguments for atom in rule.atoms)) for rule in program.rules)
     constants = list(dict.fromkeys(term for term in chain(*terms) if not isinstance(term, Var)))
-    codes = dict(zip(constants, algebra.encode(constants), strict=True))
+    codes: dict[Term, Term] = dict(zip(constants, algebra.encode(constants), strict=True))
     if any(code is not constant for constant, code in codes.items()):
         program = program.with_terms(lambda term: codes.get(term, term))
     for rules in (*program.strata, program.horn + program.hints):

@@ -52,7 +52,9 @@ class _Task:
 
     rule: Rule
     rank: int
-    unseen: defaultdict[str, list[Part]] | None = field(default_factory=lambda: defaultdict(list))
+    unseen: defaultdict[str, list[Part]] | None = field(
+        default_factory=lambda: defaultdict[str, list[Part]](list)
+    )
     closes: bool = False
     by_classes: bool = False
 

@@ -73,7 +73,7 @@ class Prover:
             stand_ins = StandIns(self._weak)
             generic = {stand_ins.generic(classes): members for classes, members in (groups or {}).items()}
             layer = self._worlds.weaker(self._weak, parents, level, stand_ins)
-            proved = layer and self._proved(layer, generic)
+            proved = self._proved(layer, generic) if layer else None
             if proved is None or ANSWER in proved:
                 self._shortcuts.took("proved-by-stand-ins")
             if proved is None:

@@ -103,7 +103,7 @@ def split_at_candidates(rules: Sequence[Rule], shortcuts: Shortcuts) -> Iterator
         for edge, place in ends if len(rule.body) > 2 else ():
             candidate = edge.arguments[place]
             others = [atom for atom in rule.body if edge.arguments[1 - place] not in atom.arguments]
-            links = defaultdict(list)
+            links = defaultdict[Var, list[Var]](list)
             for atom in others:
                 for variable in shapes.variables([atom]):
                     links[variable] += shapes.variables([atom])

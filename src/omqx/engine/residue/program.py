@@ -38,7 +38,7 @@ def entailed(solver: Solver, emitter: Emitter, deadline: Deadline, ground: Groun
     rows = solved(Program(tuple(rules), 1), facts, emitter, solver, deadline)
     if rows is None:
         return None
-    asked = {(str(number),): number for number in ground.asked}
+    asked: dict[tuple[str, ...], int] = {(str(number),): number for number in ground.asked}
     if strange := [row for row in rows if row not in asked]:
         raise solver.unreadable(f"the unknown constant {strange[0][0]}")
     return [asked[row] for row in rows]
