@@ -53,7 +53,7 @@ def session(master: str | None, deadline: Deadline) -> Iterator[SparkSession]:
             raise InputError(f"this process is connected to the Spark master {context.master} already")
         if not context:
             with ExitStack() as stack:
-                context = _start(master, deadline, stack)
+                context = _start(master or "local[*]", deadline, stack)
                 _started.push(stack.pop_all())
         _users += 1
     try:
@@ -65,24 +65,23 @@ def session(master: str | None, deadline: Deadline) -> Iterator[SparkSession]:
                 _started.close()
 
 
-def _start(master: str | None, deadline: Deadline, stack: ExitStack) -> Any:
+def _start(master: str, deadline: Deadline, stack: ExitStack) -> Any:
     from pyspark import SparkConf, SparkContext
     from pyspark.java_gateway import launch_gateway
 
     _check_java()
-    if master and master.startswith("spark://"):
+    if master.startswith("spark://"):
         _check_reachable(master, deadline)
     progress.report("starting Spark")
     folder = Path(stack.enter_context(scratch.folder()))
     settings = {
+        "spark.master": master,
         "spark.app.name": "omqx",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
     }
     variables = {"SPARK_LOCAL_DIRS": str(folder)}
-    if master:
-        settings["spark.master"] = master
-    if _ON_THIS_MACHINE.match(master or "") or not (master or "SPARK_CONF_DIR" in os.environ):
+    if _ON_THIS_MACHINE.match(master):
         settings |= dict.fromkeys(("spark.driver.host", "spark.driver.bindAddress"), "127.0.0.1")
         variables |= {"SPARK_LOCAL_IP": "127.0.0.1", "PYSPARK_PYTHON": sys.executable}
     log = folder / "driver.log"
@@ -102,7 +101,7 @@ def _start(master: str | None, deadline: Deadline, stack: ExitStack) -> Any:
         cause = next((line for line in lines if re.search(r"(Exception|Error): ", line)), lines[-1])
         hint = "Spark needs Java 17 or later, and a master such as spark://HOST:7077 or local[4]"
         raise SolverError(f"Spark did not start: {cause.strip(': ')}", hint=hint) from None
-    if str(context.master).startswith("local-cluster"):  # Its workers write into Spark's own folder.
+    if master.startswith("local-cluster"):  # Its workers write into Spark's own folder.
         from pyspark.find_spark_home import _find_spark_home
 
         stack.callback(shutil.rmtree, Path(_find_spark_home(), "work", context.applicationId), True)

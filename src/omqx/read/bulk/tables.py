@@ -8,6 +8,7 @@ cell the first row that has it. What such a cell means is asked once, and holds 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.engine.columns.terms import encoded
@@ -63,10 +64,16 @@ class TableRows(StoredRows):
                 self.database.upload(table, ["n"], zip(lines))
                 rows = self._rows(f"n IN (SELECT n FROM {table})") | rows
                 self.database.drop(table)
-            document.facts.bulk += [self] * bool(self.counts)
+            document.facts.bulk += map(self._only, self.counts)
         except _AllRows:
             rows = self._rows("true")
         return list(rows.values()), list(rows)
+
+    def _only(self, group: Group) -> TableRows:
+        """Each column is a scan of its own, so a wide table is best taken as many narrow ones."""
+        narrow = copy(self)
+        narrow.counts = {group: self.counts[group]}
+        return narrow
 
     def _rows(self, condition: str) -> dict[int, Row]:
         grid = self._grid
