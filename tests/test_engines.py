@@ -173,7 +173,7 @@ def test_a_statement_shows_its_progress_and_stops_at_the_deadline():
 def test_ctrl_c_stops_a_statement():
     database = DuckDatabase()
     threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt), database.until(Deadline(20)):
         database.fetch(ENDLESS)
     database.close()
 

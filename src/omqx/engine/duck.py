@@ -9,7 +9,6 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from contextvars import copy_context
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _BATCH = 50_000
-_REPORT_SECONDS = 0.3
+_WATCH_SECONDS = 0.1
 # DuckDB's own limit covers its buffers. The rest is for its other allocations, Python and the solver.
 _SHARE_OF_LIMIT = 0.65
 _LEAST_MEMORY = 10_000_000
@@ -61,10 +60,12 @@ class DuckDatabase(Database):
         self._connection = duckdb.connect(config=settings)
         self._connection.execute(_SILENT)
         self._lock = threading.RLock()
+        self._step = ""
 
     def execute(self, statement: str, *parameters: object) -> list[Row]:
-        with self._lock, self._watching(self._connection):
-            return self._connection.execute(statement, parameters or None).fetchall()
+        connection = self._connection
+        with self._lock:
+            return self._run(connection, lambda: connection.execute(statement, parameters or None).fetchall())
 
     def fetch(self, select: str) -> list[Row]:
         return self.execute(select)
@@ -80,8 +81,8 @@ class DuckDatabase(Database):
             self._connection.execute(f"DROP TABLE IF EXISTS {name}")
 
     def arrays(self, select: str) -> list[NDArray[int64]]:
-        with self._lock, self._watching(self._connection):
-            columns = self._connection.execute(select).fetchnumpy()
+        with self._lock:
+            columns = self._run(self._connection, lambda: self._connection.execute(select).fetchnumpy())
         return [column.astype("int64", copy=False) for column in columns.values()]
 
     def upload(self, name: str, columns: Sequence[str], rows: Iterable[Sequence[int]]) -> None:
@@ -100,13 +101,10 @@ class DuckDatabase(Database):
         with self._lock:
             cursor = self._connection.cursor()
         with cursor:
-            with self._watching(cursor):
-                cursor.execute(_SILENT)
-                batch = cursor.execute(select).fetchmany(_BATCH)
-            while batch:
+            cursor.execute(_SILENT)
+            self._run(cursor, lambda: cursor.execute(select))
+            while batch := self._run(cursor, lambda: cursor.fetchmany(_BATCH)):
                 yield batch
-                with self._watching(cursor):
-                    batch = cursor.fetchmany(_BATCH)
 
     def arrow_tables(self, select: str, size: int) -> Iterator[Any]:
         """At least one table, each of at most `size` rows. Needs pyarrow."""
@@ -152,21 +150,12 @@ class DuckDatabase(Database):
     @contextmanager
     def reporting(self, step: str) -> Iterator[None]:
         """Inside, the progress is DuckDB's estimate of how far its statement is."""
-        finished = threading.Event()
-
-        def report() -> None:
-            while not finished.wait(_REPORT_SECONDS):
-                if (percent := self._connection.query_progress()) >= 0:
-                    progress.report(step, percent, 100)
-
         progress.report(step)
-        thread = threading.Thread(target=copy_context().run, args=(report,), daemon=True)
-        thread.start()
+        before, self._step = self._step, step
         try:
             yield
         finally:
-            finished.set()
-            thread.join()
+            self._step = before
 
     def close(self) -> None:
         try:
@@ -184,31 +173,38 @@ class DuckDatabase(Database):
             hint="set TMPDIR to a folder on a larger disk, or raise --memory-limit",
         )
 
-    @contextmanager
-    def _watching(self, connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
-        """Stops a statement at the deadline, and gives DuckDB's failures their real cause."""
+    def _run(self, connection: duckdb.DuckDBPyConnection, action: Callable[[], T]) -> T:
+        """DuckDB may not notice Ctrl-C until a long task ends. So another thread calls it, and this one
+        waits for the result, the deadline or a signal.
+        """
         self.deadline.check()
-        remaining = self.deadline.remaining()
-        timer = None if remaining is None else threading.Timer(remaining, connection.interrupt)
-        if timer:
-            timer.daemon = True
-            timer.start()
+        results: list[T] = []
+        errors: list[Exception] = []
+        finished = threading.Event()
+
+        def call() -> None:
+            try:
+                results.append(action())
+            except Exception as error:
+                errors.append(error)
+            finally:
+                finished.set()
+
+        thread = threading.Thread(target=call, daemon=True)
         try:
-            yield
-        except RuntimeError as error:
-            if str(error) != "Query interrupted":
-                raise
-            connection.interrupt()  # A signal's handler has raised, and DuckDB gives this in its place.
-            raise error.__cause__ or KeyboardInterrupt from None
-        except (duckdb.Error, MemoryError) as error:
-            self.deadline.check()
-            if self.is_full(error):
-                raise self.folder_is_full() from None
-            if isinstance(error, MemoryError) or "Out of Memory Error" in str(error):
-                raise SolverError(
-                    "DuckDB needs more memory than it may use", hint="raise --memory-limit"
-                ) from None
-            raise
+            thread.start()
+            while not finished.wait(_WATCH_SECONDS):
+                self.deadline.check()
+                if self._step and (percent := connection.query_progress()) >= 0:
+                    progress.report(self._step, percent, 100)
         finally:
-            if timer:
-                timer.cancel()
+            while thread.is_alive() and not finished.is_set():
+                connection.interrupt()
+                finished.wait(_WATCH_SECONDS)
+        if results:
+            return results[0]
+        if self.is_full(errors[0]):
+            raise self.folder_is_full()
+        if isinstance(errors[0], MemoryError) or "Out of Memory Error" in str(errors[0]):
+            raise SolverError("DuckDB needs more memory than it may use", hint="raise --memory-limit")
+        raise errors.pop()

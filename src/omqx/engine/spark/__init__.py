@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 import threading
 import weakref
@@ -57,9 +56,6 @@ class SparkDatabase(Database):
         self._blocks: dict[str, list[Any]] = {}
         for name, value in _SETTINGS.items():
             self._spark.conf.set(name, value)
-        # These print the failures that omqx is about to report itself.
-        for name in ("py4j", "SQLQueryContextLogger", "DataFrameQueryContextLogger"):
-            logging.getLogger(name).disabled = True
 
     @property
     def _cores(self) -> int:

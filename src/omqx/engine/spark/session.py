@@ -5,6 +5,7 @@ A process can have one Spark context. One that the calling program has started i
 
 from __future__ import annotations
 
+import logging
 import os
 import re
 import shutil
@@ -47,6 +48,10 @@ def session(master: str | None, deadline: Deadline) -> Iterator[SparkSession]:
         hint = "install omqx with its extra: pip install '.[spark]'"
         raise SolverError(f"--engine spark needs {error.name}", hint=hint) from None
     warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # omqx uses none of it.
+    # Py4J logs a traceback at Ctrl-C, and Spark the failures that omqx is about to report itself.
+    logging.getLogger().addFilter(_is_not_from_py4j)
+    for name in ("py4j", "SQLQueryContextLogger", "DataFrameQueryContextLogger"):
+        logging.getLogger(name).disabled = True
     with _lock:
         context = SparkContext._active_spark_context
         if context and master and context.master != master:
@@ -63,6 +68,10 @@ def session(master: str | None, deadline: Deadline) -> Iterator[SparkSession]:
             _users -= 1
             if not _users:
                 _started.close()
+
+
+def _is_not_from_py4j(record: logging.LogRecord) -> bool:
+    return "py4j" not in record.pathname
 
 
 def _start(master: str, deadline: Deadline, stack: ExitStack) -> Any:
