@@ -38,7 +38,8 @@ class Shortcuts:
 
     # Facts from which MemoryStore uses the plan, and not the solver alone.
     many_facts: int = 2000
-    # Facts for each rule up to which they are taken out of DuckDB.
+    # Rules from which, and facts for each rule up to which, the facts are taken out of DuckDB.
+    many_rules: int = 40
     rows_for_a_rule: int = 2000
     # Pairs of a parent and a candidate up to which a choice is grounded as it is.
     many_pairs: int = 10_000
@@ -63,7 +64,7 @@ class Shortcuts:
     def lowered(cls) -> Shortcuts:
         return cls(
             many_facts=0,
-            rows_for_a_rule=1,
+            many_rules=18,
             many_pairs=0,
             many_parents=4,
             few_candidates=1,

@@ -58,11 +58,9 @@ class SqlStore(Store):
             if (program := plan.prepared(run, self.sizes, self._shortcuts)) is None:
                 return whole.answers(run, self)
             database = SqlAlgebra(self._columns, self._unused)
-            rows = sum(self.sizes.get(predicate, 0) for predicate in program.predicates)
-            if (
-                rows <= min(len(program.rules), _RULES) * self._shortcuts.rows_for_a_rule
-                and database.embedded
-            ):
+            rules, rows = len(program.rules), sum(self.sizes.get(p, 0) for p in program.predicates)
+            few_rows = rows <= min(rules, _RULES) * self._shortcuts.rows_for_a_rule
+            if database.embedded and rules >= self._shortcuts.many_rules and few_rows:
                 self._shortcuts.took("fetched")
                 return plan.answers(program, run, _Fetched(database, run.deadline), self._shortcuts)
             with database.joining_as_written():
