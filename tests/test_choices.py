@@ -71,6 +71,12 @@ def test_a_chain_of_choices(answers):
     assert found == {f"{p} c0" for p in FROZEN}
 
 
+def test_candidates_that_fail_only_for_want_of_a_witness(answers):
+    axioms = "Frozen ⊑ ∀heldAt.∃has.Freezer\nFreezer ⊓ Crane ⊑ ⊥\nclosed has\nq(?x, ?d) :- heldAt(?x, ?d)"
+    equipment = [(d, f"{d}e{n}") for d in DEPOTS for n in range(2)]
+    assert answers(axioms, has=equipment, Crane=[e for _, e in equipment[1:]]) == {f"{p} d0" for p in FROZEN}
+
+
 def test_two_different_candidates(answers):
     axioms = "Frozen ⊑ ≥2 heldAt.Depot\n∃heldAt.Safe ⊑ Fine\nq(?x) :- Fine(?x)"
     assert answers(axioms, Safe=DEPOTS[1:]) == set(FROZEN)

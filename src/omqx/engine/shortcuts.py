@@ -16,6 +16,7 @@ NAMES = {
     "equivalence": "a symmetric, transitive predicate was closed class by class",
     "deep-recursion": "many rounds of a recursion ran as one",
     "greedy-model": "a model was found without grounding",
+    "probed": "the solver found classes that a candidate cannot be in",
     "struck": "sure facts ruled candidates out",
     "forced": "a parent had just enough candidates left",
     "sampled": "parents chose among a sample of their candidates",

@@ -14,7 +14,7 @@ from collections.abc import Mapping
 import numpy
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, size
-from omqx.engine.plan import bans, standins
+from omqx.engine.plan import bans, probes, standins
 from omqx.engine.plan.candidates import Candidates
 from omqx.engine.plan.features import Features
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
@@ -70,6 +70,9 @@ class Search:
             if self._choices:
                 self._known.close()
                 self._find_candidates()
+                read = {predicate for large in self._large for predicate in large.candidates.tested}
+                tools = (self._known, self._residue, self._algebra, self._shortcuts)
+                probes.rule_out(self._program, self._choices, read, *tools)
                 self._force()
                 if self._prover.before_sampling(self._large):
                     return True

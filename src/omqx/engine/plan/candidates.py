@@ -52,6 +52,11 @@ class Candidates:
         self._pools: dict[tuple[Demand, ...], Pool] = {}
         self._by_members: dict[tuple[Any, ...], Pool] = {}
 
+    @property
+    def tested(self) -> list[str]:
+        """The classes whose members some ban rules out."""
+        return [a.predicate for ban in self._bans for a in ban.rules_out.body if len(a.arguments) == 1]
+
     def evidence(self) -> int:
         """Grows whenever there may be more to strike."""
         atoms = [atom for ban in self._bans for atom in ban.demand.body + ban.rules_out.body]

@@ -1,0 +1,54 @@
+"""The classes that a candidate cannot be in, for a reason that takes a case split or a choice to see.
+
+Contraries only turn single rules around. A depot that would need a freezer among its listed equipment, and
+has nothing there that can be one, is found by the solver.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from omqx.engine.algebra import Algebra, Query, columns
+from omqx.engine.plan import graphs, ground
+from omqx.engine.plan.bans import CANDIDATE, contrary
+from omqx.engine.plan.knowledge import InconsistentError, Knowledge
+from omqx.engine.plan.prepare import Choice, Prepared
+from omqx.engine.residue import Residue
+from omqx.engine.shortcuts import Shortcuts
+from omqx.ir import Atom, Rule
+
+
+def rule_out(
+    program: Prepared,
+    large: Collection[Choice],
+    read: Collection[str],
+    known: Knowledge,
+    residue: Residue,
+    algebra: Algebra,
+    shortcuts: Shortcuts,
+) -> None:
+    """Learns the contraries among `read` that hold in all models of the program without its `large` choices.
+
+    Each candidate is in a class or in its complement, so saying so loses no model.
+    """
+    small = [choice for choice in program.choices if choice not in large]
+    guessing = [atom for rule in program.disjunctions for atom in rule.body] + [c.needs for c in small]
+    leading = graphs.reachable((atom.predicate for atom in guessing), graphs.dependencies(program.horn))
+    atoms = [Atom(predicate, columns(1)) for predicate in leading if predicate in program.uncertain]
+    atoms = [atom for atom in atoms if contrary(atom).predicate in read]
+    if not atoms:
+        return
+    either = [Rule((atom, contrary(atom)), (Atom(CANDIDATE, atom.arguments),)) for atom in atoms]
+    probe = replace(program, disjunctions=program.disjunctions + either, choices=small)
+    possible = ground.possible(probe, known.sure, (), algebra, shortcuts)
+    possible.run("testing the candidates")
+    wanted = [contrary(atom).predicate for atom in atoms]
+    grounding = ground.Grounding(probe, possible.layer, wanted, algebra)
+    asked = [Query((ground.NUMBER,), (grounding.scan(p),)) for p in wanted if p in grounding.numbered]
+    has_model, certain = residue.solve(grounding.clauses, grounding.flags(asked), algebra.map)
+    if not has_model:
+        raise InconsistentError
+    if certain.any():
+        shortcuts.took("probed")
+        known.learn(grounding.rows(wanted, certain))
