@@ -77,6 +77,15 @@ def test_candidates_that_fail_only_for_want_of_a_witness(answers):
     assert answers(axioms, has=equipment, Crane=[e for _, e in equipment[1:]]) == {f"{p} d0" for p in FROZEN}
 
 
+@pytest.mark.parametrize("limit", ["functional region", "region ⊑ listed\nclosed listed"])
+def test_each_parent_must_stay_in_its_region(answers, limit):
+    regions = [(d, f"r{n % 60}" if n else "solo") for n, d in enumerate(DEPOTS)]
+    homes = [(p, f"r{n % 60}" if n % 3 else "solo") for n, p in enumerate(PARCELS)]
+    axioms = f"heldAt ∘ inRegion ⊑ region\n{limit}\nq(?x, ?d) :- heldAt(?x, ?d)"
+    found = answers(axioms, inRegion=regions, **{"listed" if "listed" in limit else "region": homes})
+    assert found == {f"{p} d0" for p in FROZEN}
+
+
 def test_two_different_candidates(answers):
     axioms = "Frozen ⊑ ≥2 heldAt.Depot\n∃heldAt.Safe ⊑ Fine\nq(?x) :- Fine(?x)"
     assert answers(axioms, Safe=DEPOTS[1:]) == set(FROZEN)

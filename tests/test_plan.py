@@ -92,6 +92,9 @@ class RandomProgram:
             Rule((), (atom(role, X, Y), atom("e", X, Z), atom("e", Y, Z))),
             Rule((), (atom(role, X, Y), atom("e", X, Z), atom("e", Y, W)), unequal=((Z, W),)),
             Rule((), (self.edge(X, X),)),
+            Rule((), (self.edge(X, Y), self.member(Y, True)), (atom(self.pick(CLOSED), X),)),
+            Rule((), (self.edge(X, Y), self.member(Y, True)), unequal=((X, self.pick(self.things)),)),
+            Rule((), (self.edge(X, Y), self.edge(X, Z)), (atom("e", Z, Y),)),
         ])  # fmt: skip
 
     def role_axiom(self):
@@ -127,6 +130,10 @@ class RandomProgram:
         tables = {name: some(singles, (0, 0.1, 0.3)) for name in CLASSES}
         tables |= {name: some(singles, (0.4, 0.7)) for name in CLOSED}
         tables |= {name: some(pairs, (0, 0, 0.05)) for name in ROLES} | {"e": some(pairs, (0.1, 0.3))}
+        if self.random.random() < 0.3:  # Then what is asked of a parent or a candidate often holds of all.
+            tables["l"] = sorted(
+                {*tables["l"], *tables["k"], *(row for name in CLASSES for row in tables[name])}
+            )
         for name in self.random.sample((*CLASSES, *ROLES, "e"), self.random.randint(0, 2)):
             end = self.pick(self.things)
             tables[name] += [row if name in CLASSES else (*row, end) for row in some(tables["k"], (0.9, 1))]
@@ -180,8 +187,22 @@ def test_random_programs_in_memory():
     assert set(shortcuts.taken) == set(NAMES) - {"fetched"}
 
 
+def test_what_a_stand_in_lacks_makes_no_demand():
+    """Every member of k is in l. The stand-in of one is not, since no rule reads l but to negate it."""
+    rules = (
+        Rule((atom("r", X, Y),), (atom("a", X),), choice=True, among=(atom("k", Y),)),
+        Rule((atom("b", Y),), (atom("r", X, Y),)),
+        Rule((atom("s", X, Y),), (atom("b", X),), choice=True, among=(atom("k", Y),)),
+        Rule((), (atom("s", X, Y),), (atom("l", X),)),
+        Rule((atom(ANSWER, X),), (atom("r", X, Y), atom("s", Y, Z))),
+    )
+    parents, members = [(f"p{n}",) for n in range(5)], [(f"m{n}",) for n in range(5)]
+    store = MemoryStore({"a": parents, "k": members, "l": members}, Shortcuts.lowered())
+    assert store.answers(Run(Program(rules, 1), Emitter("clingo"), load_solver("clingo"))) == set(parents)
+
+
 def test_random_programs_on_duckdb():
-    database, shortcuts = DuckDatabase(), Shortcuts.lowered()
+    database, shortcuts = DuckDatabase(), replace(Shortcuts.lowered(), many_rules=12)
 
     def needs_stand_ins(seed):
         check(seed, MemoryStore, probe := Shortcuts.lowered())

@@ -18,6 +18,7 @@ NAMES = {
     "greedy-model": "a model was found without grounding",
     "probed": "the solver found classes that a candidate cannot be in",
     "struck": "sure facts ruled candidates out",
+    "fenced": "a parent could choose only among candidates that its own facts name",
     "forced": "a parent had just enough candidates left",
     "sampled": "parents chose among a sample of their candidates",
     "stand-ins": "parents chose generic stand-ins",

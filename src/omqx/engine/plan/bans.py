@@ -8,8 +8,9 @@ turn a rule around, so they hold in every classical model, where not:p is the co
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from omqx.engine.plan import shapes
@@ -18,6 +19,7 @@ from omqx.ir import Atom, Rule, Term, Var
 
 # The candidates of all large choices.
 CANDIDATE = "candidate:"
+_PARENT, _CANDIDATE, _VALUE = FENCE_TERMS = tuple(Var(f"P:{number}") for number in range(3))
 
 
 class Ban(NamedTuple):
@@ -29,6 +31,18 @@ class Ban(NamedTuple):
 
     demand: Rule
     rules_out: Rule
+
+
+class Fence(NamedTuple):
+    """A parent to which it `applies` cannot choose a candidate with a `link` that is not `allowed` for it.
+
+    The heads have the parent, the candidate and a value, and the parent and a value. A ban lists what is out
+    and a fence what is in, which is less where a parent must stay in its region or can have no more edges.
+    """
+
+    applies: Rule
+    link: Rule
+    allowed: Atom
 
 
 def contrary(atom: Atom) -> Atom:
@@ -61,7 +75,7 @@ class BanFinder:
     def __init__(self, program: Prepared) -> None:
         self._readers: defaultdict[str, list[tuple[Rule, Atom]]] = defaultdict(list)
         for rule in (*program.horn, *program.disjunctions):
-            for atom in rule.body:
+            for atom in rule.needs:
                 self._readers[atom.predicate].append((rule, atom))
 
     def edges(self, choice: Choice) -> list[Atom]:
@@ -82,17 +96,54 @@ class BanFinder:
         found = []
         for fact in (fact for fact in implied if candidate in fact.arguments):
             for rule in self._applied(fact):
-                if (failing := _failing_heads(rule)) is not None:
+                if not rule.count and (failing := _failing_heads(rule)) is not None:
                     body = (*(atom for atom in rule.body if atom not in implied), *failing)
                     found.append(_ban(Rule((), body, rule.negated, rule.unequal), needs.arguments, candidate))
         return list(dict.fromkeys(filter(None, found)))
+
+    def fences(self, choice: Choice) -> Iterator[Fence]:
+        """From each edge that the choice draws, or that one more rule derives from it and the candidate."""
+        if len(choice.head.arguments) != 2:
+            return
+        itself = Rule((Atom("link", (_CANDIDATE, _CANDIDATE)),))
+        for edge in self._implied([Atom(choice.head.predicate, (_PARENT, _CANDIDATE))]):
+            if set(edge.arguments) != {_PARENT, _CANDIDATE}:
+                continue
+            yield from self._fences(edge.replacing(_CANDIDATE, _VALUE), itself)
+            for rule in self._applied(edge):
+                rest = replace(rule, head=(), body=tuple(atom for atom in rule.body if atom != edge))
+                ends = [term for atom in rule.head for term in atom.arguments if term != _PARENT]
+                plain = (
+                    len(rule.head) == len(ends) == 1 and len(rule.head[0].arguments) == 2 and not rule.count
+                )
+                if plain and rest.body and _PARENT not in shapes.variables(rest.atoms, rest.unequal):
+                    link = replace(rest, head=(Atom("link", (_CANDIDATE, *ends)),))
+                    terms = tuple(term if term == _PARENT else _VALUE for term in rule.head[0].arguments)
+                    yield from self._fences(Atom(rule.head[0].predicate, terms), link)
+
+    def _fences(self, edge: Atom, link: Rule) -> Iterator[Fence]:
+        """The edge must be listed, or the parent surely has as many as it may have."""
+        applies = (Atom("applies", (_PARENT,)),)
+        for rule in self._applied(edge):
+            others = tuple(atom for atom in rule.body if atom != edge)
+            listed = [Counter(atom.arguments) for atom in rule.negated]
+            if rule.count and rule.count.variable == _VALUE:
+                full = rule.count._replace(least=rule.count.least - 1)
+                for limit in self._applied(rule.head[0]) if full.least else ():
+                    others = tuple(atom for atom in limit.body if atom != rule.head[0])
+                    if _only_about_the_parent(limit, others) and not limit.negated:
+                        yield Fence(Rule(applies, others, count=full), link, edge)
+            elif _only_about_the_parent(rule, others) and listed == [Counter(edge.arguments)]:
+                yield Fence(Rule(applies, others), link, rule.negated[0])
 
     def _applied(self, fact: Atom) -> Iterator[Rule]:
         """The rules that read the fact, in its variables."""
         for rule, atom in self._readers.get(fact.predicate, ()):
             if shapes.is_open(atom):
                 names = dict(zip(atom.arguments, fact.arguments, strict=True))
-                yield rule.with_terms(lambda term, names=names: names.get(term, term))  # type: ignore[misc]
+                renamed = rule.with_terms(lambda term, names=names: names.get(term, term))  # type: ignore[misc]
+                count = renamed.count and renamed.count._replace(variable=names[renamed.count.variable])  # type: ignore[arg-type]
+                yield replace(renamed, count=count)
 
     def _implied(self, facts: list[Atom]) -> dict[Atom, None]:
         found = dict.fromkeys(facts)
@@ -103,6 +154,11 @@ class BanFinder:
                     found[rule.head[0]] = None
                     facts.append(rule.head[0])
         return found
+
+
+def _only_about_the_parent(rule: Rule, atoms: tuple[Atom, ...]) -> bool:
+    """It is a constraint with no inequality, and these atoms of it mention no other variable."""
+    return rule.head == (CONTRADICTION,) and not rule.unequal and set(shapes.variables(atoms)) <= {_PARENT}
 
 
 def _ban(rule: Rule, parent: tuple[Term, ...], candidate: Term) -> Ban | None:

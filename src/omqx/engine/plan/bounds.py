@@ -128,7 +128,7 @@ class Search:
                 if len(pool.members) == choice.how_many:
                     parents += members
                     rows += [(*parent, option) for parent in members for option in pool.members]
-                else:
+                elif len(pool.members) > self._shortcuts.few_candidates:
                     large.waiting.append(members)
         if parents:
             large.forced += (self._algebra.load(parents, len(choice.parent.arguments)),)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
-from omqx.engine.plan.bans import BanFinder
+from omqx.engine.plan import shapes
+from omqx.engine.plan.bans import FENCE_TERMS, BanFinder
 from omqx.engine.plan.features import Features
 from omqx.engine.plan.fixpoint import Layer
 from omqx.engine.plan.pools import Pool
 from omqx.engine.plan.prepare import Choice
+from omqx.engine.plan.standins import is_stand_in, real
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule
 
 # Past these, striking by a ban with links costs more than it saves. It is never needed.
 _PAIRS_RULED_OUT = 3_000_000
 _PAIRS_OF_CLASSES = 20_000_000
+_FENCED = 200
 
 # The number of a ban, and the values of its links.
 Demand = tuple[int, Row]
@@ -46,6 +49,7 @@ class Candidates:
     ) -> None:
         self.choice, self.members = choice, members
         self._bans, self.edges = finder.bans(choice), finder.edges(choice)
+        self._fences = list(dict.fromkeys(finder.fences(choice)))
         self._sure, self._features = sure, features
         self._algebra, self._shortcuts = algebra, shortcuts
         self._struck: dict[Demand, set[Hashable]] = {}
@@ -60,6 +64,7 @@ class Candidates:
     def evidence(self) -> int:
         """Grows whenever there may be more to strike."""
         atoms = [atom for ban in self._bans for atom in ban.demand.body + ban.rules_out.body]
+        atoms += [atom for fence in self._fences for atom in fence.applies.needs + fence.link.body]
         return sum(size(self._sure[atom.predicate]) for atom in (self.choice.needs, *atoms))
 
     def forget(self) -> None:
@@ -75,7 +80,10 @@ class Candidates:
         rules = [listed, replace(listed, body=(*listed.body, choice.needs))]
         for ban in self._bans:
             parent = Atom("parents:", ban.demand.head[0].arguments[: len(terms)])
-            rules.append(replace(ban.demand, body=(parent, *ban.demand.body)))
+            # What a stand-in lacks or differs from says nothing of the candidate that it stands for.
+            tested = shapes.variables(ban.demand.negated, ban.demand.unequal)
+            negated = ban.demand.negated + real(tested + ban.demand.head[0].arguments[len(terms) :])
+            rules.append(replace(ban.demand, body=(parent, *ban.demand.body), negated=negated))
         queries = [view.query(rule) for rule in rules]
         for number, ban in enumerate(self._bans, 2):
             if not all(self._sure[atom.predicate] for atom in ban.rules_out.body):
@@ -86,9 +94,54 @@ class Candidates:
             classes = self._classes(rows, demands, linked=False)
         self._strike({demand for wants in classes for demand in wants} - self._struck.keys())
         by_pool: defaultdict[Pool, list[Row]] = defaultdict(list)
+        fenced = self._fenced(relation, [row for row in rows if not any(map(is_stand_in, row))])
         for wants, members in classes.items():
-            by_pool[self._pool(wants)] += members
+            pool = self._pool(wants)
+            left = set(pool.members) if fenced else ()
+            for parent in members:
+                inside = fenced.get(parent)
+                by_pool[
+                    pool if inside is None else self._pool_of(tuple(m for m in inside if m in left))
+                ].append(parent)
         return Parents(by_pool, set(sure))
+
+    def _fenced(self, relation: Relation, wanted: list[Row]) -> dict[Row, Sequence[Any]]:
+        """For real parents behind a fence, the candidates inside it. Any one fence will do."""
+        parent, candidate, value = FENCE_TERMS
+        parents, options = (
+            Scan(relation, (parent,)),
+            Scan(self._sure[self.choice.options.predicate], (candidate,)),
+        )
+        found: dict[Row, Sequence[Any]] = {}
+        for fence in self._fences if wanted else ():
+            allowing = Rule((Atom("allowed", (parent, value)),), (fence.allowed,))
+            queries = ((self._sure.query(fence.applies), parents), (self._sure.query(allowing), parents))
+            applies, pairs, links = _fetch(
+                self._algebra,
+                [
+                    q and q._replace(body=(s, *q.body))
+                    for q, s in (*queries, (self._sure.query(fence.link), options))
+                ],
+            )
+            allowed, values, having = defaultdict(list), defaultdict(set), defaultdict(list)
+            for subject, end in pairs:
+                allowed[subject].append(end)
+            for member, end in links:
+                values[member].add(end)
+                having[end].append(member)
+            unlinked = [member for member in self.members if member not in values]
+            inside: dict[Row, Sequence[Any]] = {}
+            for row in set(wanted).intersection(applies):
+                ends = tuple(allowed[row[0]])
+                if ends not in inside:
+                    near = dict.fromkeys(member for end in ends for member in having[end])
+                    inside[ends] = [*unlinked, *(member for member in near if values[member].issubset(ends))]
+                if len(inside[ends]) <= _FENCED:
+                    self._shortcuts.took("fenced")
+                    found[row] = inside[ends]
+                elif len(unlinked) > _FENCED:
+                    break
+        return found
 
     def neighbours(self, parents: Relation) -> dict[Row, list[Any]]:
         """The candidates to which a parent surely has an edge that the choice would draw."""
@@ -141,11 +194,15 @@ class Candidates:
             struck = set().union(*(self._struck[demand] for demand in wants))
             if struck:
                 self._shortcuts.took("struck")
-            left = tuple(member for member in self.members if member not in struck)
-            if left not in self._by_members:
-                self._by_members[left] = Pool(left, self.choice.how_many, self._features)
-            self._pools[wants] = self._by_members[left]
+            self._pools[wants] = self._pool_of(
+                tuple(member for member in self.members if member not in struck)
+            )
         return self._pools[wants]
+
+    def _pool_of(self, members: tuple[Any, ...]) -> Pool:
+        if members not in self._by_members:
+            self._by_members[members] = Pool(members, self.choice.how_many, self._features)
+        return self._by_members[members]
 
 
 def _fetch(algebra: Algebra, queries: list[Query | None]) -> list[list[Row]]:

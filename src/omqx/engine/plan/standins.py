@@ -14,7 +14,7 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 from omqx.engine.algebra import UNUSED, Row
 from omqx.engine.plan import shapes
@@ -46,7 +46,7 @@ def weakened(program: Prepared) -> tuple[Prepared, list[Rule]]:
         horn.append(Rule((CONTRADICTION,), (atom, contrary(atom))))
     # A stand-in has only the options that all of its block have, which may be too few.
     choices = [
-        replace(c, unless=c.unless + _real(c.options.arguments[: len(c.options.arguments) - len(c.free)]))
+        replace(c, unless=c.unless + real(c.options.arguments[: len(c.options.arguments) - len(c.free)]))
         for c in program.choices
     ]
     hints = [rule for rule in program.hints if not rule.unequal]
@@ -61,7 +61,12 @@ def inherited(weak: Prepared) -> list[str]:
     return [p for p in predicates if not p.startswith(REAL)]
 
 
-def _real(terms: Sequence[Any]) -> tuple[Atom, ...]:
+def is_stand_in(term: object) -> TypeGuard[int]:
+    return isinstance(term, int) and term in UNUSED
+
+
+def real(terms: Sequence[Any]) -> tuple[Atom, ...]:
+    """The atoms to negate so that none of these terms is a stand-in."""
     return tuple(Atom(STAND_IN, (term,)) for term in terms)
 
 
@@ -70,14 +75,14 @@ def _weakened(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
         yield from _counting(rule, tests)
         return
     terms = shapes.variables(rule.negated, rule.unequal)
-    yield replace(rule, negated=rule.negated + _real(terms))
+    yield replace(rule, negated=rule.negated + real(terms))
     if len(terms) == 1:
         test = Atom(f"test:{len(tests)}", terms)
         tests.append(Rule((test,), (Atom(CANDIDATE, terms),), rule.negated, rule.unequal))
         yield Rule(rule.head, (*rule.body, test))
     elif rule.unequal and all(isinstance(term, Var) for pair in rule.unequal for term in pair):
         family = tuple(Atom(_FAMILY, (term, _F)) for term in shapes.variables([], rule.unequal))
-        negated = rule.negated + _real(shapes.variables(rule.negated))
+        negated = rule.negated + real(shapes.variables(rule.negated))
         yield replace(rule, body=rule.body + family, negated=negated)
 
 
@@ -86,10 +91,10 @@ def _counting(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
     assert rule.count
     (head,), (counted,) = rule.head, rule.count.atoms
     value = rule.count.variable
-    real = Atom(f"{REAL}{head.predicate}", counted.arguments)
-    tests.append(Rule((real,), (counted,), _real([value])))
+    plain = Atom(f"{REAL}{head.predicate}", counted.arguments)
+    tests.append(Rule((plain,), (counted,), real([value])))
     yield tests[-1]
-    yield replace(rule, count=rule.count._replace(atoms=(real,)))
+    yield replace(rule, count=rule.count._replace(atoms=(plain,)))
     related = Atom(f"related:{head.predicate}", (_F, *counted.arguments))
     enough = Atom(f"family:{head.predicate}", (_F, *head.arguments))
     yield Rule((related,), (counted, Atom(_FAMILY, (value, _F))))
@@ -141,7 +146,7 @@ class StandIns:
 
     def _path(self, term: object) -> tuple[str, ...]:
         """The choices that led to a stand-in."""
-        if not (isinstance(term, int) and term in UNUSED):
+        if not is_stand_in(term):
             return ()
         return self._paths[bisect(self._starts, term) - 1]
 
