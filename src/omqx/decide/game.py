@@ -26,7 +26,7 @@ from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
 from omqx.rewrite.compact.marking import write_case
 from omqx.rewrite.compact.needs import Case, Need
-from omqx.rewrite.compact.nested import wanted
+from omqx.rewrite.compact.nested import nest_simple, wanted
 from omqx.rewrite.compact.sat import Sat
 from omqx.rewrite.compact.theory import Literals
 
@@ -222,6 +222,9 @@ class Game:
         parent = names & need.demands.interface
         if (case, parent) in self.chosen:
             return True
+        if need.values is not None and not case.nested:  # The marking did not get this far.
+            nest_simple(case, self._meter.deadline)
+            return False
         found: list[str] = []
         if need.values is None:
             made = frozenset(-name if name in parent else name for name in need.demands.interface)

@@ -14,15 +14,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from omqx.model.concepts import Nominal, Role
-from omqx.model.terms import Literal
+from omqx.model.concepts import Role
 from omqx.normal.form import gap_at
 from omqx.normal.propositional import TRUE, Implication
 from omqx.rewrite.compact.budget import Budget, Meter, OutOfWork
-from omqx.rewrite.compact.demands import HasRole
 from omqx.rewrite.compact.needs import Case, Need, Witnesses
-from omqx.rewrite.compact.nested import DemandSets, of_nominal
-from omqx.rewrite.compact.projection import Projector
+from omqx.rewrite.compact.nested import DemandSets, nest_simple
+from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Theory
 from omqx.runtime.deadline import Deadline
 
@@ -87,7 +85,7 @@ class Marking:
         theory = self._theory
         names, problem = theory.unnamed.possible([])
         problem += [Implication(frozenset({name}), _NONE) for name in sorted(names & theory.c_names)]
-        theory.if_empty = list(Projector([], self._unmetered).project(_reaching_out(problem), []))
+        theory.if_empty = list(Projector([], self._unmetered).project(reaching_out(problem), []))
 
     def _note(self, cases: Iterable[Case]) -> None:
         for case in (case for case in cases if case not in self._seen):
@@ -143,7 +141,7 @@ class Marking:
         for name in sorted(names & theory.c_names):
             problem.append(Implication(frozenset({name}), _NONE, frozenset({need.case_for(name).name})))
         meter.spend(len(problem) + len(parent))
-        problem = _reaching_out(problem)
+        problem = reaching_out(problem)
         if frozenset(problem) == context.problem:
             return
         context.problem = frozenset(problem)
@@ -164,7 +162,10 @@ class Marking:
                 case.nested = True
                 need = case.need
                 try:
-                    (self._with_one_witness if case.only else self._with_listed_witness)(case)
+                    if case.only or need.values is not None:
+                        nest_simple(case, self._meter.deadline)
+                    else:
+                        self._with_listed_witness(case)
                     gap = None
                 except OutOfWork:
                     gap = gap_at("too many sets of demands on a named witness", need.axiom.origin)
@@ -173,39 +174,7 @@ class Marking:
                 elif gap:
                     self._theory.undone.append(gap)
 
-    def _with_one_witness(self, case: Case) -> None:
-        """The demands on a nominal or a value, but for the roles of the edge, are about global names."""
-        theory, need, witness = self._theory, case.need, case.only
-        inside = (
-            need.values.possible([theory.number(witness)], {TRUE})[0] if need.values is not None else set()
-        )
-
-        def known(name: int) -> int | bool:
-            if isinstance(witness, Nominal):
-                return name == TRUE or of_nominal(theory, witness, name)
-            return name in inside or name in need.given
-
-        problem = []
-        for body, head, outer in [*need.start, *need.demands.implications]:
-            roles = {name for name in body | head if isinstance(theory.number.things[name], HasRole)}
-            conditions, options = ([known(name) for name in sorted(side - roles)] for side in (body, head))
-            if not any(value is False for value in conditions) and not any(
-                value is True for value in options
-            ):
-                literals = [
-                    *(-n for n in conditions if n is not True),
-                    *(n for n in options if n is not False),
-                ]
-                problem.append(Implication(body & roles or _ALWAYS, head & roles, outer.union(literals)))
-        meter = self._unmetered if isinstance(witness, Literal) else Meter(self._meter.deadline, 100_000)
-        for outer in Projector([], meter).project(_reaching_out(problem), []):
-            theory.add(outer | {-case.name}, only_unnamed=True)
-
     def _with_listed_witness(self, case: Case) -> None:
-        need = case.need
-        if need.values is not None:
-            need.blind_if_named = gap_at("an unnamed element has many data values", need.axiom.origin)
-            return
         options = DemandSets(case)
         room = min(self._budget.demand_sets - self.demand_sets, 2 ** len(options.free))
         sets = options.all(room) if options.are_simple and room > 0 else None
@@ -227,18 +196,3 @@ def write_case(case: Case, share: bool = False) -> None:
         options.ask(options.all(2 ** len(options.free)) or {}, shared=True)
     else:
         Witnesses(case.need.theory).draw_edge(case)
-
-
-def _reaching_out(implications: list[Implication]) -> list[Implication]:
-    """The implications that can take part in a contradiction. The others hold if their head is made true."""
-    concluding: defaultdict[int, list[Implication]] = defaultdict(list)
-    for implication in implications:
-        for name in implication.head:
-            concluding[name].append(implication)
-    kept = [implication for implication in implications if not implication.head]
-    relevant: set[int] = set()
-    for implication in kept:
-        for name in implication.body - relevant:
-            relevant.add(name)
-            kept += [other for other in concluding.get(name, ()) if other.head <= relevant]
-    return kept

@@ -20,18 +20,53 @@ from collections.abc import Iterable
 
 from omqx.ir import Atom
 from omqx.model.concepts import And, Aux, Name, Nominal, Or
-from omqx.normal.form import Member
+from omqx.model.terms import Literal
+from omqx.normal.form import Member, gap_at
 from omqx.normal.propositional import TRUE, Implication
+from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
 from omqx.rewrite.compact.needs import Case, Witnesses
+from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Literals, Theory
 from omqx.rewrite.vocabulary import SAME, Y
 from omqx.rewrite.writer import Item, has_predicate
+from omqx.runtime.deadline import Deadline
 
 _FEW_DEMANDS = 4
 
 
-def of_nominal(theory: Theory, nominal: Nominal, name: int) -> int | bool:
+def nest_simple(case: Case, deadline: Deadline) -> None:
+    """For a nominal or values. Demands on one, but for the roles of the edge, are about global names."""
+    theory, need, witness = case.need.theory, case.need, case.only
+    case.nested = True
+    if witness is None:
+        need.blind_if_named = gap_at("an unnamed element has many data values", need.axiom.origin)
+        return
+    inside = need.values.possible([theory.number(witness)], {TRUE})[0] if need.values is not None else set()
+
+    def known(name: int) -> int | bool:
+        if isinstance(witness, Nominal):
+            return name == TRUE or _of_nominal(theory, witness, name)
+        return name in inside or name in need.given
+
+    problem = []
+    for body, head, outer in [*need.start, *need.demands.implications]:
+        roles = {name for name in body | head if isinstance(theory.number.things[name], HasRole)}
+        conditions, options = ([known(name) for name in sorted(side - roles)] for side in (body, head))
+        if not any(value is False for value in conditions) and not any(value is True for value in options):
+            literals = [
+                *(-n for n in conditions if n is not True),
+                *(n for n in options if n is not False),
+            ]
+            problem.append(
+                Implication(body & roles or frozenset({TRUE}), head & roles, outer.union(literals))
+            )
+    meter = Meter(deadline) if isinstance(witness, Literal) else Meter(deadline, 100_000)
+    for outer in Projector([], meter).project(reaching_out(problem), []):
+        theory.add(outer | {-case.name}, only_unnamed=True)
+
+
+def _of_nominal(theory: Theory, nominal: Nominal, name: int) -> int | bool:
     """The local name, said of the nominal's individual: a global name, or a truth value."""
     own, concept = theory.number(nominal), theory.number.things[name]
     others = theory.nominals - {own} if theory.form.unique_names else frozenset()

@@ -92,3 +92,18 @@ def _add_minimal(sets: list[Literals], new: Literals) -> bool:
     sets[:] = [known for known in sets if not new < known]
     sets.append(new)
     return True
+
+
+def reaching_out(implications: list[Implication]) -> list[Implication]:
+    """The implications that can take part in a contradiction. The others hold if their head is made true."""
+    concluding: defaultdict[int, list[Implication]] = defaultdict(list)
+    for implication in implications:
+        for name in implication.head:
+            concluding[name].append(implication)
+    kept = [implication for implication in implications if not implication.head]
+    relevant: set[int] = set()
+    for implication in kept:
+        for name in implication.body - relevant:
+            relevant.add(name)
+            kept += [other for other in concluding.get(name, ()) if other.head <= relevant]
+    return kept
