@@ -41,6 +41,7 @@ from omqx.model.concepts import (
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, Fact
 from omqx.model.query import ClassAtom, QueryAtom, RoleAtom, ValueAtom
 from omqx.model.ranges import ANY_VALUE, RangeNot
+from omqx.model.terms import Var
 
 from .dice import Dice, V, W, X, Y, Z
 
@@ -113,7 +114,8 @@ def _chain(dice: Dice) -> None:
                 else:
                     _about(dice, Some(step, dice.basic()), 0)
         if dice.chance(0.6):
-            _about(dice, dice.pick((Some, All))(Role(iri, dice.chance(0.3)), dice.name()), 0.4)
+            quantifiers: list[Callable[[Role, Concept], Concept]] = [Some, All]
+            _about(dice, dice.pick(quantifiers)(Role(iri, dice.chance(0.3)), dice.name()), 0.4)
 
 
 def _characteristic(dice: Dice) -> None:
@@ -167,8 +169,9 @@ def _key(dice: Dice) -> None:
 def _rule(dice: Dice) -> None:
     sign = dice.pick(("=", "!=", "<", "<=", ">", ">="))
     edge, value = RoleAtom(dice.role(), X, Y), ValueAtom(dice.pick("dde"), X, V)
+    others: list[Var | str] = [Y, Y, dice.individuals[0]]
     options: list[tuple[tuple[QueryAtom, ...], Test | None]] = [
-        ((edge,), Identity(dice.chance(0.25), X, dice.pick((Y, Y, dice.individuals[0])))),
+        ((edge,), Identity(dice.chance(0.25), X, dice.pick(others))),
         ((edge, RoleAtom(edge.path, X, Z)), Identity(False, Y, Z)),
         ((value,), Comparison(sign, V, dice.literal())),
         ((value,), InRange(dice.values(), V)),

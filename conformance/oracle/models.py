@@ -82,8 +82,9 @@ class Models(Interpretation):
         assert query
         matches = []
         for (denotes, things), branch in product(self.meanings(row), query.branches):
-            fixed: dict[Term, Thing] = dict(zip(branch.head, things, strict=True))
-            if tuple(fixed[variable] for variable in branch.head) == things:
+            head = [term for term in branch.head if isinstance(term, Var)]
+            fixed: dict[Term, Thing] = dict(zip(head, things, strict=True))
+            if tuple(fixed[variable] for variable in head) == things:
                 matches += [
                     self.all(
                         [denotes, *(self._atom(a, binding, query.named_variables) for a in branch.atoms)]
@@ -186,10 +187,12 @@ class Models(Interpretation):
                 return self.path(atom.path, subject, target, inner_named)
             return self.all([self.exists(subject), self.holds(atom.property, subject, target)])
 
-        options = [
-            [(TRUE, (thing,))] if isinstance(term, Var) else self.meanings((term,))
-            for term, thing in zip(terms_of(atom), bound, strict=True)
-        ]
+        options: list[list[tuple[int, tuple[Thing, ...]]]] = []
+        for term, thing in zip(terms_of(atom), bound, strict=True):
+            if thing is not None:
+                options.append([(TRUE, (thing,))])
+            elif not isinstance(term, Var):
+                options.append(self.meanings((term,)))
         return self.any(
             self.all([*(condition for condition, _ in choice), true_of(*(thing for _, (thing,) in choice))])
             for choice in product(*options)
