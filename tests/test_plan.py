@@ -201,6 +201,18 @@ def test_what_a_stand_in_lacks_makes_no_demand():
     assert store.answers(Run(Program(rules, 1), Emitter("clingo"), load_solver("clingo"))) == set(parents)
 
 
+def test_a_stand_in_of_one_choice_makes_no_demand_on_another():
+    rules = (
+        Rule((atom("r", X, Y),), (atom("a", X),), choice=True, among=(atom("k", Y),)),
+        Rule((atom("s", X, Y),), (atom("a", X),), choice=True, among=(atom("k", Y),)),
+        Rule((), (atom("s", X, Y), atom("r", X, Z)), (atom("e", Z, Y),)),
+        Rule((atom(ANSWER, X),), (atom("s", X, Y),)),
+    )
+    parents, members = [(f"p{n}",) for n in range(5)], [(f"m{n}",) for n in range(5)]
+    store = MemoryStore({"a": parents, "k": members, "e": [("m0", "m4")]}, Shortcuts.lowered())
+    assert store.answers(Run(Program(rules, 1), Emitter("clingo"), load_solver("clingo"))) == set(parents)
+
+
 def test_random_programs_on_duckdb():
     database, shortcuts = DuckDatabase(), replace(Shortcuts.lowered(), many_rules=12)
 

@@ -79,11 +79,11 @@ class Candidates:
         listed = Rule((choice.needs,), (Atom("parents:", terms),), (*choice.unless, Atom("without:", terms)))
         rules = [listed, replace(listed, body=(*listed.body, choice.needs))]
         for ban in self._bans:
-            parent = Atom("parents:", ban.demand.head[0].arguments[: len(terms)])
+            among = Atom("parents:", ban.demand.head[0].arguments[: len(terms)])
             # What a stand-in lacks or differs from says nothing of the candidate that it stands for.
             tested = shapes.variables(ban.demand.negated, ban.demand.unequal)
             negated = ban.demand.negated + real(tested + ban.demand.head[0].arguments[len(terms) :])
-            rules.append(replace(ban.demand, body=(parent, *ban.demand.body), negated=negated))
+            rules.append(replace(ban.demand, body=(among, *ban.demand.body), negated=negated))
         queries = [view.query(rule) for rule in rules]
         for number, ban in enumerate(self._bans, 2):
             if not all(self._sure[atom.predicate] for atom in ban.rules_out.body):

@@ -127,8 +127,9 @@ class Worlds:
             new = self._new_parents(possible.layer, notes) if stage < _NESTING + level else {}
             if not new:
                 break
-            for large, part in new.items():
-                found = large.candidates.parents((part,), sure.layer, large.forced)
+            # Demands are read first: until the next stage, new stand-ins would pass for real constants.
+            parents = [large.candidates.parents((new[large],), sure.layer, large.forced) for large in new]
+            for (large, part), found in zip(new.items(), parents, strict=True):
                 forced, free, served = self._stand_ins(large, found, wanted.get(large, {}), level, stand_ins)
                 sure.add(*self.new_options(large, forced, sure.layer))
                 options.add(*self.new_options(large, free, sure.layer))
