@@ -92,6 +92,10 @@ class _Equality:
         if rule.head and rule.head[0].predicate in self._candidates:
             yield rule  # One name for each candidate is enough.
             return
+        special = rule.negated or rule.among or rule.count or rule.unequal
+        if not special and self._closed.isdisjoint(atom.predicate for atom in rule.atoms):
+            yield rule
+            return
         values = _value_terms(rule)
         self._needed.update(
             (atom.predicate, len(atom.arguments)) for atom in rule.negated if atom.predicate in self._closed
