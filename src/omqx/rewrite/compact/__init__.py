@@ -101,10 +101,11 @@ def _need(need: Need) -> Need:
     else:
         need.settle_source()
     looping = {iri for iri, name in form.loops if name in form.concluded} if need.values is None else set()
+    its_roles = frozenset(need.roles)
     for roles, to_named, gap in form.blind_spots:
-        on_edge = not roles.isdisjoint(need.roles)
+        on_edge = not roles.isdisjoint(its_roles)
         if to_named and on_edge:
             need.blind_if_named = gap
-        elif not to_named and (on_edge or any(role.iri in looping for role in roles)):
+        elif not to_named and (on_edge or (looping and any(role.iri in looping for role in roles))):
             need.blind = gap
     return need
