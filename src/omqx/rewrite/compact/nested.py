@@ -159,6 +159,8 @@ class DemandSets:
 
         A set that cannot be met is not grown.
         """
+        if self._has_independent(most.bit_length()):
+            return None
         least: list[Literals] = [frozenset()]
         # Where a parent makes one demand if it has a name and another if not, it makes one of the two.
         for name in (literal for literal in self.free if literal > 0 and -literal in self.free):
@@ -181,6 +183,21 @@ class DemandSets:
                     queue.append(larger)
                 sets[larger].append(made)
         return sets if len(sets) <= most else None
+
+    def _has_independent(self, count: int) -> bool:
+        """Whether so many demands can be met together, and none follows from the rest. Each subset of them
+        is then a set of its own.
+        """
+        found: Literals = frozenset()
+        for literal in self.free if len(self.free) >= count else ():
+            more = found | {literal}
+            made = self._made_with(more)
+            independent = (one not in (self._made_with(more - {one}) or ()) for one in (literal, *found))
+            if made is not None and all(independent) and self._can_meet(made):
+                found = more
+                if len(found) == count:
+                    return True
+        return False
 
     def _made_with(self, made: Literals) -> Literals | None:
         """All that a parent demands if it demands these. None if no parent does."""
