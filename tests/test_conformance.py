@@ -40,11 +40,17 @@ def test_random_cases_of_every_theme_and_query_form_agree_with_the_oracle(cli, t
 
 
 def test_small_random_cases_take_every_shortcut_and_agree_with_the_oracle():
-    left = {*NAMES, "game", "learned clause", "unfolding", "finite model"}
-    cells = [Cell("compact", True, "clingo", "clingo", "memory", way) for way in ("lowered", "no marking")]
-    for number in range(600):
+    steps = {"game", "learned clause", "unfolding", "finite model"}
+    left, settings = {*NAMES, *steps}, Settings(timeout=5)
+    ways = [("memory", "lowered"), ("memory", "no marking"), ("duckdb", "lowered")]
+    cells = [Cell("compact", True, "clingo", "clingo", *way) for way in ways]
+    for number in range(1000):
+        # The shortcuts that are rarest are all about choosing a witness.
+        if number % 2 == 0 and steps.isdisjoint(left):
+            continue
         problem = hard_case(2, number, ["witness"] * (number % 2))
-        matrix = Matrix(str(number), problem, Vocabulary(SIGNATURE), Settings(), generated=True, only=cells)
+        wanted = [cells[0], *cells[1:2] * bool(steps & left), *cells[2:] * ("fetched" in left)]
+        matrix = Matrix(str(number), problem, Vocabulary(SIGNATURE), settings, generated=True, only=wanted)
         outcomes = matrix.others + against_oracle(str(number), matrix.claims, problem)
         assert not [outcome for outcome in outcomes if outcome.status == FAILED]
         left = left.difference(*(outcome.shortcuts for outcome in outcomes if outcome.status == PASSED))

@@ -216,8 +216,25 @@ def _witness(dice: Dice) -> None:
         if role.iri in dice.simple:
             options.append(SubClass(TOP, at_most(1, dice.pick((role, role.inverted())), TOP)))
         dice.axioms.append(dice.pick(options))
-    dice.facts += [Fact(parent, (dice.term(),)) for _ in dice.times(1, 3)]
+    parents = dice.individuals if dice.chance(0.3) else [dice.term() for _ in dice.times(1, 3)]
+    dice.facts += [Fact(parent, (each,)) for each in parents]
+    if dice.chance(0.2):
+        _allowed_edges(dice, role, parents, members)
+    if dice.chance(0.3):
+        # Whichever member is chosen, something follows, and is passed on along other edges.
+        shared, onward = dice.pick(dice.classes), dice.role()
+        dice.facts += [Fact(shared, (member,)) for member in members]
+        dice.axioms.append(SubClass(Some(role, Name(shared)), All(onward, dice.name())))
+        _edges(dice, onward, 3)
     dice.facts += [Fact(dice.pick(dice.classes), (dice.pick(members),)) for _ in dice.times(1, 4)]
+
+
+def _allowed_edges(dice: Dice, role: Role, parents: list[str], members: list[str]) -> None:
+    """A closed role lists the members that each parent may choose."""
+    dice.must_close.add("t")
+    dice.axioms.append(SubRole(role, Role("t")))
+    for parent in parents:
+        dice.facts += [Fact("t", (parent, member)) for member in dice.random.sample(members, 2)]
 
 
 def _names(dice: Dice) -> None:
