@@ -14,7 +14,7 @@ from omqx.emit.emitter import Emitter
 from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
 from omqx.model.axioms import Statement, SubClass, disjoint
-from omqx.model.concepts import TOP, And, Name, Role, Some, at_most
+from omqx.model.concepts import TOP, All, And, Name, Role, Some, at_most
 from omqx.model.equality import with_names_merged
 from omqx.normal.functional import with_single_witnesses
 from omqx.normal.normalize import normalize
@@ -112,6 +112,18 @@ def with_many_disjoint(problem, random):
     return with_axioms(problem, *disjoint(names))
 
 
+def with_nested_demands(problem, random):
+    """An unnamed N needs a member of a closed class, and asks more of it below some parents."""
+    parent, strict, demanded = (Name(random.choice("ABC")) for _ in range(3))
+    closed = Name(min(problem.closed & set("ABC"), default="C"))
+    axioms = (
+        SubClass(parent, Some(Role("t"), Name("N"))),
+        SubClass(Name("N"), Some(Role("u"), closed)),
+        SubClass(strict, All(Role("t"), All(Role("u"), demanded))),
+    )
+    return with_axioms(problem, *axioms)
+
+
 SHORTCUTS = {
     "definitions": (
         with_definitions,
@@ -158,7 +170,7 @@ def test_a_shortcut_keeps_the_answers(name):
 def test_a_program_that_is_cut_short_is_sound_and_says_so():
     budgets = [Budget(), Budget(demand_sets=0), Budget(work=300), Budget(counted_witnesses=0)]
     gaps = Counter()
-    for _, merged, tables in cases(24, ("shoi", "functional")):
+    for _, merged, tables in cases(16, ("shoi", "functional"), with_nested_demands):
         exact, data = REASONER.decide(merged, MemoryStore(tables)), REASONER.facts(merged, tables)
         for budget in budgets if exact.complete else ():
             rewriting = replace(REASONER, effort=Effort(translating=budget)).translate(merged)
