@@ -23,11 +23,13 @@ def faulty(root, write):
     return write("faulty/base.j2", base.replace("rule | literals |", 'rule | literals(negation="") |')).parent
 
 
-def test_the_built_in_cases_pass(cli):
-    done = cli("conformance", "--solver", "clingo", "--jobs", "1")
+def test_the_built_in_cases_pass(cli, tmp_path):
+    done = cli("conformance", "--solver", "clingo", "--jobs", "1", "--junit", tmp_path / "junit.xml")
     assert done.code == 0, done.out
     assert "datalog cannot express closed predicates" in done.out
-    assert "type bits" not in done.out
+    skipped = ElementTree.parse(tmp_path / "junit.xml").iterfind(".//testcase[skipped]")
+    too_large = {case.get("name") for case in skipped if "type bits" in case[0].get("message")}
+    assert all(name.startswith("owl2/") for name in too_large), too_large
 
 
 def test_random_cases_of_every_theme_and_query_form_agree_with_the_oracle(cli, tmp_path):

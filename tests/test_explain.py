@@ -126,8 +126,6 @@ def test_possible_answers_are_exact_or_refused(write, number):
     except omqx.RefusedError as refusal:
         assert "--possible cannot handle" in refusal.message or "cannot be exact" in refusal.message
         return
-    if any(str(cell).startswith("_:") for row in result.terms for cell in row):
-        pytest.xfail("--possible gives its own blank nodes without unique names")
     assert (set(result.terms) if result.consistent else None) == possible_answers(problem, UNNAMED)
 
 
