@@ -123,3 +123,8 @@ def test_a_translation_can_be_sent_to_another_process(write, name, query):
     copy = pickle.loads(pickle.dumps(translation))
     assert copy.program == translation.program
     assert copy.answer(write("2.omq", "A(b)")).answers == [("http://e/b",)]
+
+
+def test_a_stored_program_finds_a_value_under_its_own_spelling(cli, released):
+    facts = cli("facts", released / "year.omq", "--data", released / "durations.omq")
+    assert cautious((released / "year.lp").read_text("utf-8") + facts.out) == [("a",), ("b",)]

@@ -30,9 +30,12 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
         return as_emitted(tables)
     form = normalize(replace(problem, query=None))
     uses = RangeUses(form)
-    tables = respelled(tables, respelling(literals_of(with_values), lambda: _spelled_by_programs(form, uses)))
+    spellings = respelling(literals_of(with_values), lambda: _spelled_by_programs(form, uses))
+    tables = respelled(tables, spellings)
     typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
     tables[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
+    # A stored program may know a duration or a date only as the data spelled it.
+    tables[CANONICAL] += [(standard, spelled) for spelled, standard in sorted(spellings.items())]
     for values, iris in sorted(uses.ranges.items()):
         if not isinstance(values.range, OneValue):
             literals = literals_of([vocabulary.role(iri) for iri in uses.properties(iris)])
