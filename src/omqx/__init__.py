@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from omqx.pipeline.translation import Translation
     from omqx.results import Report, Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Backend",
     "Explanation",
