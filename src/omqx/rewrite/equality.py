@@ -47,7 +47,7 @@ _OTHER, _GROUP = Var("Other"), Var("G")
 
 
 def members(closed: str) -> str:
-    """The predicate for all that is the same as a listed member."""
+    """The predicate for all that is the same as a listed or chosen member."""
     return f"in_{closed}"
 
 
@@ -83,6 +83,7 @@ class _Equality:
         self._closed = closed
         self._unique = unique_names
         self._candidates = {atom.predicate for rule in rules for atom in rule.among} - closed
+        self._chosen = {rule.head[0].predicate for rule in rules if rule.among}
         self._needed: dict[str, int] = {}
         self._listed: dict[str, int] = {}
         self._places = 0
@@ -92,6 +93,9 @@ class _Equality:
         if rule.head and rule.head[0].predicate in self._candidates:
             yield rule  # One name for each candidate is enough.
             return
+        if any(map(self._names_a_witness, rule.body)):
+            body = (self._as_member(a) if self._names_a_witness(a) else a for a in rule.body)
+            rule = replace(rule, body=tuple(body))
         special = rule.negated or rule.among or rule.count or rule.unequal
         if not special and self._closed.isdisjoint(atom.predicate for atom in rule.atoms):
             yield rule
@@ -112,9 +116,15 @@ class _Equality:
         else:
             yield from self._unequal(rule, values)
 
+    def _names_a_witness(self, atom: Atom) -> bool:
+        """A witness is chosen under one name, and the rule may know it by another."""
+        terms = atom.arguments
+        return atom.predicate in self._chosen and len({t for t in terms if isinstance(t, Var)}) < len(terms)
+
     def _member(self, atom: Atom) -> Atom:
-        if atom.predicate not in self._closed:
-            return atom
+        return self._as_member(atom) if atom.predicate in self._closed else atom
+
+    def _as_member(self, atom: Atom) -> Atom:
         self._listed[atom.predicate] = len(atom.arguments)
         return Atom(members(atom.predicate), atom.arguments)
 
