@@ -33,9 +33,9 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
     spellings = respelling(literals_of(with_values), lambda: _spelled_by_programs(form, uses))
     tables = respelled(tables, spellings)
     typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
-    tables[CANONICAL] = [(value, standard) for value in typed if (standard := canonical(value)) != value]
+    pairs = [(value, standard) for value in typed if (standard := canonical(value)) != value]
     # A stored program may know a duration or a date only as the data spelled it.
-    tables[CANONICAL] += [(standard, spelled) for spelled, standard in sorted(spellings.items())]
+    tables[CANONICAL] = pairs + [(standard, spelled) for spelled, standard in sorted(spellings.items())]
     for values, iris in sorted(uses.ranges.items()):
         if not isinstance(values.range, OneValue):
             literals = literals_of([vocabulary.role(iri) for iri in uses.properties(iris)])
