@@ -170,7 +170,10 @@ def test_a_statement_shows_its_progress_and_stops_at_the_deadline():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
-def test_ctrl_c_stops_a_statement():
+def test_ctrl_c_stops_a_statement(request):
+    # A shell starts its background jobs with the signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     database = DuckDatabase()
     threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt), database.until(Deadline(20)):
