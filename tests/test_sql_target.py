@@ -28,6 +28,15 @@ def test_recursion_and_closed_predicates(script):
     assert script(ontology, data) is None
 
 
+def test_a_program_adds_its_own_facts_and_drops_those_of_the_last(write):
+    with duckdb.connect() as database:
+        database.execute(omqx.facts(write("o.omq", "A ⊑ B"), data=write("d.omq", "A(a)"), target="sql"))
+        for name in "bc":
+            path = write("o.omq", f"A ⊑ B\nA({name})\nq(?x) :- B(?x)")
+            database.execute(omqx.translate(path, target="sql").program)
+            assert database.sql("FROM answer").fetchall() == [("a",), (name,)]
+
+
 def test_a_boolean_query_has_a_row_or_none(script):
     assert script("A ⊑ B\nq() :- B(?x)", "A(a)") == [(True,)]
     assert script("A ⊑ B\nq() :- A(?x)", "B(a)") == []

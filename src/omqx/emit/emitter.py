@@ -88,8 +88,11 @@ class Emitter:
         """One text, with an empty line between the two."""
         return "\n".join(filter(None, (facts, program) if self.backend.facts_first else (program, facts)))
 
-    def facts(self, tables: Tables, rules: Sequence[Rule] = ()) -> str:
-        return self._render(part="facts", target=self.target, tables=tables, rules=rules)
+    def facts(self, tables: Tables, rules: Sequence[Rule] = (), in_program: bool = False) -> str:
+        """With `in_program`, more facts may come from `omqx facts`."""
+        return self._render(
+            part="facts", target=self.target, tables=tables, rules=rules, in_program=in_program
+        )
 
     def _render(self, **context: object) -> str:
         import jinja2

@@ -75,7 +75,7 @@ class Translation:
         progress.report("writing the program")
         with working():
             emitter = self._emitter
-            facts = emitter.facts(*self._data)
+            facts = emitter.facts(*self._data, in_program=True)
             return emitter.with_facts(emitter.program(self._lowered), facts)
 
     @property
