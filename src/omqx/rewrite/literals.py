@@ -146,7 +146,10 @@ def may_hold_strings(values: Range) -> bool:
 
 
 def ranks(literals: Iterable[Literal]) -> Tables:
-    """The order in n log n rows: v < w if a node of a search tree has v to its left and w to its right."""
+    """The order in n log n rows: v < w if a node of a search tree has v to its left and w to its right.
+
+    A node is named by the least value to its right, so the rows stay true beside those for other literals.
+    """
     from omqx.values import rank_key
 
     families: defaultdict[object, defaultdict[object, list[Literal]]] = defaultdict(lambda: defaultdict(list))
@@ -154,15 +157,14 @@ def ranks(literals: Iterable[Literal]) -> Tables:
         family, key = rank_key(literal) or (canonical(literal), 0)
         families[family][key].append(literal)
     tables: dict[str, list[tuple[Term, ...]]] = {RANK: [], BELOW: [], ABOVE: []}
-    first = 0
     for equals in families.values():
         ordered = [equals[key] for key in sorted(equals)]  # type: ignore[type-var]
         for index, group in enumerate(ordered):
-            tables[RANK] += [(literal, first + index) for literal in group]
+            tables[RANK] += [(literal, group[0]) for literal in group]
             low, high = 0, len(ordered)
             while high - low > 1:
                 middle = (low + high) // 2
-                tables[BELOW if index < middle else ABOVE] += [(literal, first + middle) for literal in group]
+                node = ordered[middle][0]
+                tables[BELOW if index < middle else ABOVE] += [(literal, node) for literal in group]
                 low, high = (low, middle) if index < middle else (middle, high)
-        first += len(ordered)
     return dict(tables)
