@@ -67,12 +67,25 @@ def as_emitted(tables: Tables) -> Data:
     plain: Tables = {}
     rules: list[Rule] = []
     for predicate, rows in tables.items():
+        if predicate == DISTINCT:
+            rows = _with_named_groups(rows)
         if blanks and predicate not in (BLANK, DISTINCT, OCCURS_IN):
             with_blanks = dict.fromkeys(row for row in rows if not blanks.isdisjoint(row))
             rules += [_rule_for(predicate, row, blanks) for row in with_blanks]
             rows = [row for row in rows if blanks.isdisjoint(row)]
         plain[predicate] = rows
     return Data({predicate: rows for predicate, rows in plain.items() if rows}, tuple(rules))
+
+
+def _with_named_groups(rows: Sequence[tuple[Term, ...]]) -> list[tuple[Term, ...]]:
+    """Each by a digest of its members: a number might mean another group in a program's own facts."""
+    from hashlib import sha256
+
+    groups: dict[Term, list[str]] = {}
+    for group, name in rows:
+        groups.setdefault(group, []).append(str(name))
+    digests = {group: sha256(ascii(sorted(names)).encode()).hexdigest() for group, names in groups.items()}
+    return [(Literal(digests[group][:24]), name) for group, name in rows]
 
 
 def _rule_for(predicate: str, row: tuple[Term, ...], blanks: Container[Term]) -> Rule:
