@@ -134,6 +134,26 @@ def test_answer_and_the_program_alone_are_exact(write, name):
         assert by_program(translation.program) == expected, target
 
 
+@pytest.mark.parametrize(
+    ("ontology", "data"),
+    [
+        (
+            "data d; rule r(?x, ?y) :- d(?x, ?u), d(?y, ?v), ?u > ?v; d(p, 50), d(q, 60)",
+            "d(a, 10), d(b, 20)",
+        ),
+        ("data d; functional d; d(p, 1.50), r(p, q)", "d(p, 1.5)"),
+        ("option no-unique-names; functional r; x ≠ y; r(p, x)", "a ≠ b; r(p, a)"),
+    ],
+)
+def test_the_facts_in_a_program_agree_with_those_for_more_data(write, ontology, data):
+    path, more = write("o.omq", f"{ontology}; q(?x, ?y) :- r(?x, ?y)"), write("d.omq", data)
+    together = omqx.translate(path, data=more).program
+    for own in (None, write("e.omq", "m ≠ n")):
+        program = omqx.translate(path, data=own).program
+        assert by_program(program + omqx.facts(path, data=more)) == by_program(together)
+    assert by_program(together)
+
+
 def test_the_paper_weakens_what_it_lacks_and_says_so(write):
     result = omqx.answer(write("o.omq", "A ⊑ ≥2 r.B; ∃r.B ⊑ C; A(a); q(?x) :- C(?x)"), rewriting="paper")
     assert (result.answers, result.complete, result.undecided) == ([("a",)], False, None)

@@ -30,7 +30,14 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
         return as_emitted(tables)
     form = normalize(replace(problem, query=None))
     uses = RangeUses(form)
-    spellings = respelling(literals_of(with_values), lambda: _spelled_by_programs(form, uses))
+
+    def fixed() -> set[Literal]:
+        """A program's own facts may spell a value another way, and counting would take it for two."""
+        counted = uses.properties(limit.role.iri for limit in form.limits if is_data(limit.role))
+        literals = literals_of([vocabulary.role(iri) for iri in counted])
+        return _spelled_by_programs(form, uses).union(map(canonical, literals))
+
+    spellings = respelling(literals_of(with_values), fixed)
     tables = respelled(tables, spellings)
     typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
     pairs = [(value, standard) for value in typed if (standard := canonical(value)) != value]
