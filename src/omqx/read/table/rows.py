@@ -205,7 +205,8 @@ class Rows:
 
     def _add_pairs(self, column: Column, keys: list[str], others: list[Any], locate: bool) -> None:
         document, iri = self._document, column.predicate
-        pairs = list(zip(others, keys, strict=True) if column.inverse else zip(keys, others, strict=True))
+        subjects, objects = (others, keys) if column.inverse else (keys, others)
+        pairs: list[Any] = list(zip(subjects, objects, strict=True))
         for index, pair in enumerate(pairs if locate and column.kind != NOTE else ()):
             if None not in pair:
                 document.fact_positions.setdefault(Fact(iri, pair), self._position(index))
