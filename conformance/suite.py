@@ -16,8 +16,8 @@ from omqx.pipeline.options import Options
 from omqx.pipeline.task import Task
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime import progress
+from omqx.runtime.process import die_with_parent
 from omqx.runtime.room import working
-from omqx.solve.process import die_with_parent
 
 from .casefile import case_text
 from .cells import Settings, cells, why_missing

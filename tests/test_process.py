@@ -17,10 +17,9 @@ import pytest
 import omqx
 from omqx import limits
 from omqx.cli.startup import compiled_methods
-from omqx.runtime import progress
+from omqx.runtime import process, progress
 from omqx.runtime.deadline import Deadline
 from omqx.runtime.room import working
-from omqx.solve import process
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses a shell, signals and fork")
 

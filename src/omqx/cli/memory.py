@@ -47,7 +47,7 @@ def supervise() -> None:
     """
     if not _is_limited():
         return
-    from omqx.solve.process import die_with_parent
+    from omqx.runtime.process import die_with_parent
 
     with scratch.folder() as temporary:
         if not (child := os.fork()):

@@ -1,1 +1,1 @@
-"""What a call needs beside its inputs: its time limit, and a way to show progress."""
+"""What a call needs beside its inputs: a time limit, progress, temporary files and child processes."""

@@ -22,9 +22,9 @@ from itertools import count
 from pathlib import Path
 from typing import Generic, NoReturn, TypeVar
 
+from omqx.runtime.process import die_with_parent
 from omqx.serve import limits
 from omqx.serve.replies import UNAVAILABLE, Reply, failure, reply_to
-from omqx.solve.process import die_with_parent
 
 T = TypeVar("T")
 Job = Callable[[T], Reply]

@@ -11,7 +11,7 @@ import clingo
 from omqx.errors import SolverError
 from omqx.ir import ANSWER, Program
 from omqx.runtime.deadline import Deadline
-from omqx.solve.process import call, in_library
+from omqx.runtime.process import call, in_library
 from omqx.solve.solver import Ground, Rows, Solver
 
 # One round of failed-literal tests proves the answers that need only one case split.

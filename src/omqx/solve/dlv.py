@@ -10,8 +10,8 @@ from functools import cache
 from omqx.emit.lower import tie_disjunctions
 from omqx.errors import SolverError
 from omqx.ir import ANSWER, Program
+from omqx.runtime import process
 from omqx.runtime.deadline import Deadline
-from omqx.solve import process
 from omqx.solve.solver import TERM, Rows, Solver, query_line
 
 _BANNERS = {"dlv": re.compile(r"DLV \[build"), "dlv2": re.compile(r"DLV \d")}

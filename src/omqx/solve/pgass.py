@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from omqx.errors import SolverError
+from omqx.runtime import process
 from omqx.runtime.deadline import Deadline
-from omqx.solve import process
 from omqx.solve.solver import Rows, Solver, query_line
 
 

@@ -15,7 +15,7 @@ from omqx.pipeline import coverage
 from omqx.pipeline.composite import Composite, Row, Solutions
 from omqx.read.query.patterns import QueryResolver, branch_of
 from omqx.read.query.tree import Element, Group, Template, is_written
-from omqx.solve import process
+from omqx.runtime import process
 from omqx.sparql import notes
 from omqx.sparql.parts import Either, Part, Reading, Readings, all_of
 from omqx.sparql.pattern import is_pattern, parts_in

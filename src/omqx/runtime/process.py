@@ -1,4 +1,4 @@
-"""Runs a solver as a child process that cannot outlive omqx."""
+"""Runs a command or a function in a child process that cannot outlive omqx."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ T = TypeVar("T")
 _PR_SET_PDEATHSIG = 1
 _WORKER = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from omqx.solve.process import work; work()"
+    "from omqx.runtime.process import work; work()"
 )
 
 
