@@ -13,11 +13,11 @@ from itertools import count
 from typing import NamedTuple
 
 from omqx import Backend
+from omqx.database import selects
+from omqx.database.selects import quoted
 from omqx.emit.emitter import Group
 from omqx.emit.encoding import to_cell
-from omqx.engine import selects
 from omqx.engine.plan import graphs, tidy
-from omqx.engine.selects import quoted
 from omqx.engine.shortcuts import Shortcuts
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var

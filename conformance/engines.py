@@ -18,7 +18,7 @@ from omqx.model.problem import Problem
 from omqx.pipeline.reasoner import Reasoner
 
 if TYPE_CHECKING:
-    from omqx.engine.spark import SparkDatabase
+    from omqx.database.spark import SparkDatabase
 
 MEMORY, DUCKDB, SPARK = ENGINES = ("memory", "duckdb", "spark")
 USUAL_ENGINES = (MEMORY, DUCKDB)
@@ -52,8 +52,8 @@ def _store(engine: str, tables: Tables, shortcuts: Shortcuts) -> Iterator[Store]
     if engine == MEMORY:
         yield MemoryStore(tables, shortcuts)
         return
+    from omqx.database.duck import DuckDatabase
     from omqx.engine.columns import Columns
-    from omqx.engine.duck import DuckDatabase
     from omqx.engine.sql import SqlStore
 
     with closing(DuckDatabase()) as database:
@@ -64,7 +64,7 @@ def _store(engine: str, tables: Tables, shortcuts: Shortcuts) -> Iterator[Store]
 @cache
 def _cluster() -> SparkDatabase:
     """It takes long to start, so all cases share one."""
-    from omqx.engine.spark import SparkDatabase
+    from omqx.database.spark import SparkDatabase
 
     return SparkDatabase()
 

@@ -12,7 +12,7 @@ import pyoxigraph
 import pytest
 
 import omqx.read.bulk
-from omqx.engine.duck import DuckDatabase
+from omqx.database.duck import DuckDatabase
 from omqx.errors import OmqxError
 from omqx.model.terms import OWL, RDF, RDFS, XSD
 from omqx.pipeline.coverage import axiom_counts

@@ -13,8 +13,9 @@ import pytest
 import omqx
 import omqx.engine.choose
 import omqx.read.bulk
-from omqx.engine.columns import Columns, terms
-from omqx.engine.duck import DuckDatabase
+from omqx.database import terms
+from omqx.database.duck import DuckDatabase
+from omqx.engine.columns import Columns
 from omqx.ir import Literal
 from omqx.model.terms import OWL, RDF, RDFS, XSD
 from omqx.runtime import progress

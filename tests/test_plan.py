@@ -8,9 +8,9 @@ from itertools import count, islice
 
 import clingo
 
+from omqx.database.duck import DuckDatabase
 from omqx.emit.emitter import Emitter
 from omqx.engine.columns import Columns
-from omqx.engine.duck import DuckDatabase
 from omqx.engine.memory import MemoryStore
 from omqx.engine.shortcuts import NAMES, Shortcuts
 from omqx.engine.sql import SqlStore

@@ -19,7 +19,7 @@ needs_java = pytest.mark.skipif(not shutil.which("java"), reason="there is no Ja
 @needs_pyspark
 @needs_java
 def test_a_workload_and_then_the_loss_of_executors(root, tmp_path, monkeypatch):
-    from omqx.engine.spark import SparkDatabase
+    from omqx.database.spark import SparkDatabase
 
     monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")  # They start sooner.
     runpy.run_path(root / "benchmarks/workloads.py")["write"]("parcels", 200, tmp_path)

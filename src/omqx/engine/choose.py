@@ -14,8 +14,8 @@ from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
-    from omqx.engine.spark import SparkDatabase
+    from omqx.database.duck import DuckDatabase
+    from omqx.database.spark import SparkDatabase
     from omqx.read.bulk import BulkReader
 
 MEMORY, SPARK = "memory", "spark"
@@ -44,14 +44,14 @@ class Engine:
 
     def _local(self) -> DuckDatabase:
         if self._duck is None:
-            from omqx.engine.duck import DuckDatabase
+            from omqx.database.duck import DuckDatabase
 
             self._duck = DuckDatabase(self._limit, self._deadline)
         return self._duck
 
     def _cluster(self) -> SparkDatabase | None:
         if self._name == SPARK and self._spark is None:
-            from omqx.engine.spark import SparkDatabase
+            from omqx.database.spark import SparkDatabase
 
             self._spark = SparkDatabase(self._master, self._deadline)
         return self._spark

@@ -13,7 +13,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from omqx.engine import plan, selects, whole
+from omqx.database import selects
+from omqx.engine import plan, whole
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, S, Step, T, join_order, size
 from omqx.engine.columns import Columns
 from omqx.engine.sets import SetAlgebra

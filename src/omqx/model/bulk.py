@@ -56,5 +56,5 @@ class Bulk(Protocol):
         """DuckDB's SQL for the rows of these groups, in the columns p, s, o and k.
 
         `p` is the number given for the group, `s` the subject, and `o` the object or NULL. `k` is the kind
-        of the object, as `engine.columns.terms` writes it.
+        of the object, as `database.terms` writes it.
         """

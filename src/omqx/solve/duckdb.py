@@ -23,7 +23,7 @@ class DuckDb(Solver):
     def cautious(self, program: str, facts: str, arity: int, deadline: Deadline) -> Rows:
         import duckdb
 
-        from omqx.engine.duck import DuckDatabase
+        from omqx.database.duck import DuckDatabase
 
         with closing(DuckDatabase(deadline=deadline)) as database:
             try:

@@ -14,18 +14,18 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from omqx.database.base import Database
+from omqx.database.terms import Dictionary, decoded
 from omqx.engine.columns.answers import StoredAnswers
 from omqx.engine.columns.large import LargeFiles
-from omqx.engine.columns.terms import Dictionary, decoded
-from omqx.engine.database import Database
 from omqx.ir import Tables, Term
 from omqx.model.terms import Constant, Literal
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
-    from omqx.engine.spark import SparkDatabase
+    from omqx.database.duck import DuckDatabase
+    from omqx.database.spark import SparkDatabase
 
 
 class Columns:

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Set
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from omqx.engine.columns.terms import Dictionary, decoded
+from omqx.database.terms import Dictionary, decoded
 from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
-    from omqx.engine.database import Row
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.base import Row
+    from omqx.database.duck import DuckDatabase
 
 
 class StoredAnswers(Set[tuple[Constant, ...]]):

@@ -11,7 +11,7 @@ from omqx.model.concepts import Name
 from omqx.rewrite.vocabulary import BLANK, NAMED, OCCURS_IN, Vocabulary
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 _FILES, _ROWS = 16, 200_000
 _IS_BLANK = "starts_with(s, '_:')"

@@ -17,7 +17,7 @@ from omqx.read.source import Source, read_source
 from omqx.read.table import PARQUET, TableFile, binary_kind
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
     from omqx.read.bulk.rdf import Cut
 
 # Python is through with a smaller file before DuckDB has planned its statements. Packed ones count tenfold.

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import duckdb
 
-from omqx.engine.selects import quoted
+from omqx.database.selects import quoted
 from omqx.errors import InputError, Position
 from omqx.model.document import Document
 from omqx.read.bulk.tables import Grid, TableRows
@@ -23,7 +23,7 @@ from omqx.read.table.layout import Layout
 from omqx.read.table.sheet import SAMPLE, Row, Sheet
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 Rows = tuple[Sequence[Row], Sequence[int]]
 

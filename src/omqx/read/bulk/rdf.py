@@ -21,7 +21,7 @@ from omqx.read.owl.xmltext import needs_care, plain_xml
 from omqx.read.source import Source
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 _PIECE = 1 << 20
 _TRIPLE = re.compile(r"[<_]\S* <\S*> \S.* \.")

@@ -7,15 +7,15 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from omqx.engine.columns.terms import SURROGATE, decoded, encoded
-from omqx.engine.selects import quoted
+from omqx.database.selects import quoted
+from omqx.database.terms import SURROGATE, decoded, encoded
 from omqx.model.bulk import CLASS, ROLE, VALUE, Group
 from omqx.model.facts import Facts
 from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
-    from omqx.engine.database import Row
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.base import Row
+    from omqx.database.duck import DuckDatabase
 
 _FEW_NAMES = 8
 

@@ -11,8 +11,8 @@ from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
 
-from omqx.engine.columns.terms import encoded
-from omqx.engine.selects import quoted
+from omqx.database.selects import quoted
+from omqx.database.terms import encoded
 from omqx.model.bulk import CLASS, ROLE, VALUE, Group
 from omqx.model.document import Document
 from omqx.model.facts import THING, Facts
@@ -25,7 +25,7 @@ from omqx.read.table.sheet import Row, is_blank
 from omqx.read.table.spellings import CellError
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 
 class Grid(NamedTuple):

@@ -20,7 +20,7 @@ import duckdb
 from omqx.runtime import progress
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 T = TypeVar("T")
 

@@ -21,8 +21,8 @@ from typing import TYPE_CHECKING
 
 import pyoxigraph
 
-from omqx.engine.columns.terms import SURROGATE
-from omqx.engine.selects import quoted
+from omqx.database.selects import quoted
+from omqx.database.terms import SURROGATE
 from omqx.model.bulk import CLASS, ROLE, VALUE, Group
 from omqx.model.facts import Facts
 from omqx.model.terms import OWL, RDF, RDFS, XSD
@@ -31,7 +31,7 @@ from omqx.read.bulk.rows import StoredRows, as_facts
 from omqx.read.bulk.text import Unusual, load_lines
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 _RESERVED = (RDF, RDFS, OWL, XSD, "http://www.w3.org/2003/11/swrl")
 # Of the vocabulary, these say nothing that the mapping to OWL needs to see.

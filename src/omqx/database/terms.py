@@ -17,7 +17,7 @@ from omqx.model.terms import Literal
 from omqx.runtime import progress
 
 if TYPE_CHECKING:
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 # DuckDB's hash of a string takes eight bytes at a time, and about 1% of LUBM's names collide under it.
 # Hashing the text again, shifted against those blocks, ends that.

@@ -11,8 +11,8 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
-from omqx.engine.database import Database, Row, S, T
-from omqx.engine.spark.session import session
+from omqx.database.base import Database, Row, S, T
+from omqx.database.spark.session import session
 from omqx.errors import OmqxError, SolverError
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from numpy import int64
     from numpy.typing import NDArray
 
-    from omqx.engine.duck import DuckDatabase
+    from omqx.database.duck import DuckDatabase
 
 _ROWS_PER_SHIPMENT = 4_000_000
 _ROWS_TO_BROADCAST = 200_000

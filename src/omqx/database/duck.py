@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from omqx.engine.database import Database, Row, S, T
-from omqx.engine.selects import quoted
+from omqx.database.base import Database, Row, S, T
+from omqx.database.selects import quoted
 from omqx.errors import SolverError
 from omqx.runtime import progress, scratch
 from omqx.runtime.deadline import Deadline
