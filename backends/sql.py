@@ -12,16 +12,17 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from omqx import Backend
+from omqx import Backend, graphs
 from omqx.database import selects
 from omqx.database.selects import quoted
 from omqx.emit.emitter import Group
-from omqx.emit.encoding import to_cell
-from omqx.engine.plan import graphs, tidy
+from omqx.engine.plan import tidy
 from omqx.engine.shortcuts import Shortcuts
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var
-from omqx.rewrite.vocabulary import BLANK, NAMED
+from omqx.rules.dependencies import dependencies
+from omqx.rules.encoding import to_cell
+from omqx.rules.predicates import BLANK, NAMED
 
 _BROKEN, _OPEN = Atom("broken:"), Atom("open:")
 _ROWS_IN_A_STATEMENT = 1000
@@ -101,7 +102,7 @@ class Script:
             options = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
             self._names[predicate] = f'"{(name := next(o for o in options if o.lower() not in taken))}"'
             taken.add(name.lower())
-        edges = {**dict.fromkeys(self._widths, ()), **graphs.dependencies(rules)}
+        edges = {**dict.fromkeys(self._widths, ()), **dependencies(rules)}
         self.tables = [self._table(part, n) for n, part in enumerate(graphs.components(edges))]
         self.width = max(2, *self._widths.values())
         self.answer, self.broken = self._names[ANSWER], self._names[_BROKEN.predicate]

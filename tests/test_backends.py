@@ -9,8 +9,8 @@ from random import Random
 import pytest
 
 import omqx
-from omqx.emit.encoding import decode, encode
 from omqx.ir import Literal
+from omqx.rules.encoding import decode, encode
 from omqx.runtime.deadline import Deadline
 from omqx.solve import load_solver
 

@@ -8,7 +8,7 @@ import clingo
 import pytest
 
 import omqx
-from omqx.emit.encoding import decode
+from omqx.rules.encoding import decode
 
 # A name, the input, and its answers. None is inconsistent.
 EXACT = {

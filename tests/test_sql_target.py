@@ -4,8 +4,8 @@ import duckdb
 import pytest
 
 import omqx
-from omqx.emit.encoding import from_cell, to_cell
 from omqx.model.terms import Literal
+from omqx.rules.encoding import from_cell, to_cell
 
 
 @pytest.fixture

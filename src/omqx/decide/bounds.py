@@ -31,7 +31,7 @@ from omqx.rewrite.compact import Compiled, compile_form
 from omqx.rewrite.compact.budget import Meter, OutOfWork
 from omqx.rewrite.compact.needs import Need
 from omqx.rewrite.core import Core
-from omqx.rewrite.vocabulary import BLANK, NAMED, SAME, Y, element
+from omqx.rules.predicates import BLANK, NAMED, SAME, Y, element
 from omqx.runtime import progress
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from omqx.normal.form import Member, edge
 from omqx.normal.propositional import TRUE
 from omqx.rewrite.compact import Compiled
 from omqx.rewrite.compact.needs import Need
-from omqx.rewrite.vocabulary import SAME, X, Y, element
 from omqx.rewrite.writer import Item
+from omqx.rules.predicates import SAME, X, Y, element
 
 Type = frozenset[int]
 

@@ -14,10 +14,10 @@ from omqx.model.problem import Problem
 from omqx.normal.form import Gap
 from omqx.normal.steps import pruned
 from omqx.normal.weaken import strengthened
-from omqx.rewrite import passes
 from omqx.rewrite.compact import Compiled
 from omqx.rewrite.core import Core
-from omqx.rewrite.vocabulary import BLANK, NAMED, X
+from omqx.rules import passes
+from omqx.rules.predicates import BLANK, NAMED, X
 
 if TYPE_CHECKING:
     from omqx.pipeline.reasoner import Reasoner

@@ -12,7 +12,7 @@ from omqx.emit.emitter import Emitter, Numbered
 from omqx.errors import SolverError
 from omqx.ir import ANSWER, Atom, Program, Rule, Term
 from omqx.model.terms import Constant, Literal
-from omqx.rewrite.passes import disjunctions_to_choices
+from omqx.rules.passes import disjunctions_to_choices
 from omqx.runtime.deadline import Deadline
 
 Row = tuple[Constant, ...]

@@ -23,7 +23,8 @@ from omqx.rewrite.literals import (
     respelled,
     respelling,
 )
-from omqx.rewrite.vocabulary import IN_RANGE, has_values
+from omqx.rewrite.vocabulary import has_values
+from omqx.rules.predicates import IN_RANGE
 
 
 class StoredValues:

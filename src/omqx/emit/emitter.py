@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import omqx.templates
 from omqx.emit import lower
 from omqx.emit.backend import Backend, load_backend, target_names
-from omqx.emit.counting import without_counting
-from omqx.emit.encoding import comment, encode
 from omqx.errors import InputError, Position, RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var
+from omqx.rules.counting import without_counting
+from omqx.rules.encoding import comment, encode
 
 if TYPE_CHECKING:
     import jinja2

@@ -10,7 +10,7 @@ from omqx.engine.store import Answers, Run, Store
 from omqx.errors import InputError
 from omqx.ir import Program, Tables, Term
 from omqx.model.terms import Constant, Literal
-from omqx.rewrite import passes
+from omqx.rules import passes
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
 from omqx.solve import SQL_SOLVER

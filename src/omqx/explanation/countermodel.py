@@ -33,8 +33,9 @@ from omqx.rewrite.compact import Compiled
 from omqx.rewrite.core import Core
 from omqx.rewrite.equality import members
 from omqx.rewrite.tables import tabulate
-from omqx.rewrite.vocabulary import SAME, X, Y, element, has_values
+from omqx.rewrite.vocabulary import has_values
 from omqx.rewrite.writer import RuleWriter
+from omqx.rules.predicates import SAME, X, Y, element
 
 _REPEATED_STEPS = 3
 _FEW_FACTS = 3000

@@ -24,7 +24,7 @@ from omqx.model.query import (
 from omqx.model.terms import Constant, Literal, Var, is_blank
 from omqx.pipeline import coverage
 from omqx.results import Loss
-from omqx.rewrite.vocabulary import BLANK
+from omqx.rules.predicates import BLANK
 
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task

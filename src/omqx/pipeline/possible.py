@@ -44,8 +44,8 @@ from omqx.normal.steps import pruned
 from omqx.normal.symbols import Data, Values, data_role
 from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
-from omqx.rewrite.vocabulary import BLANK, NAMED
 from omqx.rewrite.writer import RuleWriter
+from omqx.rules.predicates import BLANK, NAMED
 
 _ORIGIN = Origin("the query may be asserted of any tuple")
 

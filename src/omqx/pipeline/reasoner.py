@@ -21,7 +21,6 @@ from omqx.model.terms import Literal
 from omqx.normal.form import Gap, NormalForm
 from omqx.normal.normalize import normalize
 from omqx.normal.steps import for_compact, for_paper, pruned
-from omqx.rewrite import passes
 from omqx.rewrite.compact import Compiled, compile_form
 from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.core import Core
@@ -29,6 +28,7 @@ from omqx.rewrite.facts import emitted_facts, unlisted_ranges
 from omqx.rewrite.tables import Data, as_emitted
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import RuleWriter
+from omqx.rules import passes
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
 from omqx.solve.solver import Solver

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import Nominal
 from omqx.normal.form import Member, NormalForm
-from omqx.rewrite.vocabulary import BLANK, NAMED, OCCURS_IN, STANDS_FOR, Vocabulary, X, Y, element
+from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rules.predicates import BLANK, NAMED, OCCURS_IN, STANDS_FOR, X, Y, element
 
 _BLANKS = Origin("a blank node may be an element of its own, or the same as another")
 

@@ -13,8 +13,8 @@ from omqx.normal.form import Answer, NormalForm
 from omqx.rewrite import blanks, literals
 from omqx.rewrite.data_rules import data_rules
 from omqx.rewrite.equality import with_equality
-from omqx.rewrite.vocabulary import ALIAS, BLANK, DIFFERENT, NAMED, X, Y, element
 from omqx.rewrite.writer import RuleWriter
+from omqx.rules.predicates import ALIAS, BLANK, DIFFERENT, NAMED, X, Y, element
 
 _NAMES = Origin("the individuals, and their other names")
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from omqx.ir import Atom, Rule, Term
 from omqx.model.terms import Literal, Var, is_blank
 from omqx.normal.form import Answer, Compared, Condition, DataRule, Edge, Member, Named, Unequal
-from omqx.rewrite.vocabulary import ABOVE, BELOW, RANK, STANDS_FOR, X, Y, Z
 from omqx.rewrite.writer import Item, RuleWriter
+from omqx.rules.predicates import ABOVE, BELOW, RANK, STANDS_FOR, X, Y, Z
 
 
 def data_rules(writer: RuleWriter) -> Iterator[Rule]:

@@ -15,11 +15,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from omqx.emit.counting import by_places
 from omqx.ir import ANSWER, Atom, Origin, Rule, Term, Var
 from omqx.model.concepts import Name
 from omqx.model.terms import Literal
-from omqx.rewrite.vocabulary import (
+from omqx.rewrite.vocabulary import has_values
+from omqx.rewrite.writer import RuleWriter
+from omqx.rules.counting import by_places
+from omqx.rules.predicates import (
     ABOVE,
     ALIAS,
     BELOW,
@@ -36,9 +38,7 @@ from omqx.rewrite.vocabulary import (
     Y,
     Z,
     element,
-    has_values,
 )
-from omqx.rewrite.writer import RuleWriter
 
 _ORIGIN = Origin("a blank node, or a name that is not unique, may denote the same thing as another")
 _ON_VALUES = (RANK, BELOW, ABOVE, CANONICAL)

@@ -16,7 +16,8 @@ from omqx.normal.normalize import normalize
 from omqx.normal.symbols import is_data
 from omqx.rewrite.literals import FEW_VALUES, RangeUses, range_table, ranks, respelled, respelling
 from omqx.rewrite.tables import Data, as_emitted
-from omqx.rewrite.vocabulary import CANONICAL, Vocabulary, has_values
+from omqx.rewrite.vocabulary import Vocabulary, has_values
+from omqx.rules.predicates import CANONICAL
 
 
 def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unknown: set[Literal]) -> Data:

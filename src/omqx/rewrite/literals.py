@@ -15,7 +15,8 @@ from omqx.model.ranges import OneValue, Range, leaves_of
 from omqx.model.terms import Literal
 from omqx.normal.form import Compared, Edge, Member, NormalForm
 from omqx.normal.symbols import Data, Own, Values
-from omqx.rewrite.vocabulary import ABOVE, BELOW, CANONICAL, RANK, X, has_values, in_range
+from omqx.rewrite.vocabulary import has_values, in_range
+from omqx.rules.predicates import ABOVE, BELOW, CANONICAL, RANK, X
 
 # Where values are compared with each other, a witness in a range up to this size is spelled out.
 FEW_VALUES = 64

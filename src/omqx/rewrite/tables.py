@@ -9,16 +9,8 @@ from omqx.ir import Atom, Origin, Rule, Tables, Term
 from omqx.model.concepts import Name
 from omqx.model.facts import Facts
 from omqx.model.terms import Literal, Var, is_blank
-from omqx.rewrite.vocabulary import (
-    ALIAS,
-    BLANK,
-    DIFFERENT,
-    DISTINCT,
-    NAMED,
-    OCCURS_IN,
-    STANDS_FOR,
-    Vocabulary,
-)
+from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rules.predicates import ALIAS, BLANK, DIFFERENT, DISTINCT, NAMED, OCCURS_IN, STANDS_FOR
 
 _ON_BLANKS = Origin("facts about blank nodes")
 

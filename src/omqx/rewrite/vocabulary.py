@@ -1,4 +1,4 @@
-"""The predicates of the program.
+"""The predicates of the program that stand for classes, properties and data ranges.
 
 A user's class is `c_…`, a role `r_…` and a data property `d_…`, so no name of theirs can clash with
 a keyword or with a predicate of omqx, which never starts with one letter and an underscore.
@@ -16,26 +16,10 @@ from omqx.ir import Atom, Term
 from omqx.model.concepts import Aux, Name, Role
 from omqx.model.document import Signature
 from omqx.model.show import SHORT
-from omqx.model.terms import Var, local_name
+from omqx.model.terms import local_name
 from omqx.normal.form import Somewhere
 from omqx.normal.symbols import OWN_DATA_PREFIX, Data, Own, Values
-
-X, Y, Z = Var("X"), Var("Y"), Var("Z")
-
-# The tables that `omqx facts` writes beside the users' own.
-NAMED = "named"  # named(a): a is a named individual
-ALIAS = "alias"  # alias(a, b): b is another name of a
-BLANK = "blank"  # blank(b): b is a blank node
-STANDS_FOR = "stands_for"  # stands_for(b, a): in this model, the blank node b is a
-OCCURS_IN = "occurs_in"  # occurs_in(b, P): the blank node b is in a fact of P
-DIFFERENT = "different"  # different(a, b): the data says that a is not b
-DISTINCT = "distinct"  # distinct(g, a): the data says that a is none of the others of the group g
-CANONICAL = "canonical"  # canonical(v, w): w is the standard spelling of the literal v
-IN_RANGE = "in_range"  # in_range_…(v): the literal v is in this data range of the ontology
-RANK = "rank"  # rank(v, n): literals that compare as equal have one n
-BELOW, ABOVE = "below", "above"  # below(v, n), above(w, n), for some n: v is less than w
-
-SAME = "same"  # same(a, b), derived: two names or blank nodes denote one thing
+from omqx.rules.predicates import IN_RANGE, Z
 
 _SIGNS: dict[str, str | int | None] = {
     "¬": " not ",
@@ -49,11 +33,6 @@ _SIGNS: dict[str, str | int | None] = {
 _SIGNS |= {"⁻": " inv ", "≥": " min", "≤": " max"}
 _PLAIN = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
 _LONGEST = 60
-
-
-def element(term: Term) -> Atom:
-    """The term is an individual or stands for a blank node: the paper's `ind`."""
-    return Atom("ind", (term,))
 
 
 def words(text: str) -> str:

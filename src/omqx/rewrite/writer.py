@@ -29,7 +29,8 @@ from omqx.normal.form import (
     edge,
 )
 from omqx.normal.symbols import Values
-from omqx.rewrite.vocabulary import NAMED, SAME, Vocabulary, X, Y, element, flag, in_range
+from omqx.rewrite.vocabulary import Vocabulary, flag, in_range
+from omqx.rules.predicates import NAMED, SAME, X, Y, element
 
 Item = Member | Edge | Named | Unequal | Somewhere | Answer | Atom
 

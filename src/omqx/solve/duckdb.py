@@ -5,8 +5,8 @@ from __future__ import annotations
 from contextlib import closing
 
 from omqx.emit.emitter import term
-from omqx.emit.encoding import from_cell
 from omqx.errors import RefusedError, SolverError
+from omqx.rules.encoding import from_cell
 from omqx.runtime.deadline import Deadline
 from omqx.solve.solver import Rows, Solver
 

@@ -12,7 +12,7 @@ from omqx.pipeline import doubts as slips
 from omqx.present.naming import display_names
 from omqx.read.query.patterns import QueryResolver
 from omqx.read.query.tree import Bind, everything_in, is_written
-from omqx.rewrite.vocabulary import BLANK
+from omqx.rules.predicates import BLANK
 from omqx.sparql.planner import TOP_ROWS, Planner
 from omqx.sparql.tables import Asked
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from omqx.model.bulk import CLASS, ROLE, Bulk, Group
 from omqx.model.concepts import Name
-from omqx.rewrite.vocabulary import BLANK, NAMED, OCCURS_IN, Vocabulary
+from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rules.predicates import BLANK, NAMED, OCCURS_IN
 
 if TYPE_CHECKING:
     from omqx.database.duck import DuckDatabase

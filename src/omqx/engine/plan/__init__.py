@@ -18,7 +18,7 @@ from omqx.engine.plan.prepare import CONTRADICTION, Prepared, prepare
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run
 from omqx.ir import ANSWER, Tables, Term, Var
-from omqx.rewrite import passes
+from omqx.rules import passes
 
 
 def prepared(run: Run, stored: Collection[str], shortcuts: Shortcuts) -> Prepared | None:

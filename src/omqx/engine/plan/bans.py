@@ -13,9 +13,9 @@ from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from omqx.engine.plan import shapes
 from omqx.engine.plan.prepare import CONTRADICTION, Choice, Prepared
 from omqx.ir import Atom, Rule, Term, Var
+from omqx.rules import shapes
 
 # The candidates of all large choices.
 CANDIDATE = "candidate:"

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
-from omqx.engine.plan import shapes
 from omqx.engine.plan.bans import FENCE_TERMS, BanFinder
 from omqx.engine.plan.features import Features
 from omqx.engine.plan.fixpoint import Layer
@@ -17,6 +16,7 @@ from omqx.engine.plan.prepare import Choice
 from omqx.engine.plan.standins import is_stand_in, real
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule
+from omqx.rules import shapes
 
 # Past these, striking by a ban with links costs more than it saves. It is never needed.
 _PAIRS_RULED_OUT = 3_000_000

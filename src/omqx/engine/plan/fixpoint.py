@@ -7,10 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 
+from omqx import graphs
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, Step, columns, size
-from omqx.engine.plan import graphs, shapes
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule, Term
+from omqx.rules import shapes
+from omqx.rules.dependencies import dependencies
 from omqx.runtime import progress
 
 _PARTS = 8
@@ -84,7 +86,7 @@ class Fixpoint:
         self._ranks: list[int] = []
         self._derived = 0
         # Equality feeds every predicate. Leaving those edges out keeps the rest in order.
-        edges = graphs.dependencies(rule for rule in (*rules, *settled) if not shapes.is_congruence(rule))
+        edges = dependencies(rule for rule in (*rules, *settled) if not shapes.is_congruence(rule))
         self._levels = graphs.levels(edges)
         self._transitive = {r.head[0].predicate: r for r in (*rules, *settled) if shapes.is_transitivity(r)}
         symmetric = {r.head[0].predicate for r in (*rules, *settled) if shapes.is_symmetry(r)}

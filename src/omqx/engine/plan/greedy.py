@@ -10,12 +10,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from omqx import graphs
 from omqx.engine.algebra import Algebra, Job, Relation
-from omqx.engine.plan import bans, graphs, shapes
+from omqx.engine.plan import bans
 from omqx.engine.plan.fixpoint import Fixpoint, Layer
 from omqx.engine.plan.prepare import CONTRADICTION, Prepared
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import ANSWER, Rule
+from omqx.rules import shapes
+from omqx.rules.dependencies import dependencies
 
 
 def more_answers(program: Prepared, sure: Layer, algebra: Algebra, shortcuts: Shortcuts) -> Relation | None:
@@ -24,8 +27,8 @@ def more_answers(program: Prepared, sure: Layer, algebra: Algebra, shortcuts: Sh
         return None
     horn = [rule for rule in program.open_rules if not shapes.is_congruence(rule)]
     contraries = list(bans.contraries(horn, program.uncertain))
-    guesses = list(_guesses(program, graphs.dependencies(contraries)))
-    read = graphs.reachable((a.predicate for r in guesses for a in r.atoms), graphs.dependencies(contraries))
+    guesses = list(_guesses(program, dependencies(contraries)))
+    read = graphs.reachable((a.predicate for r in guesses for a in r.atoms), dependencies(contraries))
     contraries = [rule for rule in contraries if rule.head[0].predicate in read]
     model = Fixpoint(algebra, Layer(sure), shortcuts, contraries, program.horn + program.hints, guesses)
     model.run("looking for a model", until=CONTRADICTION.predicate)
@@ -47,9 +50,9 @@ def _guesses(program: Prepared, contraries: Mapping[str, object]) -> Iterator[Ru
     """
     rules = [rule for rule in (*program.open_rules, *program.disjunctions) if not shapes.is_congruence(rule)]
     # The answer comes first, and what leads to it directly next.
-    nearness = {p: -n for n, p in enumerate(graphs.reachable([ANSWER], graphs.dependencies(rules)))}
+    nearness = {p: -n for n, p in enumerate(graphs.reachable([ANSWER], dependencies(rules)))}
     splits = graphs.reachable(
-        (r.body[0].predicate for r in program.disjunctions if r.body), graphs.dependencies(rules)
+        (r.body[0].predicate for r in program.disjunctions if r.body), dependencies(rules)
     )
     readers = Counter(atom.predicate for rule in rules for atom in rule.needs)
     for rule in program.disjunctions:

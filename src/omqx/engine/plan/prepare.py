@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from omqx.engine.plan import graphs, shapes
+from omqx import graphs
 from omqx.ir import ANSWER, Atom, Rule, Term, Var
+from omqx.rules import shapes
+from omqx.rules.dependencies import dependencies
 
 # The head of a constraint. Names with a colon are the plan's own: no program has one.
 CONTRADICTION = Atom("contradiction:")
@@ -107,7 +109,7 @@ def prepare(rules: Sequence[Rule], stored: Container[str]) -> Prepared | None:
             plain.append(replace(rule, head=heads or (CONTRADICTION,), choice=False))
     guessed = [atom.predicate for rule in program.disjunctions for atom in rule.head]
     guessed += [choice.head.predicate for choice in program.choices]
-    program.uncertain = set(graphs.reachable(guessed, graphs.reversed_edges(graphs.dependencies(plain))))
+    program.uncertain = set(graphs.reachable(guessed, graphs.reversed_edges(dependencies(plain))))
     fixed = [atom for rule in (*plain, *program.disjunctions) for atom in rule.negated]
     if any(atom.predicate in program.uncertain for atom in fixed + [c.options for c in program.choices]):
         return None
@@ -159,8 +161,8 @@ def _among(variables: Iterable[Var], others: Container[Var]) -> tuple[Var, ...]:
 
 def _stratified(rules: list[Rule]) -> list[list[Rule]] | None:
     """As few groups as leave each negated predicate complete before it is read."""
-    edges = graphs.dependencies(rules)
-    negated = graphs.dependencies(Rule(rule.head, rule.negated) for rule in rules if rule.negated)
+    edges = dependencies(rules)
+    negated = dependencies(Rule(rule.head, rule.negated) for rule in rules if rule.negated)
     level: dict[str, int] = {}
     for component in graphs.components(edges):
         later = [other for node in component for other in negated.get(node, ()) if other in edges]

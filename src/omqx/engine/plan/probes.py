@@ -9,14 +9,16 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
+from omqx import graphs
 from omqx.engine.algebra import Algebra, Query, columns
-from omqx.engine.plan import graphs, ground
+from omqx.engine.plan import ground
 from omqx.engine.plan.bans import CANDIDATE, contrary
 from omqx.engine.plan.knowledge import InconsistentError, Knowledge
 from omqx.engine.plan.prepare import Choice, Prepared
 from omqx.engine.residue import Residue
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule
+from omqx.rules.dependencies import dependencies
 
 
 def rule_out(
@@ -34,7 +36,7 @@ def rule_out(
     """
     small = [choice for choice in program.choices if choice not in large]
     guessing = [atom for rule in program.disjunctions for atom in rule.body] + [c.needs for c in small]
-    leading = graphs.reachable((atom.predicate for atom in guessing), graphs.dependencies(program.horn))
+    leading = graphs.reachable((atom.predicate for atom in guessing), dependencies(program.horn))
     atoms = [Atom(predicate, columns(1)) for predicate in leading if predicate in program.uncertain]
     atoms = [atom for atom in atoms if contrary(atom).predicate in read]
     if not atoms:

@@ -17,12 +17,12 @@ from dataclasses import replace
 from typing import Any, TypeGuard
 
 from omqx.engine.algebra import UNUSED, Row
-from omqx.engine.plan import shapes
 from omqx.engine.plan.bans import CANDIDATE, contrary
 from omqx.engine.plan.features import Shape, by_kind
 from omqx.engine.plan.pools import Pool
 from omqx.engine.plan.prepare import CONTRADICTION, Prepared
 from omqx.ir import Atom, Rule, Var
+from omqx.rules import shapes
 
 STAND_IN = "stand-in:"
 # Starts the name of a predicate whose counted argument is never a stand-in.

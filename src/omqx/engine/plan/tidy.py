@@ -7,10 +7,12 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
+from omqx import graphs
 from omqx.engine.algebra import columns
-from omqx.engine.plan import graphs, shapes
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import ANSWER, Atom, Count, Rule, Var
+from omqx.rules import shapes
+from omqx.rules.dependencies import dependencies
 
 
 def merge_equivalents(rules: Sequence[Rule], stored: Container[str], shortcuts: Shortcuts) -> list[Rule]:
@@ -128,7 +130,7 @@ def count_pairs(rules: Sequence[Rule], shortcuts: Shortcuts) -> Iterator[Rule]:
     :- a(X), r(X,Y), r(X,Z), Y != Z.      :- a(X), 2 { Y: r(X,Y) }.
     """
     guessed = [a.predicate for rule in rules if not shapes.is_horn(rule) for a in rule.head]
-    uncertain = graphs.reachable(guessed, graphs.reversed_edges(graphs.dependencies(rules)))
+    uncertain = graphs.reachable(guessed, graphs.reversed_edges(dependencies(rules)))
     for rule in rules:
         if len(rule.unequal) == 1 and not rule.count and not rule.among:
             first, second = pair = rule.unequal[0]

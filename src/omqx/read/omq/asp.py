@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from omqx.emit.encoding import decode
 from omqx.errors import InputError
 from omqx.model.facts import THING
 from omqx.model.terms import Literal
 from omqx.read.names import BARE, CLASS, IRI, PROPERTY, Names, Ref
 from omqx.read.omq.syntax import Line
 from omqx.read.query.patterns import WrittenTerm
-from omqx.rewrite.vocabulary import ALIAS, CANONICAL, NAMED
+from omqx.rules.encoding import decode
+from omqx.rules.predicates import ALIAS, CANONICAL, NAMED
 
 _KINDS = ("c_", "r_", "d_")
 

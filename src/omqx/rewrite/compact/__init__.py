@@ -26,8 +26,9 @@ from omqx.rewrite.compact.marking import Marking, write_cases
 from omqx.rewrite.compact.needs import Need, Witnesses
 from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.core import Core
-from omqx.rewrite.vocabulary import Vocabulary, X, Y, element, words
+from omqx.rewrite.vocabulary import Vocabulary, words
 from omqx.rewrite.writer import RuleWriter
+from omqx.rules.predicates import X, Y, element
 from omqx.runtime.deadline import Deadline
 
 

@@ -23,8 +23,8 @@ from omqx.normal.propositional import TRUE, Implication, Implications
 from omqx.normal.symbols import is_data
 from omqx.rewrite.compact.demands import Demands
 from omqx.rewrite.compact.theory import Theory
-from omqx.rewrite.vocabulary import X, Y, Z
 from omqx.rewrite.writer import Item, has_predicate
+from omqx.rules.predicates import X, Y, Z
 
 # Where a named witness is found. A closed role stands for the subjects of its facts.
 Source = Nominal | Literal | Name | Role

@@ -28,8 +28,8 @@ from omqx.rewrite.compact.demands import HasRole
 from omqx.rewrite.compact.needs import Case, Witnesses
 from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Literals, Theory
-from omqx.rewrite.vocabulary import SAME, Y
 from omqx.rewrite.writer import Item, has_predicate
+from omqx.rules.predicates import SAME, Y
 from omqx.runtime.deadline import Deadline
 
 _FEW_DEMANDS = 4

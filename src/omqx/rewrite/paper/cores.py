@@ -8,8 +8,9 @@ from dataclasses import replace
 from omqx.ir import Atom, Origin, Rule
 from omqx.normal.form import Member, edge
 from omqx.rewrite.paper.symbols import ALPHA, Symbols, complement, in_group
-from omqx.rewrite.vocabulary import X, Y, element, flag
+from omqx.rewrite.vocabulary import flag
 from omqx.rewrite.writer import Item
+from omqx.rules.predicates import X, Y, element
 
 
 def collect_individuals(s: Symbols) -> Iterator[Rule]:

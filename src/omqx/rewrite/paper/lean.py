@@ -18,8 +18,9 @@ from omqx.normal.witnesses import Witnesses
 from omqx.rewrite.paper.cores import raise_flags
 from omqx.rewrite.paper.marking import for_every_type, has_type, marked_one
 from omqx.rewrite.paper.symbols import Symbols, complement, in_group
-from omqx.rewrite.vocabulary import X, Y, Z, element, flag
+from omqx.rewrite.vocabulary import flag
 from omqx.rewrite.writer import Item
+from omqx.rules.predicates import X, Y, Z, element
 
 
 def generate_lean_cores(s: Symbols) -> Iterator[Rule]:

@@ -9,7 +9,8 @@ from omqx.model.concepts import Nominal
 from omqx.model.show import SHORT
 from omqx.normal.form import Basic
 from omqx.rewrite.paper.symbols import ALPHA, Symbols, Vector, complement, in_group
-from omqx.rewrite.vocabulary import X, element, flag
+from omqx.rewrite.vocabulary import flag
+from omqx.rules.predicates import X, element
 
 
 def is_type(vector: Vector) -> Atom:

@@ -10,7 +10,8 @@ from omqx.normal.form import Member
 from omqx.rewrite.paper.cores import raise_flags, with_complements
 from omqx.rewrite.paper.marking import for_every_type, has_type, is_type, marked, marked_one
 from omqx.rewrite.paper.symbols import Symbols, complement, in_group
-from omqx.rewrite.vocabulary import X, Y, element, flag
+from omqx.rewrite.vocabulary import flag
+from omqx.rules.predicates import X, Y, element
 
 
 def generate_simple_cores(s: Symbols) -> Iterator[Rule]:

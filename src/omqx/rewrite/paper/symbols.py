@@ -8,8 +8,9 @@ from dataclasses import replace
 from omqx.ir import Atom, Origin, Term, Var
 from omqx.model.concepts import BOTTOM, TOP, Aux, Name, Nominal, Role
 from omqx.normal.form import Basic, Member, NormalForm
-from omqx.rewrite.vocabulary import Vocabulary, X
+from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import Item, RuleWriter
+from omqx.rules.predicates import X
 
 Vector = tuple[Term, ...]
 

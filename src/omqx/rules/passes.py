@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Var
-from omqx.rewrite.vocabulary import BLANK, NAMED, STANDS_FOR, X, element
+from omqx.rules.predicates import BLANK, NAMED, STANDS_FOR, X, element
 
 
 def drop_unused(program: Program) -> Program:

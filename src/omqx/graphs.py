@@ -1,4 +1,4 @@
-"""The order in which predicates depend on each other."""
+"""Reachability and strongly connected components, in graphs that map each node to its successors."""
 
 from __future__ import annotations
 
@@ -6,18 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeVar
 
-from omqx.ir import Rule
-
 N = TypeVar("N", bound=Hashable)
-
-
-def dependencies(rules: Iterable[Rule]) -> dict[str, list[str]]:
-    """For each derived predicate, those in the conditions of its rules."""
-    edges: defaultdict[str, list[str]] = defaultdict(list)
-    for rule in rules:
-        for head in rule.head:
-            edges[head.predicate] += [atom.predicate for atom in rule.needs + rule.negated + rule.among]
-    return dict(edges)
 
 
 def reversed_edges(edges: Mapping[N, Iterable[N]]) -> dict[N, list[N]]:
