@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, OmqxError, RefusedError, SolverError
+from omqx.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from omqx.api import answer, check, explain, facts, translate
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from omqx.pipeline.translation import Translation
     from omqx.results import Report, Result
 
-__version__ = "0.2.0"
 __all__ = [
     "Backend",
     "Explanation",

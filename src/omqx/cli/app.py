@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-import omqx
+from omqx import version
 from omqx.cli.commands import Command
 from omqx.cli.options import Argument
 from omqx.cli.terminal import write
@@ -29,7 +29,7 @@ def run_with_typer(commands: list[Command], arguments: list[str]) -> int:
 
 def _version(wanted: bool) -> None:
     if wanted:
-        write(f"omqx {omqx.__version__}\n")
+        write(f"omqx {version.__version__}\n")
         raise typer.Exit
 
 

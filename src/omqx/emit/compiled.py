@@ -8,14 +8,14 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemBytecodeCache, __version__
 from jinja2.bccache import Bucket
 
-import omqx
+from omqx import version
 
 
 class CompiledTemplates(FileSystemBytecodeCache):
     """In the folder's `__pycache__`, if there is one to write in. Jinja checks each against its source."""
 
     def __init__(self, folder: Path) -> None:
-        super().__init__(str(folder / "__pycache__"), f"%s.{omqx.__version__}.{__version__}.jinja")
+        super().__init__(str(folder / "__pycache__"), f"%s.{version.__version__}.{__version__}.jinja")
         self._folder = folder
 
     def get_bucket(self, environment: Environment, name: str, filename: str | None, source: str) -> Bucket:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 
-from omqx import __version__
 from omqx.decide.verdict import Gap
 from omqx.emit.emitter import term
 from omqx.errors import Position, RefusedError
@@ -22,6 +21,7 @@ from omqx.results import Result
 from omqx.rewrite.tables import Data
 from omqx.runtime import progress
 from omqx.runtime.room import working
+from omqx.version import __version__
 
 _MOST_BRANCHES = 20
 
