@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from xml.etree import ElementTree
 
-from omqx.present.text import format_rows
+from omqx.results.text import format_rows
 
 from .cells import PROGRAM, Cell
 from .judge import FAILED, PASSED, SKIPPED, UNCONFIRMED, Outcome

@@ -11,8 +11,8 @@ import pytest
 
 import omqx
 from omqx.pipeline import answering
-from omqx.present.naming import display_names
-from omqx.present.text import format_rows
+from omqx.results.naming import display_names
+from omqx.results.text import format_rows
 
 LABELLED = """@prefix : <http://e/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
     @prefix owl: <http://www.w3.org/2002/07/owl#> .

@@ -9,8 +9,8 @@ from omqx.cli.options import Option, takes
 from omqx.cli.running import INCONSISTENT, running, style_for
 from omqx.cli.terminal import say, warn, write
 from omqx.pipeline.options import Options
-from omqx.present.results import format_report, pieces
 from omqx.results import Result
+from omqx.results.formats import format_report, pieces
 
 
 @takes(*o.READING, *o.ASKING, *o.SOLVING)

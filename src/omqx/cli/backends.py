@@ -7,7 +7,7 @@ from omqx.cli.running import style_for
 from omqx.cli.terminal import write
 from omqx.emit.backend import load_backend, target_names
 from omqx.errors import OmqxError
-from omqx.present.text import as_json, format_rows
+from omqx.results.text import as_json, format_rows
 from omqx.solve import SOLVERS, SQL_SOLVER, load_solver
 
 _COLUMNS = ("kind", "name", "installed", "details")

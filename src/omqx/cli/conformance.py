@@ -6,7 +6,7 @@ from omqx.cli import options as o
 from omqx.cli.options import Argument, Option
 from omqx.cli.terminal import write
 from omqx.cli.watch import watched
-from omqx.present.text import printable
+from omqx.results.text import printable
 
 
 def conformance(

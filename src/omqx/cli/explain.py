@@ -28,7 +28,7 @@ def explain(
 ) -> int:
     """Say why the input is inconsistent, or why a tuple is or is not an answer."""
     from omqx.explanation import explain_task
-    from omqx.present.explanations import format_explanation
+    from omqx.explanation.formats import format_explanation
     from omqx.read.inputs import comma_separated
 
     with running(options, output, locate=True) as (task, _):

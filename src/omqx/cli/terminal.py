@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import TextIO
 
 from omqx.errors import InputError, Position
-from omqx.present.text import printable
+from omqx.results.text import printable
 from omqx.runtime import scratch
 
 

@@ -7,7 +7,7 @@ from omqx.cli.options import Option, takes
 from omqx.cli.running import running
 from omqx.cli.terminal import note, warn, write
 from omqx.pipeline.options import Options
-from omqx.present.text import printable
+from omqx.results.text import printable
 
 
 @takes(*o.READING, *o.ASKING, "target", "rewriting", "optimize", "timeout", "template_dir")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 from omqx.cli import signals
 from omqx.cli.terminal import on_terminal, say
-from omqx.present.text import one_line
+from omqx.results.text import one_line
 from omqx.runtime import progress, scratch
 from omqx.runtime.deadline import Deadline
 

@@ -25,7 +25,7 @@ from omqx.model.query import Query
 from omqx.model.show import SHORT, Notation
 from omqx.model.terms import Literal
 from omqx.pipeline.task import Task
-from omqx.present.naming import display_names
+from omqx.results.naming import display_names
 
 
 def explain(task: Task, cells: Sequence[str] | None, query: Query | None) -> Explanation:

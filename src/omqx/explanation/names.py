@@ -8,7 +8,7 @@ from omqx.errors import RefusedError, SolverError
 from omqx.model.concepts import Role
 from omqx.model.query import Branch, Query, Repeat, RoleAtom
 from omqx.model.terms import Var
-from omqx.present.naming import display_names
+from omqx.results.naming import display_names
 
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task

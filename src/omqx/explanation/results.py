@@ -60,11 +60,11 @@ class Explanation:
     has_world: bool = field(default=True, repr=False, compare=False)
 
     def __str__(self) -> str:
-        from omqx.present.explanations import format_explanation
+        from omqx.explanation.formats import format_explanation
 
         return format_explanation(self, "text").rstrip("\n")
 
     def _repr_html_(self) -> str:
-        from omqx.present.notebook import text_html
+        from omqx.results.notebook import text_html
 
         return text_html(str(self), self.warnings)

@@ -12,8 +12,8 @@ from xml.sax.saxutils import escape, quoteattr
 import pyoxigraph
 
 from omqx.model.terms import Constant, Literal, is_blank
-from omqx.present.results import format_result, rdf_term
 from omqx.results import Result
+from omqx.results.formats import format_result, rdf_term
 from omqx.serve.replies import Rejected
 
 NOT_ACCEPTABLE = 406

@@ -15,10 +15,10 @@ from omqx.model.query import Query
 from omqx.model.terms import Literal, local_name
 from omqx.pipeline.composite import Row
 from omqx.pipeline.task import Task
-from omqx.present.naming import display_names
-from omqx.present.results import readable, tally
 from omqx.read.names import BARE, CLASS, Names, Ref
 from omqx.results import Result
+from omqx.results.formats import readable, tally
+from omqx.results.naming import display_names
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
 from omqx.sparql.plan import Plan

@@ -9,9 +9,9 @@ from omqx.model.concepts import All, And, AtLeast, Concept, HasSelf, HasValue, N
 from omqx.model.query import ClassAtom, Query, RoleAtom, properties_in
 from omqx.model.terms import Var
 from omqx.pipeline import doubts as slips
-from omqx.present.naming import display_names
 from omqx.read.query.patterns import QueryResolver
 from omqx.read.query.tree import Bind, everything_in, is_written
+from omqx.results.naming import display_names
 from omqx.rules.predicates import BLANK
 from omqx.sparql.planner import TOP_ROWS, Planner
 from omqx.sparql.tables import Asked

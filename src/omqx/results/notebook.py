@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from html import escape
 
-from omqx.present.results import readable, tally
 from omqx.results import Result
+from omqx.results.formats import readable, tally
 
 _MOST_ROWS = 50
 # Jupyter would hand text between dollar signs to MathJax.

@@ -21,7 +21,7 @@ from omqx.explanation.results import (
     WorldFact,
 )
 from omqx.model.terms import local_name
-from omqx.present.text import as_json, printable
+from omqx.results.text import as_json, printable
 
 _MOST_FACTS = 8
 _COLOURS = {ASSERTED: "black", DERIVED: "#1f5fbf", CHOSEN: "#c2410c"}

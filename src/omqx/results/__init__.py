@@ -1,4 +1,4 @@
-"""What `answer` and `check` return."""
+"""What `answer` and `check` return. The modules below show it as text, as HTML or as a data frame."""
 
 from __future__ import annotations
 
@@ -49,18 +49,18 @@ class Result:
 
     def to_pandas(self, *, labels: bool = False, typed: bool = True) -> Any:
         """A column for each variable. Numbers, Booleans and dates are `typed`, where a whole column is."""
-        from omqx.present.frames import frame
+        from omqx.results.frames import frame
 
         return frame(self, "pandas", labels, typed)
 
     def to_polars(self, *, labels: bool = False, typed: bool = True) -> Any:
         """As `to_pandas`."""
-        from omqx.present.frames import frame
+        from omqx.results.frames import frame
 
         return frame(self, "polars", labels, typed)
 
     def _repr_html_(self) -> str:
-        from omqx.present.notebook import result_html
+        from omqx.results.notebook import result_html
 
         return result_html(self)
 
@@ -108,7 +108,7 @@ class Report:
     losses: list[Loss]
 
     def _repr_html_(self) -> str:
-        from omqx.present.notebook import text_html
-        from omqx.present.results import format_report
+        from omqx.results.formats import format_report
+        from omqx.results.notebook import text_html
 
         return text_html(format_report(self, "table"), self.warnings)

@@ -11,8 +11,8 @@ from typing import Any
 
 from omqx.errors import InputError
 from omqx.model.terms import XSD, Constant, Literal
-from omqx.present.naming import display_names
 from omqx.results import Result
+from omqx.results.naming import display_names
 
 _WHOLE = ("integer", "int", "long", "short", "byte", "nonNegativeInteger", "positiveInteger")
 

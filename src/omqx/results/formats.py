@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from omqx.errors import InputError
 from omqx.model.terms import Constant, Literal, is_blank
-from omqx.present.text import TextRow, as_json, format_rows
 from omqx.results import Batch, Listing, Report, Result
+from omqx.results.text import TextRow, as_json, format_rows
 
 if TYPE_CHECKING:
     from omqx.read.names import Names
@@ -90,7 +90,7 @@ def readable(
     result: Result, rows: Sequence[Sequence[Constant | None]], names: Names | None = None
 ) -> list[TextRow]:
     """With labels and short names, and with the language or type of literals that would look the same."""
-    from omqx.present.naming import display_names, display_values
+    from omqx.results.naming import display_names, display_values
 
     terms = set(chain.from_iterable(rows))
     iris = [term for term in terms if isinstance(term, str)]

@@ -1,1 +1,0 @@
-"""Results, reports and explanations as text, for the command line, the library and the server."""
