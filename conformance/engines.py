@@ -9,13 +9,13 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from omqx.decide.effort import PRESETS
+from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Verdict
 from omqx.engine.memory import MemoryStore
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Store
 from omqx.ir import Tables
 from omqx.model.problem import Problem
-from omqx.pipeline.reasoner import Reasoner
 
 if TYPE_CHECKING:
     from omqx.database.spark import SparkDatabase

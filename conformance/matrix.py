@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Rewriting
 from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
@@ -14,7 +15,6 @@ from omqx.ir import Program
 from omqx.model.equality import with_names_merged
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
-from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime.deadline import Deadline

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import omqx
-from omqx.pipeline import reasoner
+from omqx.decide import reasoner
 
 
 def test_the_public_names_stay():

@@ -10,6 +10,7 @@ import omqx
 from omqx.conformance.generate import SIGNATURE, hard_case
 from omqx.conformance.oracle import certain_answers
 from omqx.decide.effort import Effort
+from omqx.decide.reasoner import Reasoner
 from omqx.emit.emitter import Emitter
 from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
@@ -18,7 +19,6 @@ from omqx.model.concepts import TOP, All, And, Name, Role, Some, at_most
 from omqx.model.equality import with_names_merged
 from omqx.normal.functional import with_single_witnesses
 from omqx.normal.normalize import normalize
-from omqx.pipeline.reasoner import Reasoner
 from omqx.pipeline.task import Options, Task
 from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.tables import tabulate

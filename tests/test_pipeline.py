@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 import omqx
+from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Gap, Verdict
 from omqx.pipeline.options import Options
-from omqx.pipeline.reasoner import Reasoner
 from omqx.pipeline.task import Task
 
 COURSES = "Student ⊑ ∃attends.Course\nq(?x, ?y) :- attends(?x, ?y)"

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses a shell, s
 STUCK = """
 import signal, sys, time
 from omqx.cli import main
-from omqx.pipeline.reasoner import Reasoner
+from omqx.decide.reasoner import Reasoner
 from omqx.cli.startup import compiled_methods
 from omqx.runtime import progress, scratch
 

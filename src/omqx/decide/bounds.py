@@ -35,7 +35,7 @@ from omqx.rules.predicates import BLANK, NAMED, SAME, Y, element
 from omqx.runtime import progress
 
 if TYPE_CHECKING:
-    from omqx.pipeline.reasoner import Reasoner
+    from omqx.decide.reasoner import Reasoner
 
 _DEPTHS = (1, 2, 4, 16)
 _SPARE = Origin("the elements of a finite model")

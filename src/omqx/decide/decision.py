@@ -20,7 +20,7 @@ from omqx.rules import passes
 from omqx.rules.predicates import BLANK, NAMED, X
 
 if TYPE_CHECKING:
-    from omqx.pipeline.reasoner import Reasoner
+    from omqx.decide.reasoner import Reasoner
 
 
 class Evaluation:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Verdict
 from omqx.engine.memory import MemoryStore
 from omqx.errors import RefusedError
@@ -19,7 +20,6 @@ from omqx.model.facts import Fact, Facts
 from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom
-from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite.tables import tabulate
 from omqx.runtime import progress
 

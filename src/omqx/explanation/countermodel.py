@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from omqx.decide.bounds import Bounds, RealModel
 from omqx.decide.decision import Evaluation
+from omqx.decide.reasoner import Reasoner
 from omqx.engine.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Rule, Tables, Term
@@ -28,7 +29,6 @@ from omqx.normal.normalize import normalize
 from omqx.normal.propositional import TRUE
 from omqx.normal.relevance import relevant_part
 from omqx.normal.steps import pruned
-from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite.compact import Compiled
 from omqx.rewrite.core import Core
 from omqx.rewrite.equality import members

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 from typing import TYPE_CHECKING
 
+from omqx.decide.reasoner import Reasoner
 from omqx.errors import RefusedError
 from omqx.explanation.core import Core, Trials
 from omqx.explanation.nearby import minimal, narrowed
@@ -27,7 +28,6 @@ from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, is_blank
 from omqx.pipeline.inferred import instance_queries
-from omqx.pipeline.reasoner import Reasoner
 
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from omqx.decide.bounds import RealModel
 from omqx.decide.cores import Type
+from omqx.decide.reasoner import Reasoner
 from omqx.explanation.countermodel import Countermodel, Neighbourhood
 from omqx.explanation.results import ASSERTED, CHOSEN, DERIVED, WorldFact
 from omqx.model.concepts import Name, Nominal, Role
@@ -19,7 +20,6 @@ from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Exists
 from omqx.normal.propositional import TRUE
 from omqx.normal.symbols import Own, data_role
-from omqx.pipeline.reasoner import Reasoner
 from omqx.rewrite.compact.needs import Need
 from omqx.runtime import progress
 

@@ -14,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Gap, Rewriting, Verdict
 from omqx.emit.emitter import Emitter
 from omqx.engine.store import Store
@@ -29,7 +30,6 @@ from omqx.pipeline.extended import Extended
 from omqx.pipeline.inferred import infer_members, instance_queries
 from omqx.pipeline.loaded import Loaded
 from omqx.pipeline.options import Options, Texts, as_list
-from omqx.pipeline.reasoner import Reasoner
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs
 from omqx.read.source import Source

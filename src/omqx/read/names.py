@@ -14,7 +14,7 @@ from omqx.model.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, local_name
 from omqx.read.labels import Labels, composed, escaped, minted, spaced, unescaped
 
 if TYPE_CHECKING:
-    from omqx.read.bulk.individuals import StoredIndividuals
+    from omqx.read.stored_individuals import StoredIndividuals
 
 __all__ = ["BARE", "CLASS", "IRI", "PREDICATE", "PREFIXED", "PROPERTY", "Names", "Ref", "composed", "minted"]
 
@@ -79,7 +79,7 @@ class Names:
         self._id_spaces = None
         self.labels = Labels(self.documents)
         if document.facts.bulk:
-            from omqx.read.bulk.individuals import StoredIndividuals
+            from omqx.read.stored_individuals import StoredIndividuals
 
             self._stored = self._stored or StoredIndividuals(self._individuals.iris)
             self._stored.add(document.facts.bulk)
