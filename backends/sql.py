@@ -16,7 +16,7 @@ from omqx import Backend, graphs
 from omqx.database import selects
 from omqx.database.selects import quoted
 from omqx.emit.emitter import Group
-from omqx.engine.plan import tidy
+from omqx.engine.datalog import tidy
 from omqx.engine.shortcuts import Shortcuts
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Program, Rule, Tables, Term, Var

@@ -24,8 +24,18 @@ from omqx.serve.workers import Workers
 
 # What a command imports only when it needs it, each worker would import again.
 _NEEDED_BY_WORKERS = (
-    "decide engine.plan engine.residue engine.sets explanation normal pipeline.answering read.query rewrite "
-    "sparql values"
+    "decide",
+    "engine.choices",
+    "engine.plan",
+    "engine.residue",
+    "engine.sets",
+    "explanation",
+    "normal",
+    "pipeline.answering",
+    "read.query",
+    "rewrite",
+    "sparql",
+    "values",
 )
 
 
@@ -45,7 +55,7 @@ def url_of(listener: socket.socket) -> str:
 
 def prepare(task: Task) -> Reply:
     """Does once what every worker would do again, and gives the page's overview."""
-    for name in _NEEDED_BY_WORKERS.split():
+    for name in _NEEDED_BY_WORKERS:
         module = import_module(f"omqx.{name}")
         for below in walk_packages(getattr(module, "__path__", []), f"omqx.{name}."):
             import_module(below.name)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
+from omqx.engine import grounding
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, size
-from omqx.engine.plan import ground
-from omqx.engine.plan.candidates import Candidates, Parents
-from omqx.engine.plan.fixpoint import Fixpoint, Layer
-from omqx.engine.plan.pools import Pool
-from omqx.engine.plan.prepare import CONTRADICTION, Prepared
-from omqx.engine.plan.standins import STAND_IN, StandIns
+from omqx.engine.choices.candidates import Candidates, Parents
+from omqx.engine.choices.pools import Pool
+from omqx.engine.choices.standins import STAND_IN, StandIns
+from omqx.engine.datalog.fixpoint import Fixpoint, Layer
+from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.engine.shortcuts import Shortcuts
 
 # The level of a parent that is offered all its candidates.
@@ -182,7 +182,7 @@ class Worlds:
 
     def _possible(self, program: Prepared, sure: Layer) -> Fixpoint:
         heads = {large.candidates.choice.head.predicate for large in self._large}
-        return ground.possible(program, sure, heads, self._algebra, self._shortcuts)
+        return grounding.possible(program, sure, heads, self._algebra, self._shortcuts)
 
     def _groups(
         self, found: Parents, levels: Mapping[Row, int], default: int

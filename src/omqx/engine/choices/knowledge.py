@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation
-from omqx.engine.plan.fixpoint import Fixpoint
-from omqx.engine.plan.prepare import CONTRADICTION
+from omqx.engine.datalog.fixpoint import Fixpoint
+from omqx.engine.datalog.prepare import CONTRADICTION
 from omqx.ir import ANSWER
 
 

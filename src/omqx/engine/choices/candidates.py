@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
-from omqx.engine.plan.bans import FENCE_TERMS, BanFinder
-from omqx.engine.plan.features import Features
-from omqx.engine.plan.fixpoint import Layer
-from omqx.engine.plan.pools import Pool
-from omqx.engine.plan.prepare import Choice
-from omqx.engine.plan.standins import is_stand_in, real
+from omqx.engine.choices.bans import FENCE_TERMS, BanFinder
+from omqx.engine.choices.features import Features
+from omqx.engine.choices.pools import Pool
+from omqx.engine.choices.standins import is_stand_in, real
+from omqx.engine.datalog.fixpoint import Layer
+from omqx.engine.datalog.prepare import Choice
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule
 from omqx.rules import shapes

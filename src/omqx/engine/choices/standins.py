@@ -17,10 +17,10 @@ from dataclasses import replace
 from typing import Any, TypeGuard
 
 from omqx.engine.algebra import UNUSED, Row
-from omqx.engine.plan.bans import CANDIDATE, contrary
-from omqx.engine.plan.features import Shape, by_kind
-from omqx.engine.plan.pools import Pool
-from omqx.engine.plan.prepare import CONTRADICTION, Prepared
+from omqx.engine.choices.features import Shape, by_kind
+from omqx.engine.choices.pools import Pool
+from omqx.engine.datalog.contrapositives import CANDIDATE, contrary
+from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.ir import Atom, Rule, Var
 from omqx.rules import shapes
 

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 from omqx import graphs
 from omqx.engine.algebra import Algebra, Query, columns
-from omqx.engine.plan import ground
-from omqx.engine.plan.bans import CANDIDATE, contrary
-from omqx.engine.plan.knowledge import InconsistentError, Knowledge
-from omqx.engine.plan.prepare import Choice, Prepared
+from omqx.engine.choices.knowledge import InconsistentError, Knowledge
+from omqx.engine.datalog.contrapositives import CANDIDATE, contrary
+from omqx.engine.datalog.prepare import Choice, Prepared
+from omqx.engine.grounding import NUMBER, Grounding, possible
 from omqx.engine.residue import Residue
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule
@@ -43,11 +43,11 @@ def rule_out(
         return
     either = [Rule((atom, contrary(atom)), (Atom(CANDIDATE, atom.arguments),)) for atom in atoms]
     probe = replace(program, disjunctions=program.disjunctions + either, choices=small)
-    possible = ground.possible(probe, known.sure, (), algebra, shortcuts)
-    possible.run("testing the candidates")
+    fixpoint = possible(probe, known.sure, (), algebra, shortcuts)
+    fixpoint.run("testing the candidates")
     wanted = [contrary(atom).predicate for atom in atoms]
-    grounding = ground.Grounding(probe, possible.layer, wanted, algebra)
-    asked = [Query((ground.NUMBER,), (grounding.scan(p),)) for p in wanted if p in grounding.numbered]
+    grounding = Grounding(probe, fixpoint.layer, wanted, algebra)
+    asked = [Query((NUMBER,), (grounding.scan(p),)) for p in wanted if p in grounding.numbered]
     has_model, certain = residue.solve(grounding.clauses, grounding.flags(asked), algebra.map)
     if not has_model:
         raise InconsistentError

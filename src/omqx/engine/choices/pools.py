@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from omqx.engine.plan.features import Feature, Features, Shape, by_kind, common
+from omqx.engine.choices.features import Feature, Features, Shape, by_kind, common
 
 _GROWTH = 3
 _ODD_ONES = 2

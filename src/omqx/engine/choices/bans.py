@@ -9,16 +9,15 @@ turn a rule around, so they hold in every classical model, where not:p is the co
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from omqx.engine.plan.prepare import CONTRADICTION, Choice, Prepared
+from omqx.engine.datalog.contrapositives import failing_heads
+from omqx.engine.datalog.prepare import CONTRADICTION, Choice, Prepared
 from omqx.ir import Atom, Rule, Term, Var
 from omqx.rules import shapes
 
-# The candidates of all large choices.
-CANDIDATE = "candidate:"
 _PARENT, _CANDIDATE, _VALUE = FENCE_TERMS = tuple(Var(f"P:{number}") for number in range(3))
 
 
@@ -43,32 +42,6 @@ class Fence(NamedTuple):
     applies: Rule
     link: Rule
     allowed: Atom
-
-
-def contrary(atom: Atom) -> Atom:
-    return Atom(f"not:{atom.predicate}", atom.arguments)
-
-
-def contraries(rules: Iterable[Rule], uncertain: Container[str]) -> Iterator[Rule]:
-    """Unit propagation on classes. A role would have too many pairs that it does not hold of."""
-    for rule in rules:
-        if rule.count or (failing := _failing_heads(rule)) is None:
-            continue
-        for atom in rule.body:
-            if atom.predicate in uncertain and len(atom.arguments) <= 1:
-                body = (*(other for other in rule.body if other != atom), *failing)
-                if not set(shapes.variables([atom])) <= set(shapes.variables(body)):
-                    body = (*body, Atom(CANDIDATE, atom.arguments))
-                yield Rule((contrary(atom),), body, rule.negated, rule.unequal)
-        for head in rule.head if len(rule.head) > 1 else ():
-            others = tuple(other for other in failing if other != contrary(head))
-            yield Rule((head,), rule.body + others, rule.negated, rule.unequal)
-
-
-def _failing_heads(rule: Rule) -> tuple[Atom, ...] | None:
-    if any(len(atom.arguments) > 1 for atom in rule.head):
-        return None
-    return tuple(contrary(atom) for atom in rule.head if atom != CONTRADICTION)
 
 
 class BanFinder:
@@ -96,7 +69,7 @@ class BanFinder:
         found = []
         for fact in (fact for fact in implied if candidate in fact.arguments):
             for rule in self._applied(fact):
-                if not rule.count and (failing := _failing_heads(rule)) is not None:
+                if not rule.count and (failing := failing_heads(rule)) is not None:
                     body = (*(atom for atom in rule.body if atom not in implied), *failing)
                     found.append(_ban(Rule((), body, rule.negated, rule.unequal), needs.arguments, candidate))
         return list(dict.fromkeys(filter(None, found)))

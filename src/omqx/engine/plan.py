@@ -12,9 +12,9 @@ from collections.abc import Collection
 from itertools import chain
 
 from omqx.engine.algebra import Algebra, Job, Query, Scan, columns
-from omqx.engine.plan import greedy, tidy
-from omqx.engine.plan.fixpoint import Fixpoint, Layer
-from omqx.engine.plan.prepare import CONTRADICTION, Prepared, prepare
+from omqx.engine.datalog import greedy, tidy
+from omqx.engine.datalog.fixpoint import Fixpoint, Layer
+from omqx.engine.datalog.prepare import CONTRADICTION, Prepared, prepare
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run
 from omqx.ir import ANSWER, Tables, Term, Var
@@ -50,7 +50,7 @@ def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts)
             return None
     gap = greedy.more_answers(program, sure, algebra, shortcuts)
     if (program.choices or program.disjunctions) and gap != ():
-        from omqx.engine.plan.bounds import Search
+        from omqx.engine.choices.bounds import Search
 
         if not Search(program, sure, gap, run, algebra, shortcuts).settle():
             return None

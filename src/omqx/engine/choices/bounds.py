@@ -14,15 +14,16 @@ from collections.abc import Mapping
 import numpy
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, size
-from omqx.engine.plan import bans, probes, standins
-from omqx.engine.plan.candidates import Candidates
-from omqx.engine.plan.features import Features
-from omqx.engine.plan.fixpoint import Fixpoint, Layer
-from omqx.engine.plan.ground import NUMBER, Grounding
-from omqx.engine.plan.knowledge import InconsistentError, Knowledge
-from omqx.engine.plan.prepare import Choice, Prepared
-from omqx.engine.plan.proofs import Prover
-from omqx.engine.plan.worlds import EXACT, Large, Levels, Worlds
+from omqx.engine.choices import bans, probes, standins
+from omqx.engine.choices.candidates import Candidates
+from omqx.engine.choices.features import Features
+from omqx.engine.choices.knowledge import InconsistentError, Knowledge
+from omqx.engine.choices.proofs import Prover
+from omqx.engine.choices.worlds import EXACT, Large, Levels, Worlds
+from omqx.engine.datalog import contrapositives
+from omqx.engine.datalog.fixpoint import Fixpoint, Layer
+from omqx.engine.datalog.prepare import Choice, Prepared
+from omqx.engine.grounding import NUMBER, Grounding
 from omqx.engine.residue import Residue
 from omqx.engine.residue.clauses import Flags
 from omqx.engine.residue.components import around
@@ -57,8 +58,8 @@ class Search:
         self._weak, rules = standins.weakened(program) if self._choices else (program, [])
         if self._choices:
             options = [Query.of(sure[choice.options.predicate]) for choice in self._choices]
-            sure.add(bans.CANDIDATE, *algebra.derive([Job(options)]))
-            rules += bans.contraries(program.open_rules + program.disjunctions, program.uncertain)
+            sure.add(contrapositives.CANDIDATE, *algebra.derive([Job(options)]))
+            rules += contrapositives.contraries(program.open_rules + program.disjunctions, program.uncertain)
         self._known = Knowledge(
             Fixpoint(algebra, sure, shortcuts, rules, program.horn + program.hints), gap, algebra
         )

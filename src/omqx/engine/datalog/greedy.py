@@ -12,9 +12,9 @@ from collections.abc import Iterator, Mapping
 
 from omqx import graphs
 from omqx.engine.algebra import Algebra, Job, Relation
-from omqx.engine.plan import bans
-from omqx.engine.plan.fixpoint import Fixpoint, Layer
-from omqx.engine.plan.prepare import CONTRADICTION, Prepared
+from omqx.engine.datalog import contrapositives
+from omqx.engine.datalog.fixpoint import Fixpoint, Layer
+from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import ANSWER, Rule
 from omqx.rules import shapes
@@ -26,7 +26,7 @@ def more_answers(program: Prepared, sure: Layer, algebra: Algebra, shortcuts: Sh
     if not program.disjunctions or _needs_a_choice(program, sure, algebra):
         return None
     horn = [rule for rule in program.open_rules if not shapes.is_congruence(rule)]
-    contraries = list(bans.contraries(horn, program.uncertain))
+    contraries = list(contrapositives.contraries(horn, program.uncertain))
     guesses = list(_guesses(program, dependencies(contraries)))
     read = graphs.reachable((a.predicate for r in guesses for a in r.atoms), dependencies(contraries))
     contraries = [rule for rule in contraries if rule.head[0].predicate in read]
@@ -61,7 +61,7 @@ def _guesses(program: Prepared, contraries: Mapping[str, object]) -> Iterator[Ru
         )
         body = rule.body
         for head in heads:
-            contrary = bans.contrary(head)
+            contrary = contrapositives.contrary(head)
             if head == heads[-1] or contrary.predicate not in contraries:
                 yield Rule((head,), body, rule.negated + rule.head, rule.unequal)
                 break

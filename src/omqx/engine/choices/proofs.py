@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, columns, size
-from omqx.engine.plan.bans import CANDIDATE
-from omqx.engine.plan.fixpoint import Layer
-from omqx.engine.plan.ground import NUMBER, Grounding
-from omqx.engine.plan.knowledge import InconsistentError, Knowledge
-from omqx.engine.plan.prepare import Prepared
-from omqx.engine.plan.standins import STAND_IN, StandIns, inherited
-from omqx.engine.plan.worlds import Large, Levels, Worlds
+from omqx.engine.choices.knowledge import InconsistentError, Knowledge
+from omqx.engine.choices.standins import STAND_IN, StandIns, inherited
+from omqx.engine.choices.worlds import Large, Levels, Worlds
+from omqx.engine.datalog.contrapositives import CANDIDATE
+from omqx.engine.datalog.fixpoint import Layer
+from omqx.engine.datalog.prepare import Prepared
+from omqx.engine.grounding import NUMBER, Grounding
 from omqx.engine.residue import Residue
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import ANSWER

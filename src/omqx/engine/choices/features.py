@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Row, Scan, columns
-from omqx.engine.plan.fixpoint import Layer
+from omqx.engine.datalog.fixpoint import Layer
 
 _SUCCESSORS = 3
 # Edges that lead to more ends than this on average are not followed.

@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation, Scan, columns
-from omqx.engine.plan.fixpoint import Fixpoint, Layer
-from omqx.engine.plan.prepare import CONTRADICTION, Choice, Prepared
+from omqx.engine.datalog.fixpoint import Fixpoint, Layer
+from omqx.engine.datalog.prepare import CONTRADICTION, Choice, Prepared
 from omqx.engine.residue.clauses import Clauses, Flags, Integers
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule, Var

@@ -1,0 +1,1 @@
+"""Choices among many candidates, decided without pairing each parent with each candidate."""
