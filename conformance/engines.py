@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from omqx.decide.effort import PRESETS
 from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Verdict
-from omqx.engine.memory import MemoryStore
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Store
+from omqx.engine.stores.memory import MemoryStore
 from omqx.ir import Tables
 from omqx.model.problem import Problem
 
@@ -54,7 +54,7 @@ def _store(engine: str, tables: Tables, shortcuts: Shortcuts) -> Iterator[Store]
         return
     from omqx.database.duck import DuckDatabase
     from omqx.engine.columns import Columns
-    from omqx.engine.sql import SqlStore
+    from omqx.engine.stores.sql import SqlStore
 
     with closing(DuckDatabase()) as database:
         cluster = _cluster() if engine == SPARK else None

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Rewriting
-from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
+from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import OmqxError, RefusedError, SolverError
 from omqx.ir import Program
 from omqx.model.equality import with_names_merged

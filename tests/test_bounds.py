@@ -12,8 +12,8 @@ from omqx.conformance.oracle import certain_answers
 from omqx.decide.effort import Effort
 from omqx.decide.reasoner import Reasoner
 from omqx.emit.emitter import Emitter
-from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
+from omqx.engine.stores.memory import MemoryStore
 from omqx.model.axioms import Statement, SubClass, disjoint
 from omqx.model.concepts import TOP, All, And, Name, Role, Some, at_most
 from omqx.model.equality import with_names_merged

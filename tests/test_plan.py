@@ -11,10 +11,10 @@ import clingo
 from omqx.database.duck import DuckDatabase
 from omqx.emit.emitter import Emitter
 from omqx.engine.columns import Columns
-from omqx.engine.memory import MemoryStore
 from omqx.engine.shortcuts import NAMES, Shortcuts
-from omqx.engine.sql import SqlStore
 from omqx.engine.store import Run
+from omqx.engine.stores.memory import MemoryStore
+from omqx.engine.stores.sql import SqlStore
 from omqx.ir import ANSWER, Atom, Count, Program, Rule, Var
 from omqx.solve import load_solver
 

@@ -11,8 +11,8 @@ from omqx.decide.effort import Effort
 from omqx.decide.values import StoredValues, unknown_gap
 from omqx.decide.verdict import Rewriting, Verdict
 from omqx.emit.emitter import Emitter
-from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run, Store
+from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.ir import Tables
 from omqx.model.concepts import Name

@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Store
+from omqx.engine.stores.memory import MemoryStore
 from omqx.model.facts import Facts
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
@@ -73,7 +73,7 @@ class Engine:
             return MemoryStore(tables)
         from omqx.engine.columns import Columns
         from omqx.engine.columns.large import LargeFiles
-        from omqx.engine.sql import SqlStore
+        from omqx.engine.stores.sql import SqlStore
 
         large = LargeFiles(self._local(), facts.bulk, aliases, vocabulary) if facts.bulk else None
         return SqlStore(Columns(self._local(), tables, large, self._cluster()))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Verdict
-from omqx.engine.memory import MemoryStore
+from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.ir import Tables
 from omqx.model.axioms import Axiom, Statement, SubClass, SubDataProperty, SubRole

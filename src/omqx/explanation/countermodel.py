@@ -15,7 +15,7 @@ from typing import NamedTuple
 from omqx.decide.bounds import Bounds, RealModel
 from omqx.decide.decision import Evaluation
 from omqx.decide.reasoner import Reasoner
-from omqx.engine.memory import MemoryStore
+from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.ir import ANSWER, Atom, Origin, Rule, Tables, Term
 from omqx.model.concepts import TOP, Aux, Name, Role

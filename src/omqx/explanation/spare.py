@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from omqx.emit.emitter import Emitter
-from omqx.engine.memory import MemoryStore
 from omqx.engine.store import Run
+from omqx.engine.stores.memory import MemoryStore
 from omqx.explanation.core import Core, Trials
 from omqx.ir import ANSWER, Atom, Rule, Tables, Term
 from omqx.model.facts import Fact, Facts

@@ -18,6 +18,7 @@ from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Gap, Rewriting, Verdict
 from omqx.emit.emitter import Emitter
 from omqx.engine.store import Store
+from omqx.engine.stores.extended import Extended
 from omqx.errors import InputError, RefusedError
 from omqx.model.axioms import Statement
 from omqx.model.equality import merged_facts
@@ -26,7 +27,6 @@ from omqx.model.problem import Problem
 from omqx.model.query import Query
 from omqx.model.terms import local_name
 from omqx.pipeline import coverage
-from omqx.pipeline.extended import Extended
 from omqx.pipeline.inferred import infer_members, instance_queries
 from omqx.pipeline.loaded import Loaded
 from omqx.pipeline.options import Options, Texts, as_list

@@ -11,7 +11,7 @@ from pkgutil import walk_packages
 
 import uvicorn
 
-from omqx.engine.memory import MemoryStore
+from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import InputError, OmqxError
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
@@ -28,7 +28,7 @@ _NEEDED_BY_WORKERS = (
     "engine.choices",
     "engine.plan",
     "engine.residue",
-    "engine.sets",
+    "engine.algebra.sets",
     "explanation",
     "normal",
     "pipeline.answering",

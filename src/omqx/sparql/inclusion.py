@@ -18,7 +18,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.decide.verdict import Gap, Verdict
-from omqx.engine.memory import MemoryStore
+from omqx.engine.stores.memory import MemoryStore
 from omqx.model.axioms import Assertion, Key, SafeRule, Statement, SubClass, disjoint
 from omqx.model.concepts import BOTTOM, Concept, Name, Nominal, Or
 from omqx.model.facts import Facts

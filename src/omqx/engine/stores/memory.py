@@ -27,7 +27,7 @@ class MemoryStore(Store):
     def answers(self, run: Run) -> Answers:
         if self._is_large(run):
             from omqx.engine import plan
-            from omqx.engine.sets import SetAlgebra
+            from omqx.engine.algebra.sets import SetAlgebra
 
             if program := plan.prepared(run, self.sizes, self._shortcuts):
                 return plan.answers(program, run, SetAlgebra(self._tables, run.deadline), self._shortcuts)

@@ -1,4 +1,4 @@
-"""The plan's queries as SQL, on DuckDB or Spark, and the store that runs programs there.
+"""The plan's queries as SQL, on DuckDB or Spark.
 
 A statement costs a millisecond on DuckDB and a second on Spark, so all the queries of a round are one
 statement. It fills one table, whose column `tag` says which query a row belongs to.
@@ -6,7 +6,6 @@ statement. It fills one table, whose column `tag` says which query a row belongs
 
 from __future__ import annotations
 
-import threading
 import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, suppress
@@ -14,16 +13,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from omqx.database import selects
-from omqx.engine import plan, whole
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, S, Step, T, join_order, size
 from omqx.engine.columns import Columns
-from omqx.engine.sets import SetAlgebra
-from omqx.engine.shortcuts import Shortcuts
-from omqx.engine.store import Answers, Run, Store
 from omqx.errors import SolverError
 from omqx.ir import Term
-from omqx.model.terms import Constant, Literal
-from omqx.runtime.deadline import Deadline
+from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
     from numpy import int64
@@ -31,62 +25,8 @@ if TYPE_CHECKING:
 
 # On DuckDB, a query over more rows than this gets a statement of its own, and so true statistics.
 _ALONE = 100_000
-# More rules than this justify no more rows in Python.
-_RULES = 400
 _WORTH_COUNTING = 200
 _QUERIES_IN_A_STATEMENT = 100
-
-
-class SqlStore(Store):
-    def __init__(self, columns: Columns, shortcuts: Shortcuts | None = None) -> None:
-        self._columns = columns
-        self._shortcuts = shortcuts or Shortcuts()
-        self._unused: list[str] = []
-        self._lock = threading.Lock()
-
-    @property
-    def sizes(self) -> Mapping[str, int]:
-        return self._columns.sizes
-
-    def rows(self, predicate: str) -> Sequence[tuple[Term, ...]]:
-        return self._columns.rows(predicate)
-
-    def literals(self, predicates: Iterable[str], strings: bool = True) -> set[Literal]:
-        return self._columns.literals(predicates, strings)
-
-    def answers(self, run: Run) -> Answers:
-        with self._lock, self._columns.until(run.deadline):
-            if (program := plan.prepared(run, self.sizes, self._shortcuts)) is None:
-                return whole.answers(run, self)
-            database = SqlAlgebra(self._columns, self._unused)
-            rules, rows = len(program.rules), sum(self.sizes.get(p, 0) for p in program.predicates)
-            few_rows = rows <= min(rules, _RULES) * self._shortcuts.rows_for_a_rule
-            if database.embedded and rules >= self._shortcuts.many_rules and few_rows:
-                self._shortcuts.took("fetched")
-                return plan.answers(program, run, _Fetched(database, run.deadline), self._shortcuts)
-            with database.joining_as_written():
-                return plan.answers(program, run, database, self._shortcuts)
-
-
-class _Fetched(SetAlgebra):
-    """Planning a join takes DuckDB as long as Python takes for thousands of rows. So with many rules and few
-    rows, the numbered facts are brought here.
-    """
-
-    def __init__(self, database: SqlAlgebra, deadline: Deadline) -> None:
-        super().__init__({}, deadline)
-        self._database = database
-
-    def encode(self, constants: Sequence[Term]) -> Sequence[Term]:
-        return self._database.encode(constants)
-
-    def stored(self, predicates: Collection[str]) -> Mapping[str, Part]:
-        parts = self._database.stored(predicates)
-        tables = self._database.fetch([Query.of((part,)) for part in parts.values()])
-        return {p: self.load(rows, part.width) for (p, part), rows in zip(parts.items(), tables, strict=True)}
-
-    def decoded(self, relation: Relation) -> Set[tuple[Constant, ...]]:
-        return self._database.decoded((self._database.load(super().decoded(relation), relation[0].width),))
 
 
 class _Table:
