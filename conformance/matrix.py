@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from omqx.decide.reasoner import Reasoner
-from omqx.decide.verdict import Rewriting
 from omqx.engine.store import Run
 from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import OmqxError, RefusedError, SolverError
@@ -15,6 +14,7 @@ from omqx.ir import Program
 from omqx.model.equality import with_names_merged
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
+from omqx.rewrite.rewriter import Rewriting
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime.deadline import Deadline
@@ -93,22 +93,26 @@ class Matrix:
             return Claim(by_value(verdict.answers), by_value(verdict.undecided), frozenset(taken))
         rewriting = self._rewriting(reasoner)
         gaps = list(rewriting.gaps)
-        data = reasoner.facts(problem, self._tables, gaps)
+        data = reasoner.rewriter.facts(problem, self._tables, gaps)
         program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
         # Only the paper's program is cut down to the data, since whole it takes too long.
         run = Run(program, target, solver, deadline, optimize=cell.optimize and cell.rewriting == "paper")
         return Claim(by_value(MemoryStore(data.tables).answers(run)), None if gaps else frozenset())
 
     def _rewriting(self, reasoner: Reasoner) -> Rewriting:
-        key = (reasoner.rewriting, reasoner.optimize, reasoner.rewriting == "paper" and reasoner.few_models)
+        key = (
+            reasoner.rewriting,
+            reasoner.optimize,
+            reasoner.rewriting == "paper" and reasoner.rewriter.few_models,
+        )
         if key not in self._rewritings:
-            self._rewritings[key] = reasoner.translate(self._problem)
+            self._rewritings[key] = reasoner.rewriter.translate(self._problem)
         return self._rewritings[key]
 
     def _check_bits(self, reasoner: Reasoner) -> None:
         most = self._settings.paper_bits
         if self._bits is None:
-            self._bits = len(reasoner.normal_form(self._problem).concepts)
+            self._bits = len(reasoner.rewriter.normal_form(self._problem).concepts)
         if most is not None and self._bits > most:
             raise _OutOfReachError(f"more than {most} type bits (--paper-bits)")
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import omqx
-from omqx.decide import reasoner
+from omqx.rewrite.rewriter import Rewriter
 
 
 def test_the_public_names_stay():
@@ -28,7 +28,7 @@ def test_a_translation_answers_over_many_data_sets_without_translating_again(wri
     ontology = write("o.omq", "A ⊑ ∃r.B\nclosed B\nq(?x, ?y) :- r(?x, ?y)")
     translation = omqx.translate(ontology)
     assert not translation.answer(write("3.omq", "A(a)")).consistent
-    monkeypatch.setattr(reasoner.Reasoner, "normalized", None)
+    monkeypatch.setattr(Rewriter, "normalized", None)
     assert translation.answer(write("1.omq", "A(a), B(b)")).answers == [("a", "b")]
     assert translation.answer(write("2.omq", "A(a), B(b), B(c)")).answers == []
 

@@ -171,9 +171,9 @@ def test_a_program_that_is_cut_short_is_sound_and_says_so():
     budgets = [Budget(), Budget(demand_sets=0), Budget(work=300), Budget(counted_witnesses=0)]
     gaps = Counter()
     for _, merged, tables in cases(16, ("shoi", "functional"), with_nested_demands):
-        exact, data = REASONER.decide(merged, MemoryStore(tables)), REASONER.facts(merged, tables)
+        exact, data = REASONER.decide(merged, MemoryStore(tables)), REASONER.rewriter.facts(merged, tables)
         for budget in budgets if exact.complete else ():
-            rewriting = replace(REASONER, effort=Effort(translating=budget)).translate(merged)
+            rewriting = replace(REASONER, effort=Effort(translating=budget)).rewriter.translate(merged)
             program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
             run = Run(program, REASONER.emitter, REASONER.solver, optimize=False)
             answers = MemoryStore(data.tables).answers(run)

@@ -53,7 +53,7 @@ def normalize(options: Options, form: o.PaperByDefault = "paper", output: o.Outp
 
     with running(replace(options, rewriting=form), output) as (task, _):
         problem = task.problem(task.only_query() if task.inputs.queries else None)
-        normal_form = task.reasoner.normal_form(problem)
+        normal_form = task.reasoner.rewriter.normal_form(problem)
         lines = list(describe(normal_form, problem.query))
     warn(task.warnings_with(normal_form.gaps))
     write("".join(printable(line) + "\n" for line in lines), output)

@@ -78,8 +78,10 @@ def decide(reasoner: Reasoner, problem: Problem, store: Store) -> Verdict:
 
 def _decide(reasoner: Reasoner, problem: Problem, store: Store) -> Verdict:
     effort, size = reasoner.effort, sum(store.sizes.values())
-    form = pruned(reasoner.normalized(problem), reasoner.optimize, reasoner.has_facts(store))
-    compiled = reasoner.compiled(form, effort.answering if size <= effort.few_facts else effort.translating)
+    form = pruned(reasoner.rewriter.normalized(problem), reasoner.optimize, reasoner.has_facts(store))
+    compiled = reasoner.rewriter.compiled(
+        form, effort.answering if size <= effort.few_facts else effort.translating
+    )
     core = compiled.core(problem.arity)
     lower = Evaluation(reasoner, core, store)
     if lower.answers is None or not compiled.gaps:
@@ -87,7 +89,7 @@ def _decide(reasoner: Reasoner, problem: Problem, store: Store) -> Verdict:
     upper = None
     if size > effort.few_facts and not compiled.ran_out:
         # A stronger program, which the engine runs like any other. Its models are real.
-        wary = reasoner.compiled(form, effort.translating, wary=True)
+        wary = reasoner.rewriter.compiled(form, effort.translating, wary=True)
         upper = None if wary.ran_out else Evaluation(reasoner, wary.core(problem.arity), store).answers
     if upper is not None and len(upper) == len(lower.answers):
         return replace(lower.verdict(list(form.gaps)), steps=frozenset({"stronger program"}))

@@ -9,9 +9,8 @@ from dataclasses import replace
 from omqx.engine.store import Answers, Store
 from omqx.ir import ANSWER, Atom, Program, Rule, Tables, Term, Var
 from omqx.model.ranges import OneValue
-from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal
-from omqx.normal.form import Answer, Edge, Gap
+from omqx.normal.form import Answer, Edge
 from omqx.normal.symbols import Data
 from omqx.rewrite.core import Core
 from omqx.rewrite.literals import (
@@ -22,6 +21,7 @@ from omqx.rewrite.literals import (
     ranks,
     respelled,
     respelling,
+    unknown_gap,
 )
 from omqx.rewrite.vocabulary import has_values
 from omqx.rules.predicates import IN_RANGE
@@ -97,10 +97,6 @@ class StoredValues:
 
     def _standard(self, term: Term) -> Term:
         return self.respelled.get(term, term) if isinstance(term, Literal) else term
-
-
-def unknown_gap(literals: set[Literal]) -> Gap:
-    return Gap(f"omqx cannot tell whether {shortened(SHORT.term(min(literals)))} is in a data range")
 
 
 def _with_spellings(program: Program) -> Program:

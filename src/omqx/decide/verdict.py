@@ -1,25 +1,13 @@
-"""What a translation and a decision come to, with how far each can be trusted."""
+"""What a decision comes to, and how far it can be trusted."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
 from omqx.engine.store import Answers
-from omqx.ir import Program
-from omqx.normal.form import Gap, NormalForm
-from omqx.rewrite.core import Core
+from omqx.normal.form import Gap
 
-__all__ = ["Gap", "Rewriting", "Verdict"]
-
-
-@dataclass(frozen=True)
-class Rewriting:
-    """The program is always sound. It is exact for any data if there are no `gaps`."""
-
-    program: Program
-    form: NormalForm
-    gaps: list[Gap] = field(default_factory=list)
-    core: Core | None = None
+__all__ = ["Gap", "Verdict"]
 
 
 @dataclass(frozen=True)

@@ -125,7 +125,7 @@ class Countermodel:
         for tables in self._widening(focus):
             # Without its optimisations, the program draws every edge.
             plain = replace(self._reasoner, optimize=False)
-            compiled = plain.compiled(form, plain.effort.answering)
+            compiled = plain.rewriter.compiled(form, plain.effort.answering)
             shown = {
                 *self._shown,
                 *((members(p), n) for p, n in self._shown),

@@ -25,7 +25,10 @@ def needed_facts(trials: Trials, core: Core) -> list[Fact]:
     can be spared. If the program has gaps, such a model may not be a real one, and `trials` is told so.
     """
     reasoner, problem = trials.reasoner, trials.problem(core)
-    rewriting, data = reasoner.translate(problem), reasoner.facts(problem, trials.tables(core))
+    rewriting, data = (
+        reasoner.rewriter.translate(problem),
+        reasoner.rewriter.facts(problem, trials.tables(core)),
+    )
     numbers = {fact: f"n{index}" for index, fact in enumerate(core.facts) if _is_plain(fact)}
     rules = [
         *(rule.with_atoms(_as_goal) for rule in (*rewriting.program.rules, *data.rules)),

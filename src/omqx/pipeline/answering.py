@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import chain, groupby
 from operator import itemgetter
 
-from omqx.decide.verdict import Rewriting
 from omqx.errors import RefusedError
 from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
@@ -17,6 +16,7 @@ from omqx.pipeline.composite import Question, Row, Solutions
 from omqx.pipeline.doubts import doubts, unseen_annotations
 from omqx.pipeline.task import Task, plain
 from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
+from omqx.rewrite.rewriter import Rewriting
 from omqx.runtime import progress
 
 _BATCH = 20_000

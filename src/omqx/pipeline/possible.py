@@ -63,7 +63,7 @@ def possible_answers(task: Task, query: Query) -> Answers:
     form = pruned(
         normalize(replace(problem, statements=statements, query=None), reasoner.optimize), reasoner.optimize
     )
-    compiled = reasoner.compiled(form, reasoner.effort.answering)
+    compiled = reasoner.rewriter.compiled(form, reasoner.effort.answering)
     size = task.store.sizes.get(NAMED, 0) + len(form.individuals)
     merging = not problem.unique_names or BLANK in task.store.sizes or any(map(is_blank, form.individuals))
     rules = [

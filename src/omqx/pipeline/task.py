@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from omqx.decide.reasoner import Reasoner
-from omqx.decide.verdict import Gap, Rewriting, Verdict
+from omqx.decide.verdict import Gap, Verdict
 from omqx.emit.emitter import Emitter
 from omqx.engine.store import Store
 from omqx.engine.stores.extended import Extended
@@ -35,6 +35,7 @@ from omqx.read.inputs import Inputs
 from omqx.read.source import Source
 from omqx.read.table import TableOptions
 from omqx.rewrite import REWRITINGS
+from omqx.rewrite.rewriter import Rewriting
 from omqx.rewrite.tables import tabulate
 from omqx.runtime.deadline import Deadline
 from omqx.runtime.room import working
@@ -189,7 +190,7 @@ class Task:
         return Problem(statements, facts, frozenset(self.closed), query, self.unique_names)
 
     def translate(self, query: Query | None) -> Rewriting:
-        rewriting = self.reasoner.translate(self.problem(query))
+        rewriting = self.reasoner.rewriter.translate(self.problem(query))
         if self.options.strict and rewriting.gaps:
             raise coverage.strict_refusal("the program must be exact", coverage.losses_in(rewriting.gaps))
         return rewriting

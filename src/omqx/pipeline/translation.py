@@ -164,7 +164,7 @@ def _facts(task: Task, query: Query | None) -> tuple[Data, list[Gap]]:
     store = task.store
     tables = {predicate: store.rows(predicate) for predicate in store.sizes}
     gaps: list[Gap] = []
-    data = task.reasoner.facts(task.problem(query), tables, gaps)
+    data = task.reasoner.rewriter.facts(task.problem(query), tables, gaps)
     if gaps and task.options.strict:
         raise coverage.strict_refusal("the program must be exact", coverage.losses_in(gaps))
     return data, gaps

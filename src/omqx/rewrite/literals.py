@@ -12,8 +12,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from omqx.ir import Atom, Origin, Rule, Tables, Term
 from omqx.model.literals import canonical
 from omqx.model.ranges import OneValue, Range, leaves_of
+from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal
-from omqx.normal.form import Compared, Edge, Member, NormalForm
+from omqx.normal.form import Compared, Edge, Gap, Member, NormalForm
 from omqx.normal.symbols import Data, Own, Values
 from omqx.rewrite.vocabulary import has_values, in_range
 from omqx.rules.predicates import ABOVE, BELOW, CANONICAL, RANK, X
@@ -169,3 +170,7 @@ def ranks(literals: Iterable[Literal]) -> Tables:
                 tables[BELOW if index < middle else ABOVE] += [(literal, node) for literal in group]
                 low, high = (low, middle) if index < middle else (middle, high)
     return dict(tables)
+
+
+def unknown_gap(literals: set[Literal]) -> Gap:
+    return Gap(f"omqx cannot tell whether {shortened(SHORT.term(min(literals)))} is in a data range")
