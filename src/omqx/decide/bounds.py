@@ -16,10 +16,10 @@ from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, zip_longest
-from typing import TYPE_CHECKING
 
 from omqx.decide.cores import Core as GameCore
 from omqx.decide.cores import CoreReader, probes
+from omqx.decide.effort import Effort
 from omqx.decide.game import Game, Obstacle
 from omqx.decide.search import GaveUp, Model, Row, Search
 from omqx.decide.values import StoredValues
@@ -33,9 +33,7 @@ from omqx.rewrite.compact.needs import Need
 from omqx.rewrite.core import Core
 from omqx.rules.predicates import BLANK, NAMED, SAME, Y, element
 from omqx.runtime import progress
-
-if TYPE_CHECKING:
-    from omqx.decide.reasoner import Reasoner
+from omqx.runtime.deadline import Deadline
 
 _DEPTHS = (1, 2, 4, 16)
 _SPARE = Origin("the elements of a finite model")
@@ -60,7 +58,8 @@ class Bounds:
 
     def __init__(
         self,
-        reasoner: Reasoner,
+        effort: Effort,
+        deadline: Deadline,
         compiled: Compiled,
         form: NormalForm,
         arity: int,
@@ -73,8 +72,8 @@ class Bounds:
         self._form = form
         self._arity = arity
         self._store = store
-        self._effort = effort = reasoner.effort
-        self._deadline = deadline = reasoner.deadline
+        self._effort = effort
+        self._deadline = deadline
         self._brave = brave
         self._more = more
         self._shown = shown

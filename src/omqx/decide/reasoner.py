@@ -1,4 +1,4 @@
-"""From a problem to a program or a verdict: the stages in order, with no files and no formats."""
+"""From a problem and its facts to a verdict: the stages in order, with no files and no formats."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from omqx import limits
-from omqx.decide.decision import Evaluation, decide
 from omqx.decide.effort import Effort
+from omqx.decide.evaluation import Evaluation
 from omqx.decide.values import StoredValues
 from omqx.decide.verdict import Verdict
 from omqx.emit.emitter import Emitter
@@ -17,9 +17,15 @@ from omqx.errors import RefusedError
 from omqx.model.concepts import Name
 from omqx.model.problem import Problem
 from omqx.normal.form import NormalForm
+from omqx.normal.steps import pruned
+from omqx.normal.weaken import strengthened
+from omqx.rewrite.compact import Compiled
+from omqx.rewrite.core import Core
 from omqx.rewrite.rewriter import Rewriter, Rewriting
 from omqx.rewrite.tables import as_emitted
 from omqx.rewrite.vocabulary import Vocabulary
+from omqx.rules import passes
+from omqx.rules.predicates import BLANK, NAMED, X
 from omqx.runtime.deadline import Deadline
 from omqx.solve.solver import Solver
 
@@ -49,8 +55,63 @@ class Reasoner:
         if self.rewriting == "paper":
             return self._by_the_paper(store, translated or self.rewriter.translate(problem))
         if translated and translated.core and not translated.gaps:
-            return Evaluation(self, translated.core, store).verdict([])
-        return decide(self, problem, store)
+            return self.evaluate(translated.core, store).verdict([])
+        return self._by_approximating_axioms(problem, store)
+
+    def evaluate(self, core: Core, store: Store, has_blanks: bool = False) -> Evaluation:
+        """Runs the rules on the store."""
+        program = core.for_data(has_blanks or BLANK in store.sizes)
+        if self.optimize:
+            program = passes.disjunctions_to_choices(passes.drop_unused(program))
+        values = StoredValues(core, store)
+        run = Run(
+            program, self.emitter, self.solver, self.deadline, self.optimize, values.tables, values.respelled
+        )
+        return Evaluation(store, run, values, store.answers(run))
+
+    def _by_approximating_axioms(self, problem: Problem, store: Store) -> Verdict:
+        """What the logic cannot say lies between two problems that it can, and the stronger one refutes."""
+        verdict = self._by_bounds(problem, store)
+        if verdict.answers is None or verdict.undecided is not None:
+            return verdict
+        statements = tuple(map(strengthened, problem.statements))
+        if all(new is old for new, old in zip(statements, problem.statements, strict=True)):
+            return verdict
+        upper = self._by_bounds(replace(problem, statements=statements), store)
+        if upper.answers is None or upper.undecided is None:
+            return verdict
+        undecided = {*upper.answers, *upper.undecided}.difference(verdict.answers)
+        return replace(verdict, undecided=undecided, gaps=verdict.gaps if undecided else [])
+
+    def _by_bounds(self, problem: Problem, store: Store) -> Verdict:
+        """The compact program gives a lower bound. Where it has gaps, real models give an upper one."""
+        effort, size = self.effort, sum(store.sizes.values())
+        form = pruned(self.rewriter.normalized(problem), self.optimize, self.has_facts(store))
+        compiled = self.rewriter.compiled(
+            form, effort.answering if size <= effort.few_facts else effort.translating
+        )
+        core = compiled.core(problem.arity)
+        lower = self.evaluate(core, store)
+        if lower.answers is None or not compiled.gaps:
+            return lower.verdict(list(form.gaps))
+        upper = None
+        if size > effort.few_facts and not compiled.ran_out:
+            # A stronger program, which the engine runs like any other. Its models are real.
+            wary = self.rewriter.compiled(form, effort.translating, wary=True)
+            upper = None if wary.ran_out else self.evaluate(wary.core(problem.arity), store).answers
+        if upper is not None and len(upper) == len(lower.answers):
+            return replace(lower.verdict(list(form.gaps)), steps=frozenset({"stronger program"}))
+        if size > effort.facts or _choices(compiled, store) > effort.choices:
+            return lower.within(upper, list(form.gaps), compiled.gaps)
+        from omqx.decide.bounds import Bounds
+
+        bounds = Bounds(effort, self.deadline, compiled, form, problem.arity, store)
+        bounds.run(set(lower.answers))
+        if bounds.exact:
+            lower.answers = bounds.seen
+        elif bounds.has_grown:
+            lower = self.evaluate(bounds.core, store, bounds.has_blanks)
+        return replace(lower.within(bounds.seen, list(form.gaps), bounds.gaps), steps=frozenset(bounds.steps))
 
     def has_facts(self, store: Store) -> Callable[[Name | str], bool]:
         sizes, vocabulary = store.sizes, self.vocabulary
@@ -81,3 +142,12 @@ class Reasoner:
                 f"axiom, or about 10^{len(str(atoms)) - 1} atoms in all",
                 hint="use --rewriting compact, which gives the same answers, or --force to go on anyway",
             )
+
+
+def _choices(compiled: Compiled, store: Store) -> int:
+    """About how many pairs of an individual and a candidate clingo would have to ground."""
+    sizes, everyone = store.sizes, store.sizes.get(NAMED, 0)
+    choices = (rule for rule in compiled.theory.witness_rules if rule.among and X in rule.head[0].arguments)
+    return sum(
+        everyone * sizes.get(r.among[0].predicate, 0) for r in choices if X not in r.among[0].arguments
+    )

@@ -13,7 +13,6 @@ from itertools import product
 from typing import NamedTuple
 
 from omqx.decide.bounds import Bounds, RealModel
-from omqx.decide.decision import Evaluation
 from omqx.decide.reasoner import Reasoner
 from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import RefusedError
@@ -132,7 +131,7 @@ class Countermodel:
                 (SAME, 2),
                 (element(X).predicate, 1),
             }
-            bounds = Bounds(plain, compiled, form, 0, MemoryStore(tables), shown=shown)
+            bounds = Bounds(plain.effort, plain.deadline, compiled, form, 0, MemoryStore(tables), shown=shown)
             bounds.run(set())
             if bounds.last is None or bounds.seen:
                 continue
@@ -140,10 +139,10 @@ class Countermodel:
             core = bounds.core
             if tables is not self._tables:
                 failing = _with_rules(core, self._as_in(found, core), answers_fail=True)
-                if compiled.gaps or Evaluation(self._reasoner, failing, store).answers is None:
+                if compiled.gaps or self._reasoner.evaluate(failing, store).answers is None:
                     continue
             probing = replace(_with_rules(core, self._probes(found, core)), arity=3)
-            certain = Evaluation(self._reasoner, probing, store, bounds.has_blanks).answers
+            certain = self._reasoner.evaluate(probing, store, bounds.has_blanks).answers
             found.certain = {tuple(cell for cell in row if cell != "") for row in certain or ()}
             return found
         raise RefusedError(

@@ -71,7 +71,16 @@ def possible_answers(task: Task, query: Query) -> Answers:
         for number, branch in enumerate(branches)
         for rule in _asserting(branch, f"holds{number}", query, compiled.theory.writer, size, merging)
     ]
-    bounds = Bounds(reasoner, compiled, form, len(query.variables), task.store, brave=True, more=rules)
+    bounds = Bounds(
+        reasoner.effort,
+        reasoner.deadline,
+        compiled,
+        form,
+        len(query.variables),
+        task.store,
+        brave=True,
+        more=rules,
+    )
     if gaps := [*form.gaps, *bounds.values.gaps]:
         raise _inexact(gaps[0].cause)
     bounds.run()
