@@ -12,7 +12,7 @@ from pathlib import Path
 
 from omqx.errors import InputError, Position
 from omqx.model.problem import Problem
-from omqx.pipeline.options import Options
+from omqx.options import Options
 from omqx.pipeline.task import Task
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime import progress

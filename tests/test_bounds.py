@@ -19,7 +19,8 @@ from omqx.model.concepts import TOP, All, And, Name, Role, Some, at_most
 from omqx.model.equality import with_names_merged
 from omqx.normal.functional import with_single_witnesses
 from omqx.normal.normalize import normalize
-from omqx.pipeline.task import Options, Task
+from omqx.options import Options
+from omqx.pipeline.task import Task
 from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary

@@ -14,8 +14,8 @@ import pytest
 import omqx.read.bulk
 from omqx.database.duck import DuckDatabase
 from omqx.errors import OmqxError
+from omqx.knowledge.coverage import axiom_counts
 from omqx.model.terms import OWL, RDF, RDFS, XSD
-from omqx.pipeline.coverage import axiom_counts
 from omqx.read.bulk import BulkReader, patterns
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import load

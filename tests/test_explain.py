@@ -25,7 +25,8 @@ from omqx.model.facts import DIFFERENT_FROM, THING, Fact, Facts
 from omqx.model.mentions import individuals_in
 from omqx.model.show import SHORT
 from omqx.model.terms import XSD, Literal
-from omqx.pipeline.task import Options, Task
+from omqx.options import Options
+from omqx.pipeline.task import Task
 from omqx.read.inputs import load
 
 UNNAMED = 6

@@ -8,8 +8,9 @@ import pytest
 
 import omqx
 from omqx.decide.reasoner import Reasoner
-from omqx.decide.verdict import Gap, Verdict
-from omqx.pipeline.options import Options
+from omqx.decide.verdict import Verdict
+from omqx.normal.form import Gap
+from omqx.options import Options
 from omqx.pipeline.task import Task
 
 COURSES = "Student ⊑ ∃attends.Course\nq(?x, ?y) :- attends(?x, ?y)"

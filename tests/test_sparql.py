@@ -3,10 +3,11 @@
 import pytest
 
 import omqx
-from omqx.decide.verdict import Gap, Verdict
+from omqx.decide.verdict import Verdict
 from omqx.model.query import Query
 from omqx.model.terms import XSD, Literal, local_name
-from omqx.pipeline.options import Options
+from omqx.normal.form import Gap
+from omqx.options import Options
 from omqx.pipeline.task import Task
 
 PREFIXES = """@prefix : <http://e/#> . @prefix owl: <http://www.w3.org/2002/07/owl#> .

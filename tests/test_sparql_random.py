@@ -11,7 +11,7 @@ import pytest
 
 from omqx.model.axioms import Assertion, Statement
 from omqx.model.concepts import And, Name, Not, Role, Some
-from omqx.pipeline.options import Options
+from omqx.options import Options
 from omqx.pipeline.task import Task
 
 ROUNDS = int(os.environ.get("OMQX_FUZZ", "0"))

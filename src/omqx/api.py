@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
+from omqx.options import Options, Text, Texts
 from omqx.pipeline.answering import report
-from omqx.pipeline.options import Options, Text, Texts
-from omqx.pipeline.sources import Sources
 from omqx.pipeline.task import Task
+from omqx.read.rereadable import Sources
 from omqx.results import Report, Result
 from omqx.runtime.room import working
 

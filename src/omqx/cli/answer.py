@@ -8,7 +8,7 @@ from omqx.cli import options as o
 from omqx.cli.options import Option, takes
 from omqx.cli.running import INCONSISTENT, running, style_for
 from omqx.cli.terminal import say, warn, write
-from omqx.pipeline.options import Options
+from omqx.options import Options
 from omqx.results import Result
 from omqx.results.formats import format_report, pieces
 

@@ -11,7 +11,7 @@ from typing import Any
 from omqx.cli import quick
 from omqx.cli.options import SHARED
 from omqx.errors import InputError
-from omqx.pipeline.options import Options
+from omqx.options import Options
 
 # Each is the function of its name, in this module of `omqx.cli`.
 COMMANDS = {

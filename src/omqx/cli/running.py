@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from omqx.cli.terminal import on_terminal
 from omqx.cli.watch import Watch, watched
 from omqx.errors import InputError, Position
-from omqx.pipeline.options import Options, as_list
+from omqx.options import Options, as_list
 from omqx.read.given import expanded
 from omqx.read.source import STDIN
 from omqx.runtime.room import working

@@ -9,7 +9,7 @@ from omqx.cli import options as o
 from omqx.cli.options import Option, takes
 from omqx.cli.terminal import say, warn
 from omqx.errors import InputError, RefusedError
-from omqx.pipeline.options import Options
+from omqx.options import Options
 
 
 @takes(*o.READING, "closed", "closed_inferred", "named_variables", "solver", "force")

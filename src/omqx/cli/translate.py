@@ -6,7 +6,7 @@ from omqx.cli import options as o
 from omqx.cli.options import Option, takes
 from omqx.cli.running import running
 from omqx.cli.terminal import note, warn, write
-from omqx.pipeline.options import Options
+from omqx.options import Options
 from omqx.results.text import printable
 
 

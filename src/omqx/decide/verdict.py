@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from omqx.engine.store import Answers
 from omqx.normal.form import Gap
 
-__all__ = ["Gap", "Verdict"]
-
 
 @dataclass(frozen=True)
 class Verdict:

@@ -18,6 +18,7 @@ from omqx.explanation.nearby import minimal, narrowed
 from omqx.explanation.results import DERIVED, WorldFact
 from omqx.explanation.spare import needed_facts
 from omqx.explanation.support import Support
+from omqx.knowledge.inferred import instance_queries
 from omqx.model.axioms import Statement
 from omqx.model.document import Signature
 from omqx.model.equality import with_names_merged
@@ -27,7 +28,6 @@ from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, is_blank
-from omqx.pipeline.inferred import instance_queries
 
 if TYPE_CHECKING:
     from omqx.pipeline.task import Task

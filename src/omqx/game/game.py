@@ -13,7 +13,9 @@ from omqx.model.terms import is_blank
 from omqx.normal.form import Basic
 from omqx.normal.normalize import normalize
 from omqx.normal.steps import for_paper
-from omqx.pipeline.task import Options, Task, Texts, working
+from omqx.options import Options, Texts
+from omqx.pipeline.task import Task
+from omqx.runtime.room import working
 
 _MOST_BITS = 12
 

@@ -9,15 +9,16 @@ from itertools import chain, groupby
 from operator import itemgetter
 
 from omqx.errors import RefusedError
+from omqx.knowledge import coverage
+from omqx.knowledge.doubts import doubts, unseen_annotations
 from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
-from omqx.pipeline import coverage
-from omqx.pipeline.composite import Question, Row, Solutions
-from omqx.pipeline.doubts import doubts, unseen_annotations
+from omqx.pipeline.composite import Question
 from omqx.pipeline.task import Task, plain
 from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
 from omqx.rewrite.rewriter import Rewriting
 from omqx.runtime import progress
+from omqx.sparql.solutions import Row, Solutions
 
 _BATCH = 20_000
 
@@ -30,7 +31,7 @@ def listing(
     if not isinstance(query, Query):
         return _listed(task, query.evaluate(task), None)
     if possible:
-        from omqx.pipeline.possible import possible_answers
+        from omqx.knowledge.possible import possible_answers
 
         if any(isinstance(term, Tag) for branch in query.branches for term in branch.head):
             raise RefusedError("--possible cannot handle a variable as a class or property", query.position)

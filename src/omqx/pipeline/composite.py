@@ -3,34 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from omqx.model.query import Query
-from omqx.model.terms import Constant
+from omqx.sparql.solutions import Solutions
 
 if TYPE_CHECKING:
-    from omqx.decide.verdict import Gap
     from omqx.pipeline.task import Task
-
-# None is an unbound cell.
-Row = tuple[Constant | None, ...]
-
-
-class Solutions(NamedTuple):
-    """`rows` is None if the input is inconsistent, and a row that repeats is shown that often.
-
-    Unless they are `ordered`, the rows will be sorted. `undecided` and `gaps` are as in a verdict.
-    With `graph`, the rows are triples.
-    """
-
-    variables: Sequence[str]
-    rows: Collection[Row] | None
-    undecided: Collection[Row] | None = ()
-    gaps: Sequence[Gap] = ()
-    warnings: Sequence[str] = ()
-    ordered: bool = False
-    graph: bool = False
 
 
 class Composite(ABC):

@@ -8,12 +8,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from omqx.knowledge.ontology_names import OntologyNames
 from omqx.model.axioms import Statement
-from omqx.model.equality import aliases_of
-from omqx.model.facts import Facts
-from omqx.model.mentions import Renamer, individuals_in
+from omqx.model.mentions import Renamer
+from omqx.options import Options, as_list
 from omqx.pipeline import stores
-from omqx.pipeline.options import Options, as_list
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs, load
 from omqx.rewrite.vocabulary import Vocabulary
@@ -62,22 +61,3 @@ class Loaded:
 
     def merged(self, statement: Statement) -> Statement:
         return replace(statement, axioms=tuple(map(self.renamer.axiom, statement.axioms)))
-
-
-class OntologyNames:
-    """The names by which a program, translated without the data, calls its individuals.
-
-    They are preferred as representatives, so that the program and the facts choose the same.
-    """
-
-    def __init__(self, inputs: Inputs) -> None:
-        self._documents = inputs.ontology.documents
-
-    @cached_property
-    def _names(self) -> set[str]:
-        facts = Facts.union(document.facts for document in self._documents)
-        axioms = (axiom for document in self._documents for s in document.statements for axiom in s.axioms)
-        return (facts.mentioned() | individuals_in(axioms)) - aliases_of(facts.same).keys()
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._names

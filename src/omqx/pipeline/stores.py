@@ -10,9 +10,9 @@ from typing import NamedTuple
 from omqx.engine.choose import Engine
 from omqx.engine.store import Store
 from omqx.model.equality import aliases_of, merged_facts
-from omqx.pipeline.options import Options
-from omqx.pipeline.sources import paths_in
+from omqx.options import Options
 from omqx.read.inputs import Inputs
+from omqx.read.rereadable import paths_in
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime.deadline import Deadline
 

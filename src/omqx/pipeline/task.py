@@ -15,21 +15,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from omqx.decide.reasoner import Reasoner
-from omqx.decide.verdict import Gap, Verdict
+from omqx.decide.verdict import Verdict
 from omqx.emit.emitter import Emitter
 from omqx.engine.store import Store
 from omqx.engine.stores.extended import Extended
 from omqx.errors import InputError, RefusedError
+from omqx.knowledge import coverage
+from omqx.knowledge.inferred import infer_members
 from omqx.model.axioms import Statement
 from omqx.model.equality import merged_facts
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
 from omqx.model.query import Query
 from omqx.model.terms import local_name
-from omqx.pipeline import coverage
-from omqx.pipeline.inferred import infer_members, instance_queries
+from omqx.normal.form import Gap
+from omqx.options import Options, as_list
 from omqx.pipeline.loaded import Loaded
-from omqx.pipeline.options import Options, Texts, as_list
 from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs
 from omqx.read.source import Source
@@ -38,14 +39,11 @@ from omqx.rewrite import REWRITINGS
 from omqx.rewrite.rewriter import Rewriting
 from omqx.rewrite.tables import tabulate
 from omqx.runtime.deadline import Deadline
-from omqx.runtime.room import working
 from omqx.solve import load_solver
 
 if TYPE_CHECKING:
     from omqx.pipeline.composite import Question
     from omqx.results import Result
-
-__all__ = ["Options", "Task", "Texts", "instance_queries", "working"]
 
 
 class Task:

@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 
-from omqx.decide.verdict import Gap
 from omqx.emit.emitter import term
 from omqx.errors import Position, RefusedError
 from omqx.ir import Program
+from omqx.knowledge import coverage
+from omqx.knowledge.doubts import unknown_individuals, unseen_annotations
+from omqx.knowledge.ontology_names import OntologyNames
 from omqx.model.query import Query
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
-from omqx.pipeline import coverage
-from omqx.pipeline.doubts import unknown_individuals, unseen_annotations
-from omqx.pipeline.loaded import OntologyNames
-from omqx.pipeline.sources import Sources
+from omqx.normal.form import Gap
 from omqx.pipeline.task import Task
+from omqx.read.rereadable import Sources
 from omqx.results import Result
 from omqx.rewrite.tables import Data
 from omqx.runtime import progress

@@ -13,7 +13,6 @@ from omqx.explanation.results import Explanation
 from omqx.model.concepts import Name
 from omqx.model.query import Query
 from omqx.model.terms import Literal, local_name
-from omqx.pipeline.composite import Row
 from omqx.pipeline.task import Task
 from omqx.read.names import BARE, CLASS, Names, Ref
 from omqx.results import Result
@@ -22,6 +21,7 @@ from omqx.results.naming import display_names
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
 from omqx.sparql.plan import Plan
+from omqx.sparql.solutions import Row
 
 _SECONDS_TO_EXPLAIN = 10.0
 _MOST_WARNINGS, _LONGEST_WARNING = 8, 400

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from omqx.decide.verdict import Gap, Verdict
+from omqx.decide.verdict import Verdict
 from omqx.engine.stores.memory import MemoryStore
 from omqx.model.axioms import Assertion, Key, SafeRule, Statement, SubClass, disjoint
 from omqx.model.concepts import BOTTOM, Concept, Name, Nominal, Or
@@ -26,6 +26,7 @@ from omqx.model.mentions import Renamer
 from omqx.model.problem import Problem
 from omqx.model.query import Branch, ClassAtom, Query, Tag
 from omqx.model.terms import Var
+from omqx.normal.form import Gap
 from omqx.rewrite.tables import tabulate
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from omqx.knowledge import doubts as slips
 from omqx.model.concepts import All, And, AtLeast, Concept, HasSelf, HasValue, Name, Not, Or, Some
 from omqx.model.query import ClassAtom, Query, RoleAtom, properties_in
 from omqx.model.terms import Var
-from omqx.pipeline import doubts as slips
 from omqx.read.query.patterns import QueryResolver
 from omqx.read.query.tree import Bind, everything_in, is_written
 from omqx.results.naming import display_names

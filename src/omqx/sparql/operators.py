@@ -20,7 +20,6 @@ from typing import NamedTuple
 import pyoxigraph as ox
 
 from omqx.model.terms import Constant, Literal, Var
-from omqx.pipeline.composite import Row
 from omqx.read.query.tree import (
     Answers,
     Bind,
@@ -37,6 +36,7 @@ from omqx.read.query.tree import (
     everything_in,
 )
 from omqx.sparql.expressions import ExpressionWriter
+from omqx.sparql.solutions import Row
 from omqx.sparql.terms import OWN, Node, Terms
 
 _STACK_BYTES = 2**28

@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from omqx.decide.verdict import Gap, Verdict
+from omqx.decide.verdict import Verdict
 from omqx.errors import RefusedError
+from omqx.knowledge import coverage
 from omqx.model.facts import Facts
 from omqx.model.query import Query
 from omqx.model.terms import Constant, Var, is_blank
-from omqx.pipeline import coverage
-from omqx.pipeline.composite import Composite, Row, Solutions
+from omqx.normal.form import Gap
+from omqx.pipeline.composite import Composite
 from omqx.read.query.patterns import QueryResolver, branch_of
 from omqx.read.query.tree import Element, Group, Template, is_written
 from omqx.runtime import process
@@ -20,6 +21,7 @@ from omqx.sparql import notes
 from omqx.sparql.parts import Either, Part, Reading, Readings, all_of
 from omqx.sparql.pattern import is_pattern, parts_in
 from omqx.sparql.planner import Planner, Use
+from omqx.sparql.solutions import Row, Solutions
 from omqx.sparql.tables import Asked
 from omqx.sparql.triples import TripleReader
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
-from omqx.decide.verdict import Gap
 from omqx.errors import InputError, RefusedError
 from omqx.model.axioms import Statement
 from omqx.model.bulk import CLASS, ROLE, VALUE
 from omqx.model.document import Document, Unread
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
+from omqx.normal.form import Gap
 from omqx.read.inputs import Inputs
 from omqx.results import Loss
 

@@ -7,6 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from omqx.errors import RefusedError
+from omqx.knowledge import coverage
 from omqx.model.concepts import Name, Role
 from omqx.model.document import Signature
 from omqx.model.facts import Fact, Facts
@@ -22,7 +23,6 @@ from omqx.model.query import (
     terms_of,
 )
 from omqx.model.terms import Constant, Literal, Var, is_blank
-from omqx.pipeline import coverage
 from omqx.results import Loss
 from omqx.rules.predicates import BLANK
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from omqx.errors import InputError
-from omqx.pipeline.sources import Sources, as_sources
+from omqx.read.rereadable import Sources, as_sources
 
 Text = str | os.PathLike[str]
 Texts = Text | Iterable[Text]
