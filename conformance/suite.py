@@ -13,7 +13,7 @@ from pathlib import Path
 from omqx.errors import InputError, Position
 from omqx.model.problem import Problem
 from omqx.options import Options
-from omqx.pipeline.task import Task
+from omqx.pipeline.task import open_task
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.runtime import progress
 from omqx.runtime.process import die_with_parent
@@ -94,11 +94,13 @@ def _case_files(paths: Sequence[str]) -> Iterator[tuple[Path, str]]:
 
 
 def _run_file(path: Path, name: str, settings: Settings) -> list[Outcome]:
-    with Task(Options(path, engine="memory")) as task:
-        expected = next(filter(None, (file.expectation() for file in task.inputs.ontology.omq_files)), None)
-        query = task.only_query() if task.inputs.queries else None
-        problem = replace(task.inputs.problem(query), unique_names=task.problem(None).unique_names)
-        matrix = Matrix(name, problem, task.reasoner.vocabulary, settings)
+    with open_task(Options(path, engine="memory")) as task:
+        expected = next(
+            filter(None, (file.expectation() for file in task.kb.inputs.ontology.omq_files)), None
+        )
+        query = task.only_query() if task.questions else None
+        problem = replace(task.kb.inputs.problem(query), unique_names=task.kb.problem(None).unique_names)
+        matrix = Matrix(name, problem, task.kb.reasoner.vocabulary, settings)
     if expected is None:
         return matrix.others + against_each_other(name, matrix.claims)
     truth = expected.answers if expected.consistent else None

@@ -20,7 +20,7 @@ from omqx.model.equality import with_names_merged
 from omqx.normal.functional import with_single_witnesses
 from omqx.normal.normalize import normalize
 from omqx.options import Options
-from omqx.pipeline.task import Task
+from omqx.pipeline.task import open_task
 from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import Vocabulary
@@ -51,8 +51,8 @@ BY_BOUNDS = {
 def test_bounds_decide_what_the_program_cannot(write, step):
     text, expected = BY_BOUNDS[step]
     path = write("o.omq", text)
-    with Task(Options(path)) as task:
-        verdict = task.decide(task.only_query())
+    with open_task(Options(path)) as task:
+        verdict = task.kb.decide(task.only_query())
     assert (sorted(row[0] for row in verdict.answers), verdict.complete) == (expected, True)
     assert step in verdict.steps
     translation = omqx.translate(path)
@@ -77,8 +77,8 @@ def test_a_tuple_that_only_an_infinite_model_refutes_is_undecided(write):
 def test_an_axiom_that_the_data_cannot_set_off_costs_nothing(write):
     text = "r ∘ r ∘ s ⊑ s; s ∘ r ⊑ r; A ⊑ ∃r.A ⊓ ∀s.B; q(?x) :- B(?x)\n"
     assert not omqx.translate(write("o.omq", text)).complete
-    with Task(Options(write("o.omq", text + "B(b)"))) as task:
-        verdict = task.decide(task.only_query())
+    with open_task(Options(write("o.omq", text + "B(b)"))) as task:
+        verdict = task.kb.decide(task.only_query())
     assert (verdict.complete, verdict.steps) == (True, frozenset())
 
 

@@ -26,7 +26,7 @@ from omqx.model.mentions import individuals_in
 from omqx.model.show import SHORT
 from omqx.model.terms import XSD, Literal
 from omqx.options import Options
-from omqx.pipeline.task import Task
+from omqx.pipeline.task import open_task
 from omqx.read.inputs import load
 
 UNNAMED = 6
@@ -171,8 +171,8 @@ def test_a_contradiction_is_found_among_many_facts(write):
     ],
 )
 def test_the_two_names_behind_a_contradiction_are_found(write, text, pair):
-    with Task(Options(write("o.omq", text))) as task:
-        assert clashing_names(task) == pair
+    with open_task(Options(write("o.omq", text))) as task:
+        assert clashing_names(task.kb) == pair
 
 
 def test_a_missing_member_is_named_with_the_way_out(cli, write):

@@ -11,7 +11,7 @@ from omqx.decide.reasoner import Reasoner
 from omqx.decide.verdict import Verdict
 from omqx.normal.form import Gap
 from omqx.options import Options
-from omqx.pipeline.task import Task
+from omqx.pipeline.task import open_task
 
 COURSES = "Student ⊑ ∃attends.Course\nq(?x, ?y) :- attends(?x, ?y)"
 TURTLE = """@prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -66,10 +66,10 @@ def test_a_generator_of_files_is_not_spent(write):
 
 
 def test_one_load_serves_other_closures(write):
-    with Task(Options(write("o.omq", COURSES + "\nStudent(s), Course(c)"))) as task:
+    with open_task(Options(write("o.omq", COURSES + "\nStudent(s), Course(c)"))) as task:
         query = task.only_query()
-        assert task.but(closed=["Course"]).decide(query).answers == {("s", "c")}
-        assert task.decide(query).answers == set()
+        assert task.kb.but(closed=["Course"]).decide(query).answers == {("s", "c")}
+        assert task.kb.decide(query).answers == set()
         with pytest.raises(omqx.InputError):
             task.parse(str(write("q.rq", "ASK { ?x a :Student }")))
 

@@ -4,11 +4,12 @@ import pytest
 
 import omqx
 from omqx.decide.verdict import Verdict
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.query import Query
 from omqx.model.terms import XSD, Literal, local_name
 from omqx.normal.form import Gap
 from omqx.options import Options
-from omqx.pipeline.task import Task
+from omqx.pipeline.task import open_task
 
 PREFIXES = """@prefix : <http://e/#> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
@@ -282,14 +283,14 @@ def test_slips_get_a_warning(answer):
 @pytest.fixture
 def unsure_of_cy(monkeypatch):
     """The reasoner leaves undecided whatever is about Cy."""
-    decide = Task.decide
+    decide = KnowledgeBase.decide
 
     def doubting(self, query, translated=None):
         answers = decide(self, query).answers
         doubted = {row for row in answers if "http://e/#cy" in row}
         return Verdict(answers - doubted, doubted, [Gap("a test")] * bool(doubted))
 
-    monkeypatch.setattr(Task, "decide", doubting)
+    monkeypatch.setattr(KnowledgeBase, "decide", doubting)
 
 
 @pytest.mark.parametrize(
@@ -377,7 +378,7 @@ def test_quoted_text_cannot_become_an_operator(answer):
 
 
 def test_a_plain_query_goes_straight_to_the_reasoner(write):
-    with Task(Options(write("kb.ttl", PREFIXES + HOSPITAL))) as task:
+    with open_task(Options(write("kb.ttl", PREFIXES + HOSPITAL))) as task:
         for query in (
             "SELECT DISTINCT ?w ?x { ?x :ward+ ?w . { ?y a :Nurse } UNION { ?y a :Porter } }",
             "SELECT * { ?x a/rdfs:subClassOf* :Staff ; a [ owl:complementOf :Ward ] }",

@@ -12,7 +12,8 @@ import pytest
 from omqx.model.axioms import Assertion, Statement
 from omqx.model.concepts import And, Name, Not, Role, Some
 from omqx.options import Options
-from omqx.pipeline.task import Task
+from omqx.pipeline import answering
+from omqx.pipeline.task import open_task
 
 ROUNDS = int(os.environ.get("OMQX_FUZZ", "0"))
 HEAD = "PREFIX : <http://e/#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n"
@@ -155,9 +156,9 @@ class Queries:
 def test_with_no_axioms_the_result_is_what_sparql_defines(write, seed):
     queries = Queries(seed)
     data = write("data.ttl", HEAD + "".join(f"{' '.join(fact)} .\n" for fact in queries.facts))
-    with Task(Options(data, closed="r,s")) as task:
+    with open_task(Options(data, closed="r,s")) as task:
         for query, expected in (queries.query() for _ in range(15)):
-            result = task.answer(task.parse(query))
+            result = answering.answer(task.kb, task.parse(query))
             rows = [[cell and cell.replace("http://e/#", ":") for cell in row] for row in result.answers]
             wanted = (tuple(row.get(f"?{name}") for name in result.variables) for row in expected)
             assert Counter(map(tuple, rows)) == Counter(wanted), query
@@ -184,15 +185,17 @@ def small_ontology(random):
 
 @pytest.mark.parametrize("seed", range(ROUNDS or 25))
 def test_a_class_is_below_another_just_if_nothing_can_be_in_the_one_alone(write, seed):
-    with Task(Options(write("kb.omq", small_ontology(Random(seed))))) as task:
-        result = task.answer(
-            task.parse("SELECT * { ?a rdfs:subClassOf ?b . ?a a owl:Class . ?b a owl:Class }")
+    with open_task(Options(write("kb.omq", small_ontology(Random(seed))))) as task:
+        result = answering.answer(
+            task.kb, task.parse("SELECT * { ?a rdfs:subClassOf ?b . ?a a owl:Class . ?b a owl:Class }")
         )
         assert result.complete
 
         def can_differ(sub, sup):
             witness = Assertion(Some(Role("witness"), And((Name(sub), Not(Name(sup))))), "a")
-            return task.with_more([Statement("ClassAssertion", (witness,))]).decide(None).answers is not None
+            return (
+                task.kb.with_more([Statement("ClassAssertion", (witness,))]).decide(None).answers is not None
+            )
 
         below = [pair for pair in product(CLASSES, repeat=2) if not can_differ(*pair)]
         assert result.answers == (below if result.consistent else [])

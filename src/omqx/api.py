@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from omqx.options import Options, Text, Texts
-from omqx.pipeline.answering import report
-from omqx.pipeline.task import Task
+from omqx.pipeline import answering
+from omqx.pipeline.task import open_task
 from omqx.read.rereadable import Sources
 from omqx.results import Report, Result
 from omqx.runtime.room import working
@@ -57,7 +57,7 @@ def translate(
     """Rewrites the ontology, the closed predicates and the query into a program."""
     from omqx.pipeline.translation import Translation
 
-    with working(), Task(Options(ontology, query, **options)) as task:
+    with working(), open_task(Options(ontology, query, **options)) as task:
         return Translation(task)
 
 
@@ -67,8 +67,8 @@ def facts(ontology: Sources, **options: Unpack[_Reading]) -> str:
 
     from omqx.pipeline.translation import facts_text
 
-    with working(), Task(Options(ontology, **options)) as task:
-        text, notes = facts_text(task)
+    with working(), open_task(Options(ontology, **options)) as task:
+        text, notes = facts_text(task.kb)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return text
@@ -78,14 +78,14 @@ def answer(
     ontology: Sources, *, query: Text | None = None, possible: bool = False, **options: Unpack[_Solving]
 ) -> Result:
     """The certain answers, or with `possible` the tuples that hold in at least one model."""
-    with working(), Task(Options(ontology, query, **options), every_fact=False) as task:
-        return task.answer(task.only_question(), possible)
+    with working(), open_task(Options(ontology, query, **options), every_fact=False) as task:
+        return answering.answer(task.kb, task.only_question(), possible)
 
 
 def check(ontology: Sources, **options: Unpack[_Solving]) -> Report:
     """Whether the input is consistent, and what omqx used of it."""
-    with working(), Task(Options(ontology, **options), every_fact=False) as task:
-        return report(task)
+    with working(), open_task(Options(ontology, **options), every_fact=False) as task:
+        return answering.report(task.kb)
 
 
 def explain(
@@ -96,7 +96,7 @@ def explain(
     **options: Unpack[_Solving],
 ) -> Explanation:
     """Why the input is inconsistent, or why the tuple `answer` is or is not a certain answer."""
-    from omqx.explanation import explain_task
+    from omqx.pipeline.explaining import explain_task
 
-    with working(), Task(Options(ontology, query, **options), locate=True) as task:
+    with working(), open_task(Options(ontology, query, **options), locate=True) as task:
         return explain_task(task, answer)

@@ -26,13 +26,13 @@ def answer(
     from omqx.pipeline.answering import listing
 
     with running(options, output, every_fact=False) as (task, watch):
-        listings = [listing(task, question, possible) for question in task.queries()]
+        listings = [listing(task.kb, question, possible) for question in task.queries()]
         results = [listed.result for listed in listings]
         texts: list[Iterator[str]] = []
         for listed in listings:
             shown = style_for(style, output, "ntriples" if listed.result.graph else "tsv")
             gap = ["\n"] * bool(texts and not shown.endswith("json"))
-            texts.append(chain(gap, pieces(listed, shown, task.inputs.names)))
+            texts.append(chain(gap, pieces(listed, shown, task.kb.inputs.names)))
         watch.stop()  # Whoever reads the output may take their time.
         warn(dict.fromkeys(warning for result in results for warning in result.warnings))
         warn(dict.fromkeys(_shortfall(result) for result in results if not result.complete))
@@ -46,7 +46,7 @@ def check(options: Options, style: o.Format = None, output: o.Output = None) -> 
     from omqx.pipeline.answering import report
 
     with running(options, output, every_fact=False) as (task, _):
-        result = report(task)
+        result = report(task.kb)
     warn(result.warnings)
     write(format_report(result, style_for(style, output)), output)
     return _exit_code(result.consistent)

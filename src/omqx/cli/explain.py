@@ -27,8 +27,8 @@ def explain(
     output: o.Output = None,
 ) -> int:
     """Say why the input is inconsistent, or why a tuple is or is not an answer."""
-    from omqx.explanation import explain_task
     from omqx.explanation.formats import format_explanation
+    from omqx.pipeline.explaining import explain_task
     from omqx.read.inputs import comma_separated
 
     with running(options, output, locate=True) as (task, _):

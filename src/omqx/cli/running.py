@@ -26,9 +26,9 @@ INCONSISTENT = 4
 def running(
     options: Options, output: str | None, locate: bool = False, every_fact: bool = True
 ) -> Iterator[tuple[Task, Watch]]:
-    from omqx.pipeline.task import Task
+    from omqx.pipeline.task import open_task
 
-    with watched(options.timeout) as watch, working(), Task(options, locate, every_fact) as task:
+    with watched(options.timeout) as watch, working(), open_task(options, locate, every_fact) as task:
         protect(_inputs(task), output)
         yield task, watch
 
@@ -53,12 +53,12 @@ def protect(inputs: Iterable[str | int], output: str | None) -> None:
 
 
 def _inputs(task: Task) -> Iterator[str | int]:
-    yield from task.inputs.files()
-    names = [*task.options.ontology, *task.options.data]
+    yield from task.kb.inputs.files()
+    names = [*task.kb.options.ontology, *task.kb.options.data]
     yield from (given.name for given in expanded(names, "input"))
-    if STDIN in [*names, *as_list(task.options.query)]:
+    if STDIN in [*names, *as_list(task.kb.options.query)]:
         yield 0
-    if folder := task.options.template_dir:
+    if folder := task.kb.options.template_dir:
         yield from (
             os.path.join(below, name)
             for below, _, names in os.walk(folder)

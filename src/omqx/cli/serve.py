@@ -43,7 +43,7 @@ def serve(
     with server.listen(host, port) as listener, running(options, None, locate=True) as (task, watch):
         overview = server.prepare(task)
         watch.stop()
-        warn(task.warnings_with())
+        warn(task.kb.warnings_with())
         if not guard.is_loopback(host):
             warn(["whoever can reach this address can read all of the data"])
         say(f"listening on {server.url_of(listener)} (SPARQL at /sparql); Ctrl-C stops it")

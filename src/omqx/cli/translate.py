@@ -38,7 +38,7 @@ def facts(options: Options, output: o.Output = None) -> int:
     from omqx.pipeline.translation import facts_text
 
     with running(options, output) as (task, _):
-        text, warnings = facts_text(task)
+        text, warnings = facts_text(task.kb)
     warn(warnings)
     write(text, output)
     return 0
@@ -52,9 +52,9 @@ def normalize(options: Options, form: o.PaperByDefault = "paper", output: o.Outp
     from omqx.normal.describe import describe
 
     with running(replace(options, rewriting=form), output) as (task, _):
-        problem = task.problem(task.only_query() if task.inputs.queries else None)
-        normal_form = task.reasoner.rewriter.normal_form(problem)
+        problem = task.kb.problem(task.only_query() if task.questions else None)
+        normal_form = task.kb.reasoner.rewriter.normal_form(problem)
         lines = list(describe(normal_form, problem.query))
-    warn(task.warnings_with(normal_form.gaps))
+    warn(task.kb.warnings_with(normal_form.gaps))
     write("".join(printable(line) + "\n" for line in lines), output)
     return 0

@@ -1,4 +1,4 @@
-"""From a task and a tuple to the explanation."""
+"""From a knowledge base and a tuple to the explanation."""
 
 from __future__ import annotations
 
@@ -20,70 +20,69 @@ from omqx.explanation.results import (
     Reason,
 )
 from omqx.explanation.tuples import instantiated, resolved
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.problem import Problem
 from omqx.model.query import Query
 from omqx.model.show import SHORT, Notation
 from omqx.model.terms import Literal
-from omqx.pipeline.task import Task
 from omqx.results.naming import display_names
 
 
-def explain(task: Task, cells: Sequence[str] | None, query: Query | None) -> Explanation:
-    if query is None and (cells is not None or task.inputs.queries):
-        query = task.only_query()
+def explain(kb: KnowledgeBase, cells: Sequence[str] | None, query: Query | None) -> Explanation:
+    """About the tuple `cells` of the query, or without one about consistency."""
     if query and not query.variables and cells is None:
         cells = ()
-    row = None if cells is None or query is None else resolved(task, query, cells)
+    row = None if cells is None or query is None else resolved(kb, query, cells)
     about_row = None if row is None or query is None else instantiated(query, row)
-    verdict = task.decide(about_row)
-    found = Explanation(CONSISTENT, complete=verdict.complete, warnings=task.warnings_with(verdict.gaps))
+    verdict = kb.decide(about_row)
+    found = Explanation(CONSISTENT, complete=verdict.complete, warnings=kb.warnings_with(verdict.gaps))
     if verdict.answers is None:
-        return _inconsistency(task, task.problem(about_row, with_facts=True), found)
+        return _inconsistency(kb, kb.problem(about_row, with_facts=True), found)
     if row is None:
         return found
     found = replace(found, answer=tuple(cell.lexical if isinstance(cell, Literal) else cell for cell in row))
     focus = [cell for cell in row if isinstance(cell, str)]
     if verdict.answers:
-        core = minimal_core(task.reasoner, task.problem(about_row, with_facts=True), False)
-        return _with_reasons(task, replace(found, verdict=ANSWER), core, focus)
+        core = minimal_core(kb.reasoner, kb.problem(about_row, with_facts=True), False)
+        return _with_reasons(kb, replace(found, verdict=ANSWER), core, focus)
     if not verdict.complete:
-        return _named(task, replace(found, verdict=UNDECIDED), [], focus)
-    return _named(task, _refutation(task, task.problem(about_row, with_facts=True), found, focus), [], focus)
+        return _named(kb, replace(found, verdict=UNDECIDED), [], focus)
+    return _named(kb, _refutation(kb, kb.problem(about_row, with_facts=True), found, focus), [], focus)
 
 
-def _inconsistency(task: Task, problem: Problem, found: Explanation) -> Explanation:
-    core = minimal_core(task.reasoner, problem, clash=True)
-    missing = missing_members(task.reasoner, core, task.inputs.names.signature)
+def _inconsistency(kb: KnowledgeBase, problem: Problem, found: Explanation) -> Explanation:
+    core = minimal_core(kb.reasoner, problem, clash=True)
+    missing = missing_members(kb.reasoner, core, kb.inputs.names.signature)
     found = replace(found, verdict=INCONSISTENT, missing=missing)
-    if advice := clash_of_names(task):
+    if advice := clash_of_names(kb):
         found = replace(found, unique_names=advice, warnings=[*found.warnings, advice])
-    return _with_reasons(task, found, core, [])
+    return _with_reasons(kb, found, core, [])
 
 
-def _refutation(task: Task, problem: Problem, found: Explanation, focus: list[str]) -> Explanation:
+def _refutation(kb: KnowledgeBase, problem: Problem, found: Explanation, focus: list[str]) -> Explanation:
     from omqx.explanation.world import counterexample
 
-    focus = [task.aliases.get(name, name) for name in focus]
+    focus = [kb.aliases.get(name, name) for name in focus]
     try:
-        world, omitted = counterexample(task.reasoner, problem, focus, task.inputs.names.signature)
+        world, omitted = counterexample(kb.reasoner, problem, focus, kb.inputs.names.signature)
     except RefusedError as refusal:  # The verdict stands without the model.
         warnings = [*found.warnings, refusal.message]
         return replace(found, verdict=NOT_AN_ANSWER, has_world=False, warnings=warnings)
     # The program was given what --closed-inferred added as data, but the user asserted none of it.
-    if added := set(task.added):
-        added.difference_update(task.inputs.facts)
+    if added := set(kb.added):
+        added.difference_update(kb.inputs.facts)
         world = [f._replace(status=DERIVED) if (f.predicate, f.arguments) in added else f for f in world]
     return replace(found, verdict=NOT_AN_ANSWER, world=world, omitted=omitted)
 
 
-def _with_reasons(task: Task, found: Explanation, core: Core, focus: list[str]) -> Explanation:
-    items = items_of(task, core)
+def _with_reasons(kb: KnowledgeBase, found: Explanation, core: Core, focus: list[str]) -> Explanation:
+    items = items_of(kb, core)
     reasons = [Reason(kind, write(SHORT), str(at) if at else None) for kind, write, at in items]
     unsure = ["omqx could not decide whether some of these reasons can be spared"] * core.unsure
-    return _named(task, replace(found, reasons=reasons, warnings=found.warnings + unsure), items, focus)
+    return _named(kb, replace(found, reasons=reasons, warnings=found.warnings + unsure), items, focus)
 
 
-def _named(task: Task, found: Explanation, items: list[Item], focus: list[str]) -> Explanation:
+def _named(kb: KnowledgeBase, found: Explanation, items: list[Item], focus: list[str]) -> Explanation:
     """Chooses the names for all IRIs in the explanation at once, so that no two look alike."""
     iris = set(focus)
     for fact in found.world + found.missing:
@@ -95,7 +94,7 @@ def _named(task: Task, found: Explanation, items: list[Item], focus: list[str]) 
 
     for item in items:
         item.write(Notation(note))
-    names = display_names(iris, task.inputs.names.label, task.inputs.names.prefixed, quoted=True)
+    names = display_names(iris, kb.inputs.names.label, kb.inputs.names.prefixed, quoted=True)
     values = {cell: cell for cell in found.answer or () if cell not in names}
     readable = [item.write(Notation(names.__getitem__)) for item in items]
     return replace(found, names=names | values, readable=readable)

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations, islice
-from typing import TYPE_CHECKING
 
 from omqx.decide.reasoner import Reasoner
 from omqx.errors import RefusedError
@@ -18,6 +17,7 @@ from omqx.explanation.nearby import minimal, narrowed
 from omqx.explanation.results import DERIVED, WorldFact
 from omqx.explanation.spare import needed_facts
 from omqx.explanation.support import Support
+from omqx.knowledge.base import KnowledgeBase
 from omqx.knowledge.inferred import instance_queries
 from omqx.model.axioms import Statement
 from omqx.model.document import Signature
@@ -28,9 +28,6 @@ from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, is_blank
-
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
 __all__ = ["Core", "clashing_names", "minimal_core", "missing_members"]
 
@@ -115,17 +112,17 @@ def _by_value(row: tuple[Constant, ...]) -> tuple[Constant, ...]:
     return tuple(canonical(cell) if isinstance(cell, Literal) else cell for cell in row)
 
 
-def clashing_names(task: Task) -> tuple[str, str] | None:
+def clashing_names(kb: KnowledgeBase) -> tuple[str, str] | None:
     """Two names whose being different is part of a contradiction that has no other cause.
 
-    The task is inconsistent under unique names. None if the search, which is short, finds no such pair.
+    The input is inconsistent under unique names. None if the search, which is short, finds no such pair.
     """
-    problem = task.problem(None, with_facts=True)
-    trials = Trials(task.reasoner, problem)
+    problem = kb.problem(None, with_facts=True)
+    trials = Trials(kb.reasoner, problem)
     # An engine may hold facts that are not in the problem.
     if not trials.forces(_all_of(problem)):
         return None
-    core = minimal_core(task.reasoner, problem, clash=True)
+    core = minimal_core(kb.reasoner, problem, clash=True)
     involved = core.individuals()
     names = [
         name

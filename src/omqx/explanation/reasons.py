@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.errors import Position
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.document import Document
 from omqx.model.facts import SAME_AS, Fact, Facts
 from omqx.model.show import Notation
@@ -14,7 +15,6 @@ from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
     from omqx.explanation.minimal import Core
-    from omqx.pipeline.task import Task
 
 _INFERRED = "inferred by --closed-inferred"
 _MOST_LISTED = 8
@@ -28,22 +28,19 @@ class Item(NamedTuple):
     position: Position | None
 
 
-def items_of(task: Task, core: Core) -> list[Item]:
+def items_of(kb: KnowledgeBase, core: Core) -> list[Item]:
     return [
         *(Item("axiom", partial(Notation.statement, statement=s), s.position) for s in core.statements),
-        *_facts(task, core),
-        *(
-            Item("closed", partial(_closure, iri, _members(task, iri)), task.closed[iri])
-            for iri in core.closed
-        ),
+        *_facts(kb, core),
+        *(Item("closed", partial(_closure, iri, _members(kb, iri)), kb.closed[iri]) for iri in core.closed),
     ]
 
 
-def _members(task: Task, iri: str) -> list[tuple[Constant, ...]]:
+def _members(kb: KnowledgeBase, iri: str) -> list[tuple[Constant, ...]]:
     def rows(facts: Facts) -> list[tuple[Constant, ...]]:
         return [*zip(facts.classes.get(iri, ())), *facts.roles.get(iri, ()), *facts.values.get(iri, ())]
 
-    return list(dict.fromkeys(rows(task.inputs.facts) + rows(task.added)))
+    return list(dict.fromkeys(rows(kb.inputs.facts) + rows(kb.added)))
 
 
 def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> str:
@@ -54,10 +51,10 @@ def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> 
     return f"{notation.name(iri)} ⊑ {{{', '.join(members)}}}"
 
 
-def _facts(task: Task, core: Core) -> Iterator[Item]:
+def _facts(kb: KnowledgeBase, core: Core) -> Iterator[Item]:
     """Each fact as its file has it, and the owl:sameAs facts about the individuals involved."""
-    wanted, involved, aliases = set(core.facts), core.individuals(), task.aliases
-    for document in (*task.inputs.documents, Document(_INFERRED, "facts", facts=task.added)):
+    wanted, involved, aliases = set(core.facts), core.individuals(), kb.aliases
+    for document in (*kb.inputs.documents, Document(_INFERRED, "facts", facts=kb.added)):
         for fact in document.facts:
             merged = fact
             if aliases:

@@ -5,21 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, Position
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.query import Branch, ClassAtom, Query, QueryAtom, RoleAtom, Tag, ValueAtom, individuals_of
 from omqx.model.terms import Constant, Literal, Term, Var
 from omqx.read.query.grammar import Parser
 from omqx.read.query.patterns import QueryResolver
 from omqx.read.source import Source
 
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
-
-def resolved(task: Task, query: Query, cells: Sequence[str]) -> tuple[Constant, ...]:
-    names, position = task.inputs.names, Position("--answer")
+def resolved(kb: KnowledgeBase, query: Query, cells: Sequence[str]) -> tuple[Constant, ...]:
+    names, position = kb.inputs.names, Position("--answer")
     if isinstance(cells, str):
         cells = [cells]
     if len(cells) != len(query.variables):
@@ -36,7 +33,7 @@ def resolved(task: Task, query: Query, cells: Sequence[str]) -> tuple[Constant, 
         if any(isinstance(branch.head[column], Tag) for branch in query.branches):
             row.append(QueryResolver(names).anything(ref))
         elif is_value and not names.knows_individual(ref):
-            row.append(_literal(task, query, cell))
+            row.append(_literal(kb, query, cell))
         elif names.knows_individual(ref) or names.individual(ref) in _constants(query):
             row.append(names.individual(ref))
         else:
@@ -48,20 +45,20 @@ def _constants(query: Query) -> set[Var | str]:
     return {term for branch in query.branches for atom in branch.atoms for term in individuals_of(atom)}
 
 
-def _literal(task: Task, query: Query, text: str) -> Literal:
+def _literal(kb: KnowledgeBase, query: Query, text: str) -> Literal:
     """A result shows only the lexical form, so the rest is taken from the data, unless it is written out."""
-    values = task.inputs.facts.values
+    values = kb.inputs.facts.values
     asked = {
         atom.property for branch in query.branches for atom in branch.atoms if isinstance(atom, ValueAtom)
     }
     in_order = sorted(values, key=lambda iri: iri not in asked)
     spelled = (value for iri in in_order for _, value in values[iri] if value.lexical == text)
-    return next(spelled, None) or _as_in_turtle(task, text) or Literal(text)
+    return next(spelled, None) or _as_in_turtle(kb, text) or Literal(text)
 
 
-def _as_in_turtle(task: Task, text: str) -> Literal | None:
+def _as_in_turtle(kb: KnowledgeBase, text: str) -> Literal | None:
     with suppress(InputError):
-        parser = Parser(Source("--answer", text), task.inputs.names)
+        parser = Parser(Source("--answer", text), kb.inputs.names)
         if isinstance(term := parser.term(), Literal) and parser.tokens.peek().kind == "end":
             return term
     return None

@@ -14,7 +14,7 @@ from omqx.normal.form import Basic
 from omqx.normal.normalize import normalize
 from omqx.normal.steps import for_paper
 from omqx.options import Options, Texts
-from omqx.pipeline.task import Task
+from omqx.pipeline.task import open_task
 from omqx.runtime.room import working
 
 _MOST_BITS = 12
@@ -43,8 +43,8 @@ class Game:
     """
 
     def __init__(self, ontology: Texts, *, data: Texts | None = None, closed: Texts | None = None) -> None:
-        with working(), Task(Options(ontology, data=data, closed=closed, strict=True)) as task:
-            inputs, form = task.inputs, for_paper(normalize(task.problem(None)))
+        with working(), open_task(Options(ontology, data=data, closed=closed, strict=True)) as task:
+            inputs, form = task.kb.inputs, for_paper(normalize(task.kb.problem(None)))
         if form.gaps:
             raise RefusedError(f"the game is for ALCHOI, and the ontology has more: {form.gaps[0].cause}")
         if form.rules or inputs.facts.same or any(map(is_blank, inputs.facts.mentioned())):

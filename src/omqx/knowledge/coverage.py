@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from omqx.emit.emitter import Emitter
 from omqx.errors import InputError, RefusedError
 from omqx.model.axioms import Statement
 from omqx.model.bulk import CLASS, ROLE, VALUE
@@ -65,11 +66,13 @@ def strict_refusal(demand: str, losses: list[Loss]) -> RefusedError:
     return RefusedError("\n  ".join([f"with --strict, {demand}:", *summary(losses)]))
 
 
-def allow_closing(inputs: Inputs, closed: Collection[str]) -> None:
-    """A missing fact of a closed predicate says that it is false, which can invent answers.
+def allow_closing(inputs: Inputs, emitter: Emitter, closed: Collection[str]) -> None:
+    """Raises unless the target can close these predicates, and all their facts were read.
 
-    Anything else that is missing only allows more models, and so can only lose answers.
+    A missing fact of a closed predicate says that it is false, which can invent answers. Anything else that
+    is missing only allows more models, and so can only lose answers.
     """
+    emitter.check_closed([local_name(iri) for iri in closed])
     for item in _unread(inputs) if closed else ():
         if hidden := sorted(iri for iri in closed if item.hides is None or iri in item.hides):
             raise InputError(

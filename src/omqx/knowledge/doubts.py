@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.concepts import Name
 from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
@@ -12,48 +12,41 @@ from omqx.model.query import ClassAtom, Query, ValueAtom, properties_in
 from omqx.model.show import SHORT
 from omqx.model.terms import Literal, local_name
 
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
-
-def doubts(task: Task, query: Query | None, consistent: bool = True) -> Iterator[str]:
-    if not consistent:
-        from omqx.explanation.names import clash_of_names
-
-        yield from filter(None, [clash_of_names(task)])
-    vocabulary, sizes = task.reasoner.vocabulary, task.store.sizes
-    for iri in task.closed:
+def doubts(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
+    vocabulary, sizes = kb.reasoner.vocabulary, kb.store.sizes
+    for iri in kb.closed:
         tables = (vocabulary.concept(Name(iri)), vocabulary.role(iri), vocabulary.data_property(iri))
         if not any(table in sizes for table in tables):
             yield f"{local_name(iri)} is closed and has no facts, so it is empty"
-        for position in [d.missing[iri] for d in task.inputs.documents if iri in d.missing][:1]:
+        for position in [d.missing[iri] for d in kb.inputs.documents if iri in d.missing][:1]:
             name = local_name(iri)
             yield (
                 f"{position}: a cell for {name} is empty, and {name} is closed, so that row has no {name} at "
                 f"all; if the value is only unknown, leave {name} open"
             )
     if query:
-        for individual in unknown_individuals(task, query):
+        for individual in unknown_individuals(kb, query):
             yield f"the query names <{individual}>, which no loaded file mentions"
-        yield from _values_that_look_alike(task, query)
+        yield from _values_that_look_alike(kb, query)
 
 
-def unseen_annotations(task: Task, query: Query | None) -> Iterator[str]:
+def unseen_annotations(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
     """An undeclared property can have both facts and annotations, of which the reasoner sees the facts."""
-    asked = set(task.closed)
+    asked = set(kb.closed)
     for atom in (atom for branch in (query.branches if query else ()) for atom in branch.atoms):
         if not isinstance(atom, ClassAtom):
             asked.update([atom.property] if isinstance(atom, ValueAtom) else properties_in(atom.path))
     for iri in sorted(asked):
-        if count := sum(len(document.annotations.get(iri, ())) for document in task.inputs.documents):
+        if count := sum(len(document.annotations.get(iri, ())) for document in kb.inputs.documents):
             yield (
                 f"{local_name(iri)} also annotates classes, properties or the ontology ({count:,} in "
                 "all), which is not seen here; declare it an object or data property to make those facts"
             )
 
 
-def unknown_individuals(task: Task, query: Query) -> list[str]:
-    names = task.inputs.names
+def unknown_individuals(kb: KnowledgeBase, query: Query) -> list[str]:
+    names = kb.inputs.names
     return [
         iri
         for iri in sorted(individuals_in((), query))
@@ -61,10 +54,10 @@ def unknown_individuals(task: Task, query: Query) -> list[str]:
     ]
 
 
-def _values_that_look_alike(task: Task, query: Query) -> Iterator[str]:
+def _values_that_look_alike(kb: KnowledgeBase, query: Query) -> Iterator[str]:
     for atom in (atom for branch in query.branches for atom in branch.atoms):
         if isinstance(atom, ValueAtom) and isinstance(wanted := atom.object, Literal):
-            values = task.store.literals([task.reasoner.vocabulary.data_property(atom.property)])
+            values = kb.store.literals([kb.reasoner.vocabulary.data_property(atom.property)])
             alike = sorted(value for value in values if value.lexical == wanted.lexical)
             for value in [value for value in alike if canonical(value) != canonical(wanted)][:1]:
                 yield (

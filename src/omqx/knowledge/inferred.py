@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING
 
 from omqx.errors import RefusedError
 from omqx.knowledge import coverage
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.concepts import Name, Role
 from omqx.model.document import Signature
 from omqx.model.facts import Fact, Facts
@@ -26,40 +27,44 @@ from omqx.model.terms import Constant, Literal, Var, is_blank
 from omqx.results import Loss
 from omqx.rules.predicates import BLANK
 
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
-
 _DOUBT = "--closed-inferred may miss members, which can produce wrong answers"
 _TAG = "urn:omqx:blank-node-label"
 
 
-def infer_members(task: Task, predicates: list[str]) -> tuple[Facts, list[Loss]]:
-    """The facts, and what `--force` passed over. Nothing is closed in `task`.
+def with_inferred_closed(kb: KnowledgeBase, predicates: list[str]) -> KnowledgeBase:
+    """Gives the predicates their open-world members as facts, and closes them."""
+    members, passed_over = _infer_members(kb.but(closed=()), predicates)
+    closed = kb.closed | dict.fromkeys(predicates)
+    return replace(kb.with_more(facts=members), closed=closed, losses=kb.losses + passed_over)
+
+
+def _infer_members(kb: KnowledgeBase, predicates: list[str]) -> tuple[Facts, list[Loss]]:
+    """The facts, and what `--force` passed over. Nothing is closed in `kb`.
 
     A blank node can be a member, but never an answer. So each gets its label as the value of a new data
     property, and queries ask for that. No axiom mentions the property, and the models in which only the
     node itself has that value are among all models: the label is certain just if the node is a member.
     """
-    blanks = _blank_nodes(task)
+    blanks = _blank_nodes(kb)
     if blanks:
-        task = task.with_more(facts=Facts.of(Fact(_TAG, (node, Literal(node))) for node in blanks))
+        kb = kb.with_more(facts=Facts.of(Fact(_TAG, (node, Literal(node))) for node in blanks))
     found, losses = Facts(), []
     for iri in predicates:
-        for plain in instance_queries(iri, task.inputs.names.signature):
+        for plain in instance_queries(iri, kb.inputs.names.signature):
             for query, tagged in _with_tags(plain) if blanks else [(plain, ())]:
-                verdict = task.decide(query)
+                verdict = kb.decide(query)
                 if verdict.answers is None:
                     return Facts(), []  # It stays inconsistent, whatever is closed.
                 if not verdict.complete:
-                    losses = [_passed_over(task, coverage.with_gaps(task.losses, verdict.gaps))]
+                    losses = [_passed_over(kb, coverage.with_gaps(kb.losses, verdict.gaps))]
                 for row in sorted(verdict.answers):
-                    if task.aliases.keys().isdisjoint(row):
+                    if kb.aliases.keys().isdisjoint(row):
                         found.add(Fact(iri, _untagged(row, tagged)))
     return found, losses
 
 
-def _passed_over(task: Task, causes: list[Loss]) -> Loss:
-    if task.options.force:
+def _passed_over(kb: KnowledgeBase, causes: list[Loss]) -> Loss:
+    if kb.options.force:
         return Loss(coverage.UNDECIDED, _DOUBT, "", "")
     raise RefusedError(
         "\n  ".join([f"{_DOUBT}:", *coverage.summary(causes)]),
@@ -67,9 +72,9 @@ def _passed_over(task: Task, causes: list[Loss]) -> Loss:
     )
 
 
-def _blank_nodes(task: Task) -> list[str]:
-    in_axioms = individuals_in(axiom for s in task.problem(None).statements for axiom in s.axioms)
-    return sorted({*(str(node) for (node,) in task.store.rows(BLANK)), *filter(is_blank, in_axioms)})
+def _blank_nodes(kb: KnowledgeBase) -> list[str]:
+    in_axioms = individuals_in(axiom for s in kb.problem(None).statements for axiom in s.axioms)
+    return sorted({*(str(node) for (node,) in kb.store.rows(BLANK)), *filter(is_blank, in_axioms)})
 
 
 def _with_tags(query: Query) -> Iterator[tuple[Query, tuple[int, ...]]]:

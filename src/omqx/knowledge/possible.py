@@ -18,6 +18,7 @@ from omqx.decide.bounds import Bounds
 from omqx.engine.store import Answers
 from omqx.errors import RefusedError
 from omqx.ir import Atom, Origin, Rule
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.axioms import Assertion, Axiom, Statement, SubClass
 from omqx.model.concepts import TOP, HasValue, Name, Role
 from omqx.model.literals import canonical
@@ -42,7 +43,6 @@ from omqx.normal.form import Answer, Condition, DataRule, Edge, Member, Named, e
 from omqx.normal.normalize import normalize
 from omqx.normal.steps import pruned
 from omqx.normal.symbols import Data, Values, data_role
-from omqx.pipeline.task import Task
 from omqx.rewrite.data_rules import translate_rule
 from omqx.rewrite.writer import RuleWriter
 from omqx.rules.predicates import BLANK, NAMED
@@ -50,12 +50,12 @@ from omqx.rules.predicates import BLANK, NAMED
 _ORIGIN = Origin("the query may be asserted of any tuple")
 
 
-def possible_answers(task: Task, query: Query) -> Answers:
-    if task.losses:
+def possible_answers(kb: KnowledgeBase, query: Query) -> Answers:
+    if kb.losses:
         raise _inexact("some of the input was not read")
-    if task.reasoner.solver.name != "clingo":
+    if kb.reasoner.solver.name != "clingo":
         raise RefusedError("--possible needs clingo", hint="add --solver clingo")
-    problem, reasoner = task.problem(query), task.reasoner
+    problem, reasoner = kb.problem(query), kb.reasoner
     assert problem.query
     axioms: list[Axiom] = [Assertion(TOP, name) for name in sorted(individuals_in((), problem.query))]
     branches = [_with_names(branch, problem.closed, axioms) for branch in _plain_branches(problem.query)]
@@ -64,8 +64,8 @@ def possible_answers(task: Task, query: Query) -> Answers:
         normalize(replace(problem, statements=statements, query=None), reasoner.optimize), reasoner.optimize
     )
     compiled = reasoner.rewriter.compiled(form, reasoner.effort.answering)
-    size = task.store.sizes.get(NAMED, 0) + len(form.individuals)
-    merging = not problem.unique_names or BLANK in task.store.sizes or any(map(is_blank, form.individuals))
+    size = kb.store.sizes.get(NAMED, 0) + len(form.individuals)
+    merging = not problem.unique_names or BLANK in kb.store.sizes or any(map(is_blank, form.individuals))
     rules = [
         rule
         for number, branch in enumerate(branches)
@@ -77,7 +77,7 @@ def possible_answers(task: Task, query: Query) -> Answers:
         compiled,
         form,
         len(query.variables),
-        task.store,
+        kb.store,
         brave=True,
         more=rules,
     )

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
+from omqx.model.axioms import Statement
 from omqx.model.facts import Facts
 from omqx.model.mentions import Renamer
 from omqx.model.problem import Problem
+from omqx.model.query import Query
 from omqx.model.terms import is_blank
 
 
@@ -49,14 +51,26 @@ def merged_facts(facts: Facts, aliases: Mapping[str, str]) -> Facts:
     return result
 
 
+def merged_statements(statements: Iterable[Statement], aliases: Mapping[str, str]) -> tuple[Statement, ...]:
+    """The same statements about the representatives."""
+    if not aliases:
+        return tuple(statements)
+    renamer = Renamer(lambda name: aliases.get(name, name))
+    return tuple(replace(s, axioms=tuple(map(renamer.axiom, s.axioms))) for s in statements)
+
+
+def merged_query(query: Query, aliases: Mapping[str, str]) -> Query:
+    """The same query about the representatives."""
+    return Renamer(lambda name: aliases.get(name, name)).query(query) if aliases else query
+
+
 def with_names_merged(problem: Problem, preferred: Container[str] = ()) -> tuple[Problem, dict[str, str]]:
     """The problem about the representatives, and the aliases."""
     aliases = aliases_of(problem.facts.same, preferred)
     if not aliases:
         return problem, aliases
-    renamer = Renamer(lambda name: aliases.get(name, name))
-    statements = tuple(replace(s, axioms=tuple(map(renamer.axiom, s.axioms))) for s in problem.statements)
-    query = problem.query and renamer.query(problem.query)
+    statements = merged_statements(problem.statements, aliases)
+    query = problem.query and merged_query(problem.query, aliases)
     return replace(
         problem, statements=statements, facts=merged_facts(problem.facts, aliases), query=query
     ), aliases

@@ -7,80 +7,89 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import chain, groupby
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from omqx.errors import RefusedError
 from omqx.knowledge import coverage
+from omqx.knowledge.base import KnowledgeBase
 from omqx.knowledge.doubts import doubts, unseen_annotations
 from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
-from omqx.pipeline.composite import Question
-from omqx.pipeline.task import Task, plain
+from omqx.pipeline.questions import plain
 from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
 from omqx.rewrite.rewriter import Rewriting
 from omqx.runtime import progress
 from omqx.sparql.solutions import Row, Solutions
 
+if TYPE_CHECKING:
+    from omqx.pipeline.questions import Question
+
 _BATCH = 20_000
 
 
 def listing(
-    task: Task, question: Question, possible: bool = False, translated: Rewriting | None = None
+    kb: KnowledgeBase, question: Question, possible: bool = False, translated: Rewriting | None = None
 ) -> Listing:
-    """The batches may come from the task's store, and must be read before it is closed."""
+    """The batches may come from the store, and must be read before it is closed."""
     query = plain(question) if possible else question
     if not isinstance(query, Query):
-        return _listed(task, query.evaluate(task), None)
+        return _listed(kb, query.evaluate(kb), None)
     if possible:
         from omqx.knowledge.possible import possible_answers
 
         if any(isinstance(term, Tag) for branch in query.branches for term in branch.head):
             raise RefusedError("--possible cannot handle a variable as a class or property", query.position)
-        return _listed(task, Solutions(query.variables, possible_answers(task, query)), query)
-    verdict = task.decide(query, translated)
-    return _listed(task, Solutions(query.variables, verdict.answers, verdict.undecided, verdict.gaps), query)
+        return _listed(kb, Solutions(query.variables, possible_answers(kb, query)), query)
+    verdict = kb.decide(query, translated)
+    return _listed(kb, Solutions(query.variables, verdict.answers, verdict.undecided, verdict.gaps), query)
 
 
-def collected(task: Task, listed: Listing) -> Result:
+def answer(
+    kb: KnowledgeBase, question: Question, possible: bool = False, translated: Rewriting | None = None
+) -> Result:
+    """The whole result, in memory."""
+    listed = listing(kb, question, possible, translated)
     answers: list[Texts] = []
     terms: list[Row] = []
     for batch in listed.batches:
         answers += batch.texts
         terms += batch.terms
-    known = task.inputs.names.labels.best
+    known = kb.inputs.names.labels.best
     labels = {term: known[term] for term in chain.from_iterable(terms) if term in known} if known else {}
     return replace(listed.result, answers=answers, terms=terms, labels=labels)
 
 
-def report(task: Task) -> Report:
-    verdict, documents = task.decide(None), task.inputs.documents
+def report(kb: KnowledgeBase) -> Report:
+    verdict, documents = kb.decide(None), kb.inputs.documents
     counts = [coverage.axiom_counts(document) for document in documents]
     return Report(
         verdict.answers is not None,
         verdict.complete,
         [
-            *task.warnings_with(verdict.gaps),
-            *doubts(task, None, verdict.answers is not None),
-            *unseen_annotations(task, None),
+            *kb.warnings_with(verdict.gaps),
+            *_advice_on_names(kb, verdict.answers is not None),
+            *doubts(kb, None),
+            *unseen_annotations(kb, None),
         ],
         [LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(documents, counts, strict=True)],
         dict(sorted(sum(counts, Counter()).items())),
-        coverage.with_gaps(task.losses, verdict.gaps),
+        coverage.with_gaps(kb.losses, verdict.gaps),
     )
 
 
-def _listed(task: Task, solutions: Solutions, query: Query | None) -> Listing:
+def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Listing:
     variables, rows, undecided, gaps, notes, ordered, graph = solutions
-    if task.losses and rows is not None:
+    if kb.losses and rows is not None:
         undecided = None
-    if task.options.strict and (undecided is None or undecided):
+    if kb.options.strict and (undecided is None or undecided):
         raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
-    slips = [*doubts(task, query, rows is not None), *unseen_annotations(task, query)]
+    slips = [*_advice_on_names(kb, rows is not None), *doubts(kb, query), *unseen_annotations(kb, query)]
     result = Result(
         list(variables),
         rows is not None,
         undecided is not None and not undecided,
         [],
-        list(dict.fromkeys([*task.warnings_with(gaps), *notes, *slips])),
+        list(dict.fromkeys([*kb.warnings_with(gaps), *notes, *slips])),
         undecided=None if undecided is None else list(dict.fromkeys(_texts(_sorted(undecided)))),
         graph=graph,
     )
@@ -89,6 +98,15 @@ def _listed(task: Task, solutions: Solutions, query: Query | None) -> Listing:
     else:
         parts = _slices(list(rows or ()) if ordered else _sorted(rows or ()))
     return Listing(result, _batches(parts, distinct=query is not None))
+
+
+def _advice_on_names(kb: KnowledgeBase, consistent: bool) -> list[str]:
+    if consistent:
+        return []
+    from omqx.explanation.names import clash_of_names
+
+    advice = clash_of_names(kb)
+    return [advice] if advice else []
 
 
 def _slices(rows: list[Row]) -> Iterator[list[Row]]:

@@ -9,13 +9,15 @@ from omqx.emit.emitter import term
 from omqx.errors import Position, RefusedError
 from omqx.ir import Program
 from omqx.knowledge import coverage
+from omqx.knowledge.base import KnowledgeBase
 from omqx.knowledge.doubts import unknown_individuals, unseen_annotations
 from omqx.knowledge.ontology_names import OntologyNames
 from omqx.model.query import Query
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name
 from omqx.normal.form import Gap
-from omqx.pipeline.task import Task
+from omqx.pipeline import answering
+from omqx.pipeline.task import Task, open_task
 from omqx.read.rereadable import Sources
 from omqx.results import Result
 from omqx.rewrite.tables import Data
@@ -30,38 +32,38 @@ class Translation:
     """`program` is the text for the target. `complete` and `warnings` are as in `Result`."""
 
     def __init__(self, task: Task) -> None:
-        question = task.only_question()
+        kb, question = task.kb, task.only_question()
         # No store and no plan is kept, so that a translation can be pickled for the workers of a pool.
-        self._options, self._emitter = task.options, task.reasoner.emitter
-        self._inputs = replace(task.inputs, queries=(question,) if isinstance(question, Query) else ())
+        self._options, self._emitter = kb.options, kb.reasoner.emitter
+        self._inputs = replace(kb.inputs, queries=(question,) if isinstance(question, Query) else ())
         query, operators = (question, []) if isinstance(question, Query) else question.pattern()
         left_out = [f"Left out: {', '.join(operators)}."]
-        if operators and task.options.strict:
+        if operators and kb.options.strict:
             raise RefusedError(f"with --strict, the program must be exact, and cannot apply {operators[0]}")
-        self._problem = task.problem(query)
-        self._rewriting = rewriting = task.translate(query)
-        self._data, unseen = _facts(task, query)
+        self._problem = kb.problem(query)
+        self._rewriting = rewriting = kb.translate(query)
+        self._data, unseen = _facts(kb, query)
         self.variables = list(query.variables)
-        self.complete = not (task.losses or rewriting.gaps or unseen or set(operators) - {"ORDER BY"})
+        self.complete = not (kb.losses or rewriting.gaps or unseen or set(operators) - {"ORDER BY"})
         self.warnings = [
-            *task.warnings_with([*rewriting.gaps, *unseen]),
+            *kb.warnings_with([*rewriting.gaps, *unseen]),
             *(f"the program leaves out {name}, which only `omqx answer` can apply" for name in operators),
             *(
                 f"no loaded file mentions <{iri}>, so the program matches only facts with just that IRI; "
                 "write it in full, or pass the data with --data"
-                for iri in unknown_individuals(task, query)
+                for iri in unknown_individuals(kb, query)
             ),
-            *unseen_annotations(task, query),
-            *_too_long(task, self._data, len(query.variables), rewriting.form.individuals),
+            *unseen_annotations(kb, query),
+            *_too_long(kb, self._data, len(query.variables), rewriting.form.individuals),
         ]
         more = len(query.branches) - _MOST_BRANCHES
         self._header = (
-            f"Written by omqx {__version__}, with the {task.reasoner.rewriting} rewriting.",
+            f"Written by omqx {__version__}, with the {kb.reasoner.rewriting} rewriting.",
             *(f"Query: {SHORT.branch(branch)}" for branch in query.branches[:_MOST_BRANCHES]),
             *[f"Query: … and {more:,} more branches"] * (more > 0),
             *left_out * bool(operators),
-            f"Closed: {', '.join(sorted(map(local_name, task.closed))) or 'nothing'}",
-            *["Two names may denote one individual."] * (not task.unique_names),
+            f"Closed: {', '.join(sorted(map(local_name, kb.closed))) or 'nothing'}",
+            *["Two names may denote one individual."] * (not kb.unique_names),
             *["Incomplete: the program is not exact for this input, so answers may be missing."]
             * (not self.complete),
         )
@@ -119,16 +121,16 @@ class Translation:
         )
         if data is not None:
             options = replace(options, data=data)
-        with working(), Task(options, every_fact=False, earlier=self._inputs) as task:
+        with working(), open_task(options, every_fact=False, earlier=self._inputs) as task:
             question = task.only_question()
-            unchanged = isinstance(question, Query) and task.problem(question) == self._problem
-            unchanged &= task.inputs.data.ontology is self._inputs.data.ontology
-            return task.answer(question, translated=self._rewriting if unchanged else None)
+            unchanged = isinstance(question, Query) and task.kb.problem(question) == self._problem
+            unchanged &= task.kb.inputs.data.ontology is self._inputs.data.ontology
+            return answering.answer(task.kb, question, translated=self._rewriting if unchanged else None)
 
 
-def facts_text(task: Task) -> tuple[str, list[str]]:
+def facts_text(kb: KnowledgeBase) -> tuple[str, list[str]]:
     """The facts for any program translated from the same ontology, and warnings."""
-    inputs = task.inputs
+    inputs = kb.inputs
     hint = "pass it as an ontology file to both commands, or use translate --data"
     for statement in (s for document in inputs.data.documents for s in document.statements if s.axioms):
         message = f"{shortened(SHORT.statement(statement))} is an axiom, and the program must know of it"
@@ -139,16 +141,16 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             raise RefusedError(
                 f"the data closes {local_name(iri)}, and the program must know of it", position, hint
             )
-    for file in inputs.data.omq_files if task.options.unique_names else ():
+    for file in inputs.data.omq_files if kb.options.unique_names else ():
         if not file.unique_names and all(other.unique_names for other in inputs.ontology.omq_files):
             message = "the data does without unique names, and the program must know of it"
             raise RefusedError(
                 message, Position(file.document.path), "pass --no-unique-names to both commands"
             )
-    data, unseen = _facts(task, None)
-    warnings = task.warnings_with(unseen) + inputs.data.check_fits_program()
+    data, unseen = _facts(kb, None)
+    warnings = kb.warnings_with(unseen) + inputs.data.check_fits_program()
     if joining := [document for document in inputs.data.documents if document.facts.same]:
-        aliases = task.aliases
+        aliases = kb.aliases
         if clash := min(filter(OntologyNames(inputs).__contains__, aliases), default=None):
             message = f"the data makes <{clash}> and <{aliases[clash]}> the same, and the ontology names both"
             raise RefusedError(message, Position(joining[0].path), hint)
@@ -156,22 +158,22 @@ def facts_text(task: Task) -> tuple[str, list[str]]:
             "the data has owl:sameAs facts, so a query translated without it must call each such individual "
             "by the first name in its `alias` facts; translate --data has no such limit"
         )
-    return task.reasoner.emitter.facts(*data), warnings + _too_long(task, data, 2, ())
+    return kb.reasoner.emitter.facts(*data), warnings + _too_long(kb, data, 2, ())
 
 
-def _facts(task: Task, query: Query | None) -> tuple[Data, list[Gap]]:
+def _facts(kb: KnowledgeBase, query: Query | None) -> tuple[Data, list[Gap]]:
     """With what no program can see of them."""
-    store = task.store
+    store = kb.store
     tables = {predicate: store.rows(predicate) for predicate in store.sizes}
     gaps: list[Gap] = []
-    data = task.reasoner.rewriter.facts(task.problem(query), tables, gaps)
-    if gaps and task.options.strict:
+    data = kb.reasoner.rewriter.facts(kb.problem(query), tables, gaps)
+    if gaps and kb.options.strict:
         raise coverage.strict_refusal("the program must be exact", coverage.losses_in(gaps))
     return data, gaps
 
 
-def _too_long(task: Task, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:
-    limit = task.reasoner.emitter.backend.longest_atom
+def _too_long(kb: KnowledgeBase, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:
+    limit = kb.reasoner.emitter.backend.longest_atom
     if limit is None:
         return []
     constants = {cell for rows in data.tables.values() for row in rows for cell in row}.union(individuals)
@@ -179,6 +181,6 @@ def _too_long(task: Task, data: Data, arity: int, individuals: tuple[str, ...]) 
     if len("answer()") + arity * (longest + 1) < limit:
         return []
     return [
-        f"a name has {longest} bytes, and {task.options.target} misprints atoms of more than {limit}; "
+        f"a name has {longest} bytes, and {kb.options.target} misprints atoms of more than {limit}; "
         "`omqx answer` is not affected"
     ]

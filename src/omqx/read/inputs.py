@@ -21,7 +21,7 @@ from omqx.read.query.patterns import resolve
 from omqx.read.source import STDIN, Source, read_source
 
 if TYPE_CHECKING:
-    from omqx.pipeline.composite import Question
+    from omqx.read.query.tree import Sparql
 
 _LIST_ITEM = r"""\s*(?:"[^"]*"|'[^']*')\s*(?=,|\Z)|(?:<[^<>]*>|[^,])+"""
 
@@ -39,7 +39,7 @@ class Inputs:
     data: FileSet
     options: ReadOptions
     closed: Closures = field(default_factory=dict)
-    queries: tuple[Question, ...] = ()
+    queries: tuple[Query | Sparql, ...] = ()
     closed_by_option: tuple[str, ...] = ()
     query_texts: tuple[Source, ...] = ()
     named_variables: bool = False
@@ -87,25 +87,15 @@ class Inputs:
         return {self.names.predicate(ref): ref.position for file in files.omq_files for ref in file.closed}
 
     def with_data(self, sources: Sequence[Any], options: ReadOptions) -> Inputs:
-        """What `load` would give for other data.
-
-        A query keeps the meaning that it had if only the old data held it, or one of its predicates.
-        """
-        inputs = replace(
-            self, data=FileSet(sources, options, self.ontology), options=options
-        )._with_closures()
-        try:
-            return replace(inputs, queries=inputs._resolved_queries(self.ontology) or self.queries)
-        except InputError:
-            if self.queries:
-                return inputs
-            raise
+        """What `load` would give for other data, but with the `queries` as they were."""
+        return replace(self, data=FileSet(sources, options, self.ontology), options=options)._with_closures()
 
     def _with_closures(self) -> Inputs:
         by_option: Closures = dict.fromkeys(self.closed_by_option)
         return replace(self, closed=by_option | self.closed_in(self.ontology) | self.closed_in(self.data))
 
-    def _resolved_queries(self, *holders: FileSet) -> tuple[Question, ...]:
+    def read_queries(self, *holders: FileSet) -> tuple[Query | Sparql, ...]:
+        """Those of the call, or else the one that a `.omq` file of the `holders` has."""
         if self.query_texts:
             from omqx.read.query.text import read_query
 
@@ -140,7 +130,7 @@ def load(
         first, FileSet(data, options, first), options, query_texts=texts, named_variables=named_variables
     )
     inputs = replace(inputs, closed_by_option=tuple(inputs.predicates(closed, "--closed")))._with_closures()
-    return replace(inputs, queries=inputs._resolved_queries(first, inputs.data))
+    return replace(inputs, queries=inputs.read_queries(first, inputs.data))
 
 
 def _query_text(query: str, options: ReadOptions) -> Source:

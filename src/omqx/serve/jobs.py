@@ -8,11 +8,12 @@ from contextlib import suppress
 from typing import Any
 
 from omqx.errors import InputError, OmqxError
-from omqx.explanation import explain_task
 from omqx.explanation.results import Explanation
 from omqx.model.concepts import Name
 from omqx.model.query import Query
 from omqx.model.terms import Literal, local_name
+from omqx.pipeline import answering
+from omqx.pipeline.explaining import explain_task
 from omqx.pipeline.task import Task
 from omqx.read.names import BARE, CLASS, Names, Ref
 from omqx.results import Result
@@ -40,10 +41,10 @@ def sparql(text: str, accept: str, task: Task) -> Reply:
 
 
 def _consistent(task: Task, text: str) -> Result:
-    result = task.answer(task.parse(text))
+    result = answering.answer(task.kb, task.parse(text))
     if result.consistent:
         return result
-    seconds = min(_SECONDS_TO_EXPLAIN, (task.reasoner.deadline.remaining() or _SECONDS_TO_EXPLAIN) / 2)
+    seconds = min(_SECONDS_TO_EXPLAIN, (task.kb.reasoner.deadline.remaining() or _SECONDS_TO_EXPLAIN) / 2)
     message = "the ontology, the data and the closed predicates are inconsistent"
     try:
         why = explain_task(task.but(timeout=seconds), None)
@@ -61,7 +62,7 @@ def _json(value: object) -> Reply:
 
 def overview(task: Task) -> Reply:
     """What the page starts with."""
-    names, vocabulary, sizes = task.inputs.names, task.reasoner.vocabulary, task.store.sizes
+    names, vocabulary, sizes = task.kb.inputs.names, task.kb.reasoner.vocabulary, task.kb.store.sizes
     signature = names.signature
     shown = display_names(signature.predicates, names.label, names.prefixed)
     facts = {
@@ -75,13 +76,15 @@ def overview(task: Task) -> Reply:
             "name": shown[iri],
             "kind": "class" if iri in signature.classes else "property",
             "facts": facts[iri],
-            "closed": iri in task.closed,
+            "closed": iri in task.kb.closed,
         }
-        for iri in sorted(shown, key=lambda iri: (iri not in task.closed, not facts[iri], shown[iri].lower()))
+        for iri in sorted(
+            shown, key=lambda iri: (iri not in task.kb.closed, not facts[iri], shown[iri].lower())
+        )
     ]
     fullest = max(sorted(signature.classes), key=facts.__getitem__, default=None)
     pattern = f"?x a {_typable(fullest, names)}" if fullest else "?x ?p ?y"
-    files = [document.path for document in task.inputs.documents]
+    files = [document.path for document in task.kb.inputs.documents]
     return _json({"files": files, "predicates": predicates, "query": f"SELECT * WHERE {{\n  {pattern}\n}}"})
 
 
@@ -94,7 +97,7 @@ def _typable(iri: str, names: Names) -> str:
 
 
 def _closing(task: Task, closed: Sequence[str]) -> Task:
-    for iri in set(closed) - task.inputs.names.signature.predicates:
+    for iri in set(closed) - task.kb.inputs.names.signature.predicates:
         raise InputError(f"unknown class or property <{iri}>")
     return task.but(closed=closed)
 
@@ -104,16 +107,16 @@ def answer(text: str, closed: Sequence[str], task: Task) -> Reply:
     result = _consistent(_closing(task, closed), text)
     rows, warnings, before = result.terms, list(result.warnings), None
     if closed:
-        seconds = (task.reasoner.deadline.remaining() or limits.SECONDS) / 2
+        seconds = (task.kb.reasoner.deadline.remaining() or limits.SECONDS) / 2
         try:
-            before = (task := task.but(closed=(), timeout=seconds)).answer(task.parse(text))
+            before = answering.answer(task.kb.but(closed=(), timeout=seconds), task.parse(text))
         except OmqxError as error:
             warnings.append(f"what closing changed is not known, since with nothing closed: {error.message}")
     earlier = set(before.terms if before else rows)
     lost = sorted(earlier.difference(rows), key=repr)
     listed = [(row, "same" if row in earlier else "new") for row in rows[: limits.ROWS_ON_PAGE]]
     listed += [(row, "lost") for row in lost[: limits.ROWS_ON_PAGE]]
-    texts = readable(result, [row for row, _ in listed], task.inputs.names)
+    texts = readable(result, [row for row, _ in listed], task.kb.inputs.names)
     change = before and {"new": len(set(rows) - earlier), "lost": len(lost), "exact": before.complete}
     return _json(
         {

@@ -31,7 +31,7 @@ _NEEDED_BY_WORKERS = (
     "engine.algebra.sets",
     "explanation",
     "normal",
-    "pipeline.answering",
+    "pipeline",
     "read.query",
     "rewrite",
     "sparql",
@@ -59,11 +59,10 @@ def prepare(task: Task) -> Reply:
         module = import_module(f"omqx.{name}")
         for below in walk_packages(getattr(module, "__path__", []), f"omqx.{name}."):
             import_module(below.name)
-    task.problem(None)
-    task.inputs.names.individuals_by_name()
+    task.kb.inputs.names.individuals_by_name()
     task.parse("ASK {}")
     with suppress(OmqxError):
-        task.reasoner.decide(Problem((), Facts()), MemoryStore({}))
+        task.kb.reasoner.decide(Problem((), Facts()), MemoryStore({}))
     return jobs.overview(task)
 
 

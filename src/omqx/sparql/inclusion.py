@@ -15,10 +15,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from omqx.decide.verdict import Verdict
 from omqx.engine.stores.memory import MemoryStore
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.axioms import Assertion, Key, SafeRule, Statement, SubClass, disjoint
 from omqx.model.concepts import BOTTOM, Concept, Name, Nominal, Or
 from omqx.model.facts import Facts
@@ -28,9 +29,6 @@ from omqx.model.query import Branch, ClassAtom, Query, Tag
 from omqx.model.terms import Var
 from omqx.normal.form import Gap
 from omqx.rewrite.tables import tabulate
-
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
 Pair = tuple[Concept, Concept]
 Decide = Callable[[list[Statement], Facts, Query | None], Verdict]
@@ -46,17 +44,17 @@ class Inclusions(NamedTuple):
     complete: bool
 
 
-def inclusions(task: Task, subs: list[Concept], sups: list[Concept]) -> Inclusions:
+def inclusions(kb: KnowledgeBase, subs: list[Concept], sups: list[Concept]) -> Inclusions:
     """The input must be consistent, as far as omqx knows."""
     if not subs or not sups:
         return Inclusions(set(), [], True)
-    found, pinned = _without_individuals(task, subs, sups)
+    found, pinned = _without_individuals(kb, subs, sups)
     if pinned is None:
         return found
     pairs, gaps, complete = found.pairs, list[Gap](), True
-    prober = _Prober(task, lambda statements, facts, query: task.with_more(statements, facts).decide(query))
+    prober = _Prober(kb, lambda statements, facts, query: kb.with_more(statements, facts).decide(query))
     unsettled = {sub: rest for sub in subs if (rest := [sup for sup in sups if (sub, sup) not in pairs])}
-    prober.members = _some_members(task, [sub for sub in unsettled if sub in pinned])
+    prober.members = _some_members(kb, [sub for sub in unsettled if sub in pinned])
     for group, probed in prober.in_groups(
         [s for s in unsettled if s in prober.members or s not in pinned], sups
     ):
@@ -87,11 +85,11 @@ class _NominalsAsClasses(Renamer):
 
 
 def _without_individuals(
-    task: Task, subs: list[Concept], sups: list[Concept]
+    kb: KnowledgeBase, subs: list[Concept], sups: list[Concept]
 ) -> tuple[Inclusions, set[Concept] | None]:
     """The first step. Unless that settles all, it also gives concepts that can have no new member."""
-    plain, kept = _NominalsAsClasses(task.aliases), []
-    for statement in task.problem(None).statements:
+    plain, kept = _NominalsAsClasses(kb.aliases), []
+    for statement in kb.problem(None).statements:
         axioms = tuple(
             plain.axiom(a) for a in statement.axioms if not isinstance(a, Assertion | SafeRule | Key)
         )
@@ -99,21 +97,19 @@ def _without_individuals(
             kept.append(replace(statement, axioms=axioms))
     left, right = ({concept: plain.concept(concept) for concept in side} for side in (subs, sups))
     nominals = list(plain.classes.values())
-    if task.options.unique_names and len(nominals) > 1:
+    if kb.options.unique_names and len(nominals) > 1:
         kept.append(Statement("DifferentIndividuals", disjoint(nominals)))
-    listed = Or(
-        (*nominals, *map(Name, sorted(task.inputs.names.signature.classes.intersection(task.closed))))
-    )
+    listed = Or((*nominals, *map(Name, sorted(kb.inputs.names.signature.classes.intersection(kb.closed)))))
 
     def decide(statements: list[Statement], facts: Facts, query: Query | None) -> Verdict:
-        store = MemoryStore(tabulate(facts, {}, task.reasoner.vocabulary))
-        return task.reasoner.decide(Problem((*kept, *statements), Facts(), frozenset(), query), store)
+        store = MemoryStore(tabulate(facts, {}, kb.reasoner.vocabulary))
+        return kb.reasoner.decide(Problem((*kept, *statements), Facts(), frozenset(), query), store)
 
     proved: set[Pair] = set()
     empty: set[Concept] = {BOTTOM}
     gaps: list[Gap] = []
     asked = [concept for concept in dict.fromkeys(left.values()) if concept != BOTTOM]
-    for group, probed in _Prober(task, decide).in_groups(asked, [*right.values(), listed]):
+    for group, probed in _Prober(kb, decide).in_groups(asked, [*right.values(), listed]):
         if probed:
             proved |= probed.proved
             gaps += probed.gaps
@@ -132,7 +128,7 @@ def _without_individuals(
         for sup in written.get(concept, ())
     }
     pinned = {sub for sub, own in left.items() if (own, listed) in proved}
-    return Inclusions(pairs, gaps, not gaps and not task.losses), pinned if nominals or task.closed else None
+    return Inclusions(pairs, gaps, not gaps and not kb.losses), pinned if nominals or kb.closed else None
 
 
 def _tagged(concepts: Sequence[Concept], *conditions: Concept, head: tuple[Var, ...] = (_X,)) -> Query:
@@ -144,8 +140,8 @@ def _tagged(concepts: Sequence[Concept], *conditions: Concept, head: tuple[Var, 
     return Query(("number", *(variable.name for variable in head)), branches)
 
 
-def _some_members(task: Task, concepts: list[Concept]) -> dict[Concept, str]:
-    rows = sorted(task.decide(_tagged(concepts)).answers or ()) if concepts else []
+def _some_members(kb: KnowledgeBase, concepts: list[Concept]) -> dict[Concept, str]:
+    rows = sorted(kb.decide(_tagged(concepts)).answers or ()) if concepts else []
     return {concepts[int(str(number))]: str(member) for number, member in rows}
 
 
@@ -163,8 +159,8 @@ class _Probed(NamedTuple):
 class _Prober:
     """`members` has a known member for some concepts, to use in place of a new one."""
 
-    def __init__(self, task: Task, decide: Decide) -> None:
-        self._closed = task.closed
+    def __init__(self, kb: KnowledgeBase, decide: Decide) -> None:
+        self._closed = kb.closed
         self._decide = decide
         self.members: dict[Concept, str] = {}
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from omqx.knowledge import doubts as slips
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.concepts import All, And, AtLeast, Concept, HasSelf, HasValue, Name, Not, Or, Some
 from omqx.model.query import ClassAtom, Query, RoleAtom, properties_in
 from omqx.model.terms import Var
@@ -15,9 +15,6 @@ from omqx.results.naming import display_names
 from omqx.rules.predicates import BLANK
 from omqx.sparql.planner import TOP_ROWS, Planner
 from omqx.sparql.tables import Asked
-
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
 _MOST_LISTED = 4
 
@@ -40,17 +37,17 @@ def newcomers(planner: Planner) -> list[str]:
     return QueryResolver(planner.names).unknown(cells)
 
 
-def doubts(planner: Planner, task: Task) -> Iterator[str]:
+def doubts(planner: Planner, kb: KnowledgeBase) -> Iterator[str]:
     asked = [(use, use.table.query) for use in planner.uses if isinstance(use.table, Asked)]
     for _, query in asked:
-        yield from slips.doubts(task, query)
+        yield from slips.doubts(kb, query)
     for iri in QueryResolver(planner.names).unknown(planner.sparql.named):
         yield f"the query names <{iri}>, which no loaded file mentions"
     yield from (f"nothing binds ?{variable.name}" for variable in _never_bound(planner))
     operators: dict[str, None] = {}
     still_open: set[str] = set()
     for use, query in asked:
-        if use.under not in (None, TOP_ROWS) and (found := _predicates(query) - task.closed.keys()):
+        if use.under not in (None, TOP_ROWS) and (found := _predicates(query) - kb.closed.keys()):
             operators[str(use.under)] = None
             still_open |= found
     if still_open:
@@ -62,7 +59,7 @@ def doubts(planner: Planner, task: Task) -> Iterator[str]:
             "use --closed for a predicate that the data lists in full"
         )
     hidden = {column for use, _ in asked for column in use.columns} - set(planner.sparql.select.columns)
-    if (hidden or any(use.under for use, _ in asked)) and BLANK in task.store.sizes:
+    if (hidden or any(use.under for use, _ in asked)) and BLANK in kb.store.sizes:
         yield "the data has blank nodes, and a variable that an operator sees or counts matches none of them"
 
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from omqx.decide.verdict import Verdict
 from omqx.errors import RefusedError
 from omqx.knowledge import coverage
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.facts import Facts
 from omqx.model.query import Query
 from omqx.model.terms import Constant, Var, is_blank
 from omqx.normal.form import Gap
-from omqx.pipeline.composite import Composite
 from omqx.read.query.patterns import QueryResolver, branch_of
 from omqx.read.query.tree import Element, Group, Template, is_written
 from omqx.runtime import process
@@ -25,9 +25,6 @@ from omqx.sparql.solutions import Row, Solutions
 from omqx.sparql.tables import Asked
 from omqx.sparql.triples import TripleReader
 
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
-
 
 class _Found(NamedTuple):
     """The rows of a table, with `undecided` and `gaps` as in a verdict."""
@@ -38,7 +35,9 @@ class _Found(NamedTuple):
     gaps: list[Gap]
 
 
-class Plan(Composite):
+class Plan:
+    """A query whose operators work on the certain answers of its patterns."""
+
     def __init__(self, planner: Planner) -> None:
         self._planner = planner
         self._select = planner.planned
@@ -57,7 +56,11 @@ class Plan(Composite):
         return list(dict.fromkeys([*self._planner.operators, *tables]))
 
     def pattern(self) -> tuple[Query, list[str]]:
-        """What is left out may only lose rows or their order. A program must have no false answer."""
+        """What `translate`, `explain` and `--possible` work on, and the operators that this leaves out.
+
+        Those may only lose rows or their order, since a program must have no false answer. Raises
+        RefusedError if no one query can stand for the patterns.
+        """
         planner = self._planner
         left_out = self.beyond_triples
         query = planner.only_query()
@@ -111,19 +114,20 @@ class Plan(Composite):
         columns = (column for column in self._select.columns if column in given)
         return self._query(all_of(kept, self._position).all, columns) if kept else None
 
-    def evaluate(self, task: Task) -> Solutions:
+    def evaluate(self, kb: KnowledgeBase) -> Solutions:
+        """Asks `kb.decide` about each pattern, and applies the operators."""
         planner, is_graph = self._planner, self._planner.sparql.template is not None
         if newcomers := notes.newcomers(planner):
-            task = task.with_more(facts=Facts(individuals=newcomers))
-        asked = _ask(task, planner.uses)
+            kb = kb.with_more(facts=Facts(individuals=newcomers))
+        asked = _ask(kb, planner.uses)
         if any(verdict.answers is None for verdict in asked.values()):
             return Solutions(self.variables, None, graph=is_graph)
-        found = [_find(task, use, asked) for use in planner.uses]
+        found = [_find(kb, use, asked) for use in planner.uses]
         doubtful = [table for table in found if table.undecided != []]
-        warnings = [*notes.doubts(planner, task), *self._allow(task, doubtful)]
+        warnings = [*notes.doubts(planner, kb), *self._allow(kb, doubtful)]
         sources: list[Verdict | _Found] = [*asked.values(), *found]
         gaps = list(dict.fromkeys(gap for source in sources for gap in source.gaps))
-        rows = self._applied(task, [table.rows for table in found])
+        rows = self._applied(kb, [table.rows for table in found])
         undecided: list[Row] | None = []
         if any(source.undecided is None for source in sources) or (
             doubtful and (planner.sliced or any(table.under for table in doubtful))
@@ -131,27 +135,27 @@ class Plan(Composite):
             undecided = None
         elif doubtful:
             # More rows in these tables only add to the result, so it lies between the two bounds.
-            upper = self._applied(task, [table.rows + (table.undecided or []) for table in found])
+            upper = self._applied(kb, [table.rows + (table.undecided or []) for table in found])
             undecided = list(set(upper).difference(rows))
         ordered = bool(self._select.order) and not is_graph
         return Solutions(self.variables, rows, undecided, gaps, warnings, ordered, is_graph)
 
-    def _allow(self, task: Task, doubtful: list[_Found]) -> list[str]:
+    def _allow(self, kb: KnowledgeBase, doubtful: list[_Found]) -> list[str]:
         """Refuses negation and counting over rows that may be missing. With `--force` it warns."""
         table = next((table for table in doubtful if table.under), None)
         if not table:
             return []
         doubt = f"the answers that {table.under} works on may not be complete, so it could give false rows"
-        if task.options.force:
+        if kb.options.force:
             return [doubt]
-        causes = coverage.summary(coverage.with_gaps(task.losses, table.gaps))
+        causes = coverage.summary(coverage.with_gaps(kb.losses, table.gaps))
         raise RefusedError(
             "\n  ".join([doubt + ":" * bool(causes), *causes]),
             self._position,
             "ask for the rows themselves, or use --force to go on anyway",
         )
 
-    def _applied(self, task: Task, tables: list[list[Row]]) -> list[Row]:
+    def _applied(self, kb: KnowledgeBase, tables: list[list[Row]]) -> list[Row]:
         """In a child process, since nothing else can stop Oxigraph in the middle of a join."""
         from omqx.sparql.operators import Job, apply_operators
 
@@ -159,7 +163,7 @@ class Plan(Composite):
         if not select.columns and sparql.template is None:
             select = select._replace(limit=1 if select.limit is None else min(1, select.limit))
         job = Job(select, tables, sparql.base)
-        rows, too_long = process.call("Oxigraph", apply_operators, job, task.reasoner.deadline)
+        rows, too_long = process.call("Oxigraph", apply_operators, job, kb.reasoner.deadline)
         if too_long:
             raise RefusedError(
                 f"{too_long[0][:60]} has more digits than an expression can compute with: 64 bits for an "
@@ -178,22 +182,20 @@ def _patterns_in(group: Group) -> Iterator[Element]:
             yield from _patterns_in(element)
 
 
-def _ask(task: Task, uses: Sequence[Use]) -> dict[Query | None, Verdict]:
+def _ask(kb: KnowledgeBase, uses: Sequence[Use]) -> dict[Query | None, Verdict]:
     """Each different query once. If there is none, the input must still be consistent."""
     queries = [query for use in uses if isinstance(use.table, Asked) for query in use.table.queries()]
     asked: dict[Query | None, Verdict] = {}
     for query in dict.fromkeys(queries) or [None]:
-        asked[query] = task.decide(query)
+        asked[query] = kb.decide(query)
         if asked[query].answers is None:
             break
     return asked
 
 
-def _find(task: Task, use: Use, asked: Mapping[Query | None, Verdict]) -> _Found:
+def _find(kb: KnowledgeBase, use: Use, asked: Mapping[Query | None, Verdict]) -> _Found:
     table, columns, under = use
-    whole, *branches = (
-        [asked[q] for q in table.queries()] if isinstance(table, Asked) else [table.decide(task)]
-    )
+    whole, *branches = [asked[q] for q in table.queries()] if isinstance(table, Asked) else [table.decide(kb)]
     # Sorted, so that SAMPLE and GROUP_CONCAT give the same on every run.
     rows: list[Row] = sorted(set(table.matches(whole.answers or (), columns)), key=repr)
     if not isinstance(table, Asked):  # A blank node may have a label, but is never an answer.

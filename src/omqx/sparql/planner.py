@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from omqx.model.query import Branch, Query
 from omqx.model.terms import Var
@@ -31,9 +31,6 @@ from omqx.sparql.pattern import Splitter, is_pattern, parts_in
 from omqx.sparql.tables import Asked, Table
 from omqx.sparql.triples import TripleReader
 
-if TYPE_CHECKING:
-    from omqx.pipeline.composite import Question
-
 _COUNTING = ("COUNT", "SUM", "AVG", "GROUP_CONCAT")
 TOP_ROWS = "ORDER BY with LIMIT or OFFSET"
 
@@ -52,17 +49,6 @@ class _Place(NamedTuple):
     under: str | None = None
     counted: bool = False
     outer: frozenset[Var] = frozenset()
-
-
-def planned(sparql: Sparql, names: Names, named_variables: bool) -> Question:
-    """A query for the reasoner alone, if one says it all."""
-    planner = Planner(sparql, names, named_variables)
-    query = None if planner.operators else planner.only_query()
-    if query and all(isinstance(term, Var) for term in query.branches[0].head):
-        return query
-    from omqx.sparql.plan import Plan
-
-    return Plan(planner)
 
 
 class Planner:

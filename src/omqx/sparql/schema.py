@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from omqx.decide.verdict import Verdict
 from omqx.errors import Position, RefusedError
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.axioms import SubDataProperty
 from omqx.model.concepts import BOTTOM, TOP, AtLeast, Concept, HasSelf, HasValue, Name, Not, Role, Some
 from omqx.model.terms import OWL, RDF, RDFS, Term, Var, local_name
@@ -16,9 +16,6 @@ from omqx.read.query.tree import Triple
 from omqx.sparql.classes import Classes, name_in
 from omqx.sparql.parts import Either, Part, Tags, agreeing
 from omqx.sparql.tables import Listed, Row, Table
-
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
 Side = list[tuple[Tags, Concept]]
 
@@ -70,14 +67,14 @@ class Included(Table):
         self.about = local_name(about)
         self._left, self._right, self._mutual = left, right, mutual
 
-    def decide(self, task: Task) -> Verdict:
+    def decide(self, kb: KnowledgeBase) -> Verdict:
         from omqx.sparql.inclusion import inclusions
 
         left, right = _by_concept(self._left), _by_concept(self._right)
-        pairs, gaps, complete = inclusions(task, list(left), list(right))
+        pairs, gaps, complete = inclusions(kb, list(left), list(right))
         if self._mutual and pairs:
             subs, sups = map(set, zip(*pairs, strict=True))
-            back = inclusions(task, [c for c in right if c in sups], [c for c in left if c in subs])
+            back = inclusions(kb, [c for c in right if c in sups], [c for c in left if c in subs])
             pairs = {(sub, sup) for sub, sup in pairs if (sup, sub) in back.pairs}
             gaps, complete = gaps + back.gaps, complete and back.complete
         rows = {

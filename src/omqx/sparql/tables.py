@@ -5,15 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from omqx.decide.verdict import Verdict
+from omqx.knowledge.base import KnowledgeBase
 from omqx.model.literals import canonical
 from omqx.model.query import Query
 from omqx.model.terms import Constant, Literal, Term, Var
-
-if TYPE_CHECKING:
-    from omqx.pipeline.task import Task
 
 Row = tuple[Constant, ...]
 
@@ -32,7 +29,7 @@ class Table(ABC):
         return {term for term in self.terms if isinstance(term, Var)}
 
     @abstractmethod
-    def decide(self, task: Task) -> Verdict: ...
+    def decide(self, kb: KnowledgeBase) -> Verdict: ...
 
     def matches(self, rows: Iterable[Row], columns: Sequence[Var]) -> list[Row]:
         """Literals match by value."""
@@ -62,8 +59,8 @@ class Asked(Table):
         self.query = query
         self.counted = counted
 
-    def decide(self, task: Task) -> Verdict:
-        return task.decide(self.query)
+    def decide(self, kb: KnowledgeBase) -> Verdict:
+        return kb.decide(self.query)
 
     def queries(self) -> list[Query]:
         """The query, and then each branch that must be asked alone."""
@@ -79,8 +76,8 @@ class Listed(Table):
         self.about = about
         self._rows = rows
 
-    def decide(self, task: Task) -> Verdict:
-        return Verdict(set(self._rows()), None if task.losses else frozenset())
+    def decide(self, kb: KnowledgeBase) -> Verdict:
+        return Verdict(set(self._rows()), None if kb.losses else frozenset())
 
 
 class Reached(Table):
@@ -99,10 +96,10 @@ class Reached(Table):
         self._many = many
         self._everything = everything
 
-    def decide(self, task: Task) -> Verdict:
+    def decide(self, kb: KnowledgeBase) -> Verdict:
         start, end = self.terms
         backwards = isinstance(start, Var) and not isinstance(end, Var)
-        verdicts = [table.decide(task) for table, _ in self._steps]
+        verdicts = [table.decide(kb) for table, _ in self._steps]
         after: dict[Constant, list[Constant]] = {}
         for (table, ends), verdict in zip(self._steps, verdicts, strict=True):
             for one, other in table.matches(verdict.answers or (), ends[::-1] if backwards else ends):
@@ -110,7 +107,7 @@ class Reached(Table):
         first = end if backwards else start
         rows: set[Row] = {(name, name) for name in self._everything()}
         for origin in after if isinstance(first, Var) else [first]:
-            task.reasoner.deadline.check()
+            kb.reasoner.deadline.check()
             seen = set(queue := list(after.get(origin, ())))
             for node in queue if self._many else ():
                 queue += (new := set(after.get(node, ())) - seen)

@@ -1,4 +1,4 @@
-"""More facts for one view of a task."""
+"""More facts for one view of a knowledge base."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from omqx.ir import Tables, Term
 
 
 class MemoryStore(Store):
-    """A small task goes to the solver as it is, and a larger one through the plan."""
+    """A small run goes to the solver as it is, and a larger one through the plan."""
 
     def __init__(self, tables: Tables, shortcuts: Shortcuts | None = None) -> None:
         self._tables = tables

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
+from omqx.model.query import Query
 from omqx.read.names import Names
 from omqx.read.query.patterns import resolve
 from omqx.read.source import Source
 
 if TYPE_CHECKING:
-    from omqx.pipeline.composite import Question
+    from omqx.read.query.tree import Sparql
 
 _SPARQL = (
     r"(?i)(?>(?:\s|#[^\n]*+|(?:prefix\s*[\w.-]*:|base)\s*<[^<>]*>)*)(?!\w+\s*(?:\([^()]*\))?\s*(?::-|←))"
@@ -18,12 +19,11 @@ _SPARQL = (
 )
 
 
-def read_query(source: Source, names: Names, named_variables: bool) -> Question:
+def read_query(source: Source, names: Names, named_variables: bool) -> Query | Sparql:
     if re.match(_SPARQL, source.text):
         from omqx.read.query.sparql import parse_sparql
-        from omqx.sparql.planner import planned
 
-        return planned(parse_sparql(source, names), names, named_variables)
+        return parse_sparql(source, names)
     from omqx.read.query.rules import parse_rules
 
     return resolve(parse_rules(source, names), names, named_variables)

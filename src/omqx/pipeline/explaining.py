@@ -1,0 +1,17 @@
+"""From a task to what `explain` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from omqx.explanation.explain import explain
+from omqx.explanation.results import Explanation
+from omqx.model.query import Query
+from omqx.pipeline.task import Task
+
+
+def explain_task(task: Task, cells: Sequence[str] | None, query: Query | None = None) -> Explanation:
+    """About the tuple `cells` of `query`, which is by default the task's own."""
+    if query is None and (cells is not None or task.questions):
+        query = task.only_query()
+    return explain(task.kb, cells, query)
