@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from omqx.decide.effort import PRESETS
 from omqx.engine.store import Answers
-from omqx.model.literals import canonical
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 from omqx.model.terms import Literal
+from omqx.values.canonical import canonical
 
 from .cells import PROGRAM, Cell
 from .oracle import GaveUpError, certain_answers, may_need_infinite_models, proved_answers

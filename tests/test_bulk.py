@@ -17,8 +17,8 @@ from omqx.errors import OmqxError
 from omqx.knowledge.coverage import axiom_counts
 from omqx.model.terms import OWL, RDF, RDFS, XSD
 from omqx.read.bulk import BulkReader, patterns
-from omqx.read.files import ReadOptions
 from omqx.read.inputs import load
+from omqx.read.options import ReadOptions
 
 E = "http://example.org/kb#"
 ONTOLOGY = f"""@prefix : <{E}> . @prefix owl: <{OWL}> . @prefix rdfs: <{RDFS}> . @prefix xsd: <{XSD}> .

@@ -8,9 +8,9 @@ import pytest
 
 from omqx import values
 from omqx.errors import RefusedError
-from omqx.model.literals import canonical
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, RangeAnd, RangeNot, RangeOr
 from omqx.model.terms import OWL, RDF, XSD, Literal
+from omqx.values.canonical import canonical
 
 SPACES = {
     "real": OWL,

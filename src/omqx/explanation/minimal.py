@@ -23,11 +23,11 @@ from omqx.model.axioms import Statement
 from omqx.model.document import Signature
 from omqx.model.equality import with_names_merged
 from omqx.model.facts import DIFFERENT_FROM, Fact, Facts
-from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, is_blank
+from omqx.values.canonical import canonical
 
 __all__ = ["Core", "clashing_names", "minimal_core", "missing_members"]
 

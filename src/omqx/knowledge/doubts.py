@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from omqx.knowledge.base import KnowledgeBase
 from omqx.model.concepts import Name
-from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
 from omqx.model.query import ClassAtom, Query, ValueAtom, properties_in
 from omqx.model.show import SHORT
 from omqx.model.terms import Literal, local_name
+from omqx.values.canonical import canonical
 
 
 def doubts(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:

@@ -21,7 +21,6 @@ from omqx.ir import Atom, Origin, Rule
 from omqx.knowledge.base import KnowledgeBase
 from omqx.model.axioms import Assertion, Axiom, Statement, SubClass
 from omqx.model.concepts import TOP, HasValue, Name, Role
-from omqx.model.literals import canonical
 from omqx.model.mentions import individuals_in
 from omqx.model.query import (
     Branch,
@@ -46,6 +45,7 @@ from omqx.normal.symbols import Data, Values, data_role
 from omqx.rewrite.data_rules import translate_rule
 from omqx.rewrite.writer import RuleWriter
 from omqx.rules.predicates import BLANK, NAMED
+from omqx.values.canonical import canonical
 
 _ORIGIN = Origin("the query may be asserted of any tuple")
 

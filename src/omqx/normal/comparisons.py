@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from omqx import values
 from omqx.model.axioms import Comparison, InRange
-from omqx.model.literals import canonical
 from omqx.model.ranges import Datatype, OneValue, Range, RangeNot, RangeOr
 from omqx.model.terms import OWL, XSD, Literal
+from omqx.values.canonical import canonical
 
 _FACETS = {
     "<": ("maxExclusive",),

@@ -20,7 +20,6 @@ from itertools import count, starmap
 from omqx import limits
 from omqx.ir import Origin
 from omqx.model.concepts import TOP, And, Aux, Concept, HasValue, Name, Nominal, Not, Or, Role, Some
-from omqx.model.literals import canonical
 from omqx.model.query import (
     Alternative,
     Branch,
@@ -48,6 +47,7 @@ from omqx.normal.edges import Edges
 from omqx.normal.nnf import nnf
 from omqx.normal.paths import is_nullable, role_for
 from omqx.normal.symbols import data_role
+from omqx.values.canonical import canonical
 
 ORIGIN = Origin("the query, rolled up")
 

@@ -9,7 +9,6 @@ from itertools import product
 from omqx.ir import Origin
 from omqx.model.axioms import Comparison, Identity, InRange, Key, SafeRule
 from omqx.model.concepts import HasValue, Nominal, Role
-from omqx.model.literals import canonical
 from omqx.model.query import ClassAtom, Fresh, QueryAtom, RoleAtom, ValueAtom, individuals_of, terms_of
 from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeAnd
 from omqx.model.terms import Literal, Var
@@ -29,6 +28,7 @@ from omqx.normal.form import (
 )
 from omqx.normal.nnf import nnf
 from omqx.normal.symbols import Values, data_role
+from omqx.values.canonical import canonical
 
 X, Y = Fresh("x"), Fresh("y")
 _MIRRORED = str.maketrans("<>", "><")

@@ -24,8 +24,8 @@ from omqx.model.equality import aliases_of, merged_facts, merged_statements
 from omqx.model.query import Query
 from omqx.options import Options, as_list
 from omqx.pipeline.questions import plain, planned, planned_again
-from omqx.read.files import ReadOptions
 from omqx.read.inputs import Inputs, load
+from omqx.read.options import ReadOptions
 from omqx.read.rereadable import paths_in
 from omqx.read.source import Source
 from omqx.read.table import TableOptions

@@ -12,7 +12,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -26,24 +25,13 @@ from omqx.read.finish import finished
 from omqx.read.given import Given, expanded
 from omqx.read.kinds import Kinds
 from omqx.read.names import Names
+from omqx.read.options import ReadOptions
 from omqx.read.source import STDIN, read_source
-from omqx.read.table import TableFile, TableOptions
+from omqx.read.table import TableFile
 from omqx.runtime import progress
-from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from omqx.read.omq.file import OmqFile
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """`locate` notes where facts stand. `bulk` may take the plain facts of a large file into a database."""
-
-    encoding: str | None = None
-    locate: bool = False
-    deadline: Deadline = field(default_factory=Deadline)
-    bulk: Any = None
-    tables: TableOptions = field(default_factory=TableOptions)
 
 
 class FileSet:

@@ -15,7 +15,7 @@ from omqx.read.source import STDIN, Source, decoded, read_bytes, unpacked
 from omqx.read.table import TableFile, binary_kind
 
 if TYPE_CHECKING:
-    from omqx.read.files import ReadOptions
+    from omqx.read.options import ReadOptions
 
 _EXTENSIONS = {
     **dict.fromkeys(("ttl", "nt", "nq", "trig"), sniff.TURTLE),

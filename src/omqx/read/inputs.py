@@ -15,8 +15,9 @@ from omqx.model.document import Document
 from omqx.model.facts import Facts
 from omqx.model.problem import Problem
 from omqx.model.query import Query
-from omqx.read.files import FileSet, ReadOptions
+from omqx.read.files import FileSet
 from omqx.read.names import Names
+from omqx.read.options import ReadOptions
 from omqx.read.query.patterns import resolve
 from omqx.read.source import STDIN, Source, read_source
 

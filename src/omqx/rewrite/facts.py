@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from omqx.ir import Tables
-from omqx.model.literals import canonical
 from omqx.model.problem import Problem
 from omqx.model.query import ClassAtom
 from omqx.model.ranges import OneValue, leaves_of
@@ -18,6 +17,7 @@ from omqx.rewrite.literals import FEW_VALUES, RangeUses, range_table, ranks, res
 from omqx.rewrite.tables import Data, as_emitted
 from omqx.rewrite.vocabulary import Vocabulary, has_values
 from omqx.rules.predicates import CANONICAL
+from omqx.values.canonical import canonical
 
 
 def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unknown: set[Literal]) -> Data:

@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from omqx.ir import Atom, Origin, Rule, Tables, Term
-from omqx.model.literals import canonical
 from omqx.model.ranges import OneValue, Range, leaves_of
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal
@@ -18,6 +17,7 @@ from omqx.normal.form import Compared, Edge, Gap, Member, NormalForm
 from omqx.normal.symbols import Data, Own, Values
 from omqx.rewrite.vocabulary import has_values, in_range
 from omqx.rules.predicates import ABOVE, BELOW, CANONICAL, RANK, X
+from omqx.values.canonical import canonical
 
 # Where values are compared with each other, a witness in a range up to this size is spelled out.
 FEW_VALUES = 64

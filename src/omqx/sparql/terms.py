@@ -15,8 +15,9 @@ from urllib.parse import quote, unquote
 
 import pyoxigraph as ox
 
-from omqx.model.literals import canonical, literal
+from omqx.model.literals import literal
 from omqx.model.terms import OWL, XSD, Constant, Literal
+from omqx.values.canonical import canonical
 
 OWN = "urn:omqx:"
 _WRAPPED = OWN + "wrapped:"

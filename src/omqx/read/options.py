@@ -1,0 +1,23 @@
+"""How a call wants its files read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from omqx.read.table import TableOptions
+from omqx.runtime.deadline import Deadline
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """`locate` notes where facts stand. `bulk` may take the plain facts of a large file into a database."""
+
+    encoding: str | None = None
+    locate: bool = False
+    deadline: Deadline = field(default_factory=Deadline)
+    bulk: Any = None
+    tables: TableOptions = field(default_factory=TableOptions)
