@@ -9,9 +9,9 @@ from typing import NamedTuple
 from urllib.parse import unquote, urlparse
 from xml.parsers import expat
 
-from omqx.read.owl.tree import absolute
 from omqx.read.owl.xmltext import parse, plain_xml
 from omqx.read.source import read_source
+from omqx.read.tree import absolute
 
 CATALOG = "catalog-v001.xml"
 

@@ -13,9 +13,9 @@ from omqx.model.bulk import CLASS, ROLE, VALUE, Bulk, Group
 from omqx.model.document import Document, Import
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact, Facts
 from omqx.model.terms import OWL, Constant, Literal, is_blank
-from omqx.read.owl.tree import Misfit, Node
-from omqx.read.owl.vocabulary import ENTITIES, SPECIAL_PROPERTIES
+from omqx.read.tree import Misfit, Node
 from omqx.read.uses import Uses
+from omqx.read.vocabulary import ENTITIES, SPECIAL_PROPERTIES
 
 if TYPE_CHECKING:
     from omqx.read.names import Names

@@ -20,10 +20,10 @@ from omqx.model.terms import Constant, Literal, local_name
 from omqx.read.draft import Draft, Rows, pairs_in
 from omqx.read.kinds import Kinds
 from omqx.read.kinds.properties import KIND_OF_SHAPE
-from omqx.read.owl.readings import Readings
-from omqx.read.owl.structure import Builder, lost
-from omqx.read.owl.tree import Lost, Misfit, Node, as_text, identity
-from omqx.read.owl.vocabulary import OBJECT, is_built_in_property
+from omqx.read.statements.builder import Builder, lost
+from omqx.read.statements.readings import Readings
+from omqx.read.tree import Lost, Misfit, Node, as_text, identity
+from omqx.read.vocabulary import OBJECT, is_built_in_property
 
 NO_FACT: frozenset[str] = frozenset()
 

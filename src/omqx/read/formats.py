@@ -28,7 +28,7 @@ _EXTENSIONS = {
 }
 # Each takes the source, the scope of its blank nodes, and whether to note where facts stand.
 READERS = {
-    sniff.XML: "omqx.read.owl.xmltext:read_xml",
+    sniff.XML: "omqx.read.owl.xml:read_xml",
     sniff.TURTLE: "omqx.read.owl.rdf:read_turtle",
     sniff.JSON_LD: "omqx.read.owl.jsonld:read_jsonld",
     sniff.FUNCTIONAL: "omqx.read.owl.functional:read_functional",

@@ -18,8 +18,8 @@ from omqx.errors import OmqxError
 from omqx.model.document import Document, Import, Unread
 from omqx.model.terms import OWL, RDF, RDFS
 from omqx.read.catalog import CATALOG, Catalog, local_paths
-from omqx.read.owl.vocabulary import SWRL, SWRLB
 from omqx.read.source import read_source
+from omqx.read.vocabulary import SWRL, SWRLB
 
 _EXTENSION = re.compile(
     r"(\.(owl|rdf|rdfs|xml|ttl|n3|nt|nq|trig|jsonld|obo|ofn|fss|owx|omn|omq))?(\.gz)?$", re.IGNORECASE

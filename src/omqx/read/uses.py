@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from omqx.model.terms import Literal
-from omqx.read.owl.tree import Argument, Node
-from omqx.read.owl.vocabulary import CLASS, DATA, DATATYPE, OBJECT, PROPERTY
+from omqx.read.tree import Argument, Node
+from omqx.read.vocabulary import CLASS, DATA, DATATYPE, OBJECT, PROPERTY
 
 BOOLEANS = ("ObjectIntersectionOf", "ObjectUnionOf", "ObjectComplementOf")
 COUNTS = ("MinCardinality", "MaxCardinality", "ExactCardinality")

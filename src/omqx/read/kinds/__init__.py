@@ -12,8 +12,8 @@ from omqx.read.draft import Draft
 from omqx.read.kinds.evidence import ANYTHING, Evidence
 from omqx.read.kinds.properties import Properties
 from omqx.read.kinds.sorts import Sorts
-from omqx.read.owl.tree import Argument
-from omqx.read.owl.vocabulary import (
+from omqx.read.tree import Argument
+from omqx.read.vocabulary import (
     ANNOTATION,
     CLASS,
     DATA,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from omqx.read.draft import Draft, pairs_in
-from omqx.read.owl.vocabulary import (
+from omqx.read.vocabulary import (
     ANNOTATION,
     BUILT_IN_ANNOTATIONS,
     DATA,

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from omqx.model.terms import local_name
 from omqx.read.kinds.evidence import ANYTHING, Evidence, components
-from omqx.read.owl.vocabulary import (
+from omqx.read.uses import Filler
+from omqx.read.vocabulary import (
     CLASS,
     DATA,
     DATATYPE,
@@ -16,7 +17,6 @@ from omqx.read.owl.vocabulary import (
     is_built_in_datatype,
     is_built_in_property,
 )
-from omqx.read.uses import Filler
 
 
 class Sorts:

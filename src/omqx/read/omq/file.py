@@ -15,11 +15,11 @@ from omqx.read.names import BARE, IRI, PREDICATE, Names, Ref, minted
 from omqx.read.omq.concepts import Part
 from omqx.read.omq.nodes import Translator, check_arity
 from omqx.read.omq.syntax import Line, OmqParser
-from omqx.read.owl.tree import Node
-from omqx.read.owl.vocabulary import NOTHING, OBJECT, RESERVED
 from omqx.read.query.patterns import WrittenAtom, WrittenQuery, WrittenTerm
 from omqx.read.query.rules import as_query
 from omqx.read.source import Source
+from omqx.read.tree import Node
+from omqx.read.vocabulary import NOTHING, OBJECT, RESERVED
 
 
 class _NoNamesYet(Names):

@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection, Iterator
 
 from omqx.errors import InputError, Position
 from omqx.model.terms import Literal, Var
+from omqx.read import vocabulary
 from omqx.read.names import BARE, Ref
 from omqx.read.omq.concepts import Expression, Part
 from omqx.read.omq.syntax import Line
-from omqx.read.owl import vocabulary
-from omqx.read.owl.swrl import COMPARISONS
-from omqx.read.owl.tree import Argument, Node
-from omqx.read.owl.vocabulary import NOTHING, SWRLB, THING
 from omqx.read.query.patterns import WrittenAtom, WrittenPath, WrittenTerm
+from omqx.read.statements.swrl import COMPARISONS
+from omqx.read.tree import Argument, Node
+from omqx.read.vocabulary import NOTHING, SWRLB, THING
 
 _FORMS = {
     "not": "ObjectComplementOf",

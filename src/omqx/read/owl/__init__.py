@@ -1,4 +1,4 @@
-"""The OWL syntaxes. Each is read into the nodes of `tree`, which `structure` turns into statements."""
+"""The OWL syntaxes. Each is read into the nodes of `read.tree`."""
 
 from __future__ import annotations
 

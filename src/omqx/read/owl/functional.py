@@ -10,8 +10,8 @@ from omqx.model.document import Document
 from omqx.model.literals import literal
 from omqx.model.terms import OWL, STANDARD_PREFIXES, Literal
 from omqx.read.draft import Draft
-from omqx.read.owl.tree import Argument, Node, absolute
 from omqx.read.source import Source
+from omqx.read.tree import Argument, Node, absolute
 
 _NAME = r'(?:<[^<>"\x00-\x1f]*+>|[^\s()<>"=^@#:]*+:[^\s\x00-\x1f\u200b\ufeff()<>"=^@#]*+)'
 _SPACE = r"\s*+(?>(?:\#[^\n]*+\s*+)*)"

@@ -11,11 +11,11 @@ from omqx.errors import InputError
 from omqx.model.document import Document
 from omqx.model.terms import OWL, RDF, STANDARD_PREFIXES, XSD, Literal
 from omqx.read.draft import Draft
-from omqx.read.owl.swrl import COMPARISONS
-from omqx.read.owl.tree import Argument, Node, absolute
-from omqx.read.owl.vocabulary import SWRLB
 from omqx.read.source import Source
+from omqx.read.statements.swrl import COMPARISONS
 from omqx.read.tokens import Token, Tokens
+from omqx.read.tree import Argument, Node, absolute
+from omqx.read.vocabulary import SWRLB
 
 T = TypeVar("T")
 

@@ -13,10 +13,10 @@ from omqx.model.document import Document, Unread
 from omqx.model.literals import literal
 from omqx.model.show import shortened
 from omqx.model.terms import OWL, RDFS, STANDARD_PREFIXES, XSD, Literal
+from omqx.read import vocabulary
 from omqx.read.draft import Draft
-from omqx.read.owl import vocabulary
-from omqx.read.owl.tree import Argument, Node
 from omqx.read.source import Source
+from omqx.read.tree import Argument, Node
 
 OBO = "http://purl.obolibrary.org/obo/"
 _IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"

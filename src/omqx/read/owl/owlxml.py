@@ -10,9 +10,9 @@ from omqx.model.document import Document
 from omqx.model.literals import literal
 from omqx.model.terms import STANDARD_PREFIXES
 from omqx.read.draft import Draft
-from omqx.read.owl.tree import ABSOLUTE, Argument, Node, absolute
 from omqx.read.owl.xmltext import Xml, parse
 from omqx.read.source import Source
+from omqx.read.tree import ABSOLUTE, Argument, Node, absolute
 
 _ENTITIES = {"Class", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual", "Datatype"}
 _WITH_TEXT = {"Literal", "Import", "IRI", "AbbreviatedIRI"}

@@ -15,8 +15,8 @@ from omqx.model.literals import literal
 from omqx.model.terms import RDF, XSD, Constant, Literal
 from omqx.read.owl.rdf_axioms import RdfFile
 from omqx.read.owl.rdf_graph import Graph
-from omqx.read.owl.vocabulary import RESERVED, TYPE
 from omqx.read.source import Source
+from omqx.read.vocabulary import RESERVED, TYPE
 
 
 def read_turtle(source: Source, scope: str, locate: bool) -> RdfFile:

@@ -11,12 +11,12 @@ from omqx.model.document import Document, Import, Unread
 from omqx.model.facts import Fact
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import OWL, RDF, RDFS, Constant, is_blank, local_name
+from omqx.read import vocabulary
 from omqx.read.draft import Draft
-from omqx.read.owl import vocabulary
 from omqx.read.owl.rdf_expressions import DEFINING, Malformed, RdfExpressions
 from omqx.read.owl.rdf_graph import Graph, Triple
-from omqx.read.owl.tree import Node
-from omqx.read.owl.vocabulary import SPECIAL_PROPERTIES, SWRL, TYPE, has_no_logic
+from omqx.read.tree import Node
+from omqx.read.vocabulary import SPECIAL_PROPERTIES, SWRL, TYPE, has_no_logic
 
 if TYPE_CHECKING:
     from omqx.read.names import Names

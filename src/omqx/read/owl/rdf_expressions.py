@@ -6,8 +6,8 @@ from omqx import limits
 from omqx.errors import Position, RefusedError
 from omqx.model.terms import OWL, RDF, RDFS, Constant, Literal, is_blank, local_name
 from omqx.read.owl.rdf_graph import Graph
-from omqx.read.owl.tree import Argument, Node
-from omqx.read.owl.vocabulary import SWRL, TYPE
+from omqx.read.tree import Argument, Node
+from omqx.read.vocabulary import SWRL, TYPE
 
 _RESTRICTIONS = {
     OWL + "someValuesFrom": "SomeValuesFrom",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from omqx.model.facts import SAME_AS, THING, Fact, Facts
 from omqx.model.terms import OWL, Constant, is_blank
-from omqx.read.owl.vocabulary import BUILT_IN_ANNOTATIONS, RESERVED, RESOURCE, TYPE
+from omqx.read.vocabulary import BUILT_IN_ANNOTATIONS, RESERVED, RESOURCE, TYPE
 
 Triple = tuple[str, str, Constant]
 

@@ -17,9 +17,9 @@ from omqx.errors import InputError, Position
 from omqx.model.terms import RDF
 from omqx.read.owl.rdf import parsed
 from omqx.read.owl.rdf_axioms import RdfFile
-from omqx.read.owl.tree import absolute
 from omqx.read.owl.xmltext import Xml, needs_care, parse
 from omqx.read.source import Source
+from omqx.read.tree import absolute
 
 _OLD_ATTRIBUTES = ("about", "ID", "resource", "parseType", "type")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})

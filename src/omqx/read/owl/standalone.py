@@ -8,10 +8,10 @@ from omqx.model.concepts import Concept
 from omqx.model.document import Document, Signature
 from omqx.read.draft import Draft
 from omqx.read.kinds import Kinds
-from omqx.read.owl.readings import Readings
-from omqx.read.owl.structure import Builder
-from omqx.read.owl.tree import Argument, Lost, Node
-from omqx.read.owl.vocabulary import CLASS, DATA, DATATYPE, OBJECT
+from omqx.read.statements.builder import Builder
+from omqx.read.statements.readings import Readings
+from omqx.read.tree import Argument, Lost, Node
+from omqx.read.vocabulary import CLASS, DATA, DATATYPE, OBJECT
 
 
 def kinds_beside(draft: Draft, signature: Signature) -> Kinds:

@@ -9,7 +9,6 @@ from xml.parsers import expat
 
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
-from omqx.read.draft import Opened
 from omqx.read.source import Source
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
@@ -43,19 +42,6 @@ class Xml(NamedTuple):
     @property
     def prefixes(self) -> dict[str, str]:
         return {name[6:]: iri for name, iri in self.attributes.items() if name.partition(":")[0] == "xmlns"}
-
-
-def read_xml(source: Source, scope: str, locate: bool) -> Opened:
-    xml = plain_xml(source)
-    if xml.root.rpartition(":")[2] == "Ontology" and not any(
-        name.endswith(":about") for name in xml.attributes
-    ):
-        from omqx.read.owl.owlxml import read_owlxml
-
-        return read_owlxml(source, xml, scope, locate)
-    from omqx.read.owl.rdfxml import read_rdfxml
-
-    return read_rdfxml(source, xml, scope)
 
 
 def needs_care(text: str) -> bool:

@@ -80,7 +80,7 @@ class Parser:
         iri = self.tokens.unescaped(token, token.text[1:-1])
         if self.base is None:
             return iri
-        from omqx.read.owl.tree import absolute
+        from omqx.read.tree import absolute
 
         return absolute(iri, self.base)
 

@@ -9,8 +9,8 @@ from omqx.errors import InputError, RefusedError
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr
 from omqx.model.terms import RDFS, XSD, Literal, is_blank, local_name
 from omqx.read.kinds import Kinds
-from omqx.read.owl.tree import Argument, Lost, Misfit, Node
-from omqx.read.owl.vocabulary import NOTHING, RESOURCE, THING
+from omqx.read.tree import Argument, Lost, Misfit, Node
+from omqx.read.vocabulary import NOTHING, RESOURCE, THING
 
 
 class ClassAsDatatype(Misfit):

@@ -26,9 +26,9 @@ from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeNot
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal, is_blank, local_name
 from omqx.read.kinds import Kinds
-from omqx.read.owl.data_ranges import ClassAsDatatype, DataRanges
-from omqx.read.owl.tree import Argument, Lost, Misfit, Node, as_text
-from omqx.read.owl.vocabulary import (
+from omqx.read.statements.data_ranges import ClassAsDatatype, DataRanges
+from omqx.read.tree import Argument, Lost, Misfit, Node, as_text
+from omqx.read.vocabulary import (
     DATA,
     OBJECT,
     SPECIAL_PROPERTIES,

@@ -28,11 +28,11 @@ from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal, local_name
 from omqx.read.draft import as_set
 from omqx.read.kinds import Kinds
-from omqx.read.owl.data_ranges import datatype_of
-from omqx.read.owl.expressions import Expressions, is_top
-from omqx.read.owl.swrl import Rule
-from omqx.read.owl.tree import Lost, Node, as_text
-from omqx.read.owl.vocabulary import BOTTOM_DATA, BOTTOM_ROLE, TOP_DATA, TOP_ROLE, is_built_in_datatype
+from omqx.read.statements.data_ranges import datatype_of
+from omqx.read.statements.expressions import Expressions, is_top
+from omqx.read.statements.swrl import Rule
+from omqx.read.tree import Lost, Node, as_text
+from omqx.read.vocabulary import BOTTOM_DATA, BOTTOM_ROLE, TOP_DATA, TOP_ROLE, is_built_in_datatype
 
 _EMPTY = {
     BOTTOM_ROLE: SubClass(TOP, All(Role(BOTTOM_ROLE), BOTTOM)),

@@ -10,17 +10,9 @@ from itertools import product
 
 from omqx.model.terms import RDFS, local_name
 from omqx.read.kinds import Kinds
-from omqx.read.owl.tree import Argument, Lost, Misfit, Node
-from omqx.read.owl.vocabulary import (
-    DATA,
-    NOTHING,
-    OBJECT,
-    RESOURCE,
-    SWRLB,
-    THING,
-    is_built_in_property,
-)
+from omqx.read.tree import Argument, Lost, Misfit, Node
 from omqx.read.uses import BOOLEANS, COUNTS, QUANTIFIERS, term_sorts
+from omqx.read.vocabulary import DATA, NOTHING, OBJECT, RESOURCE, SWRLB, THING, is_built_in_property
 
 _LITERAL = RDFS + "Literal"
 _WORD = {OBJECT: "Object", DATA: "Data"}

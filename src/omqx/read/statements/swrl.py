@@ -7,9 +7,9 @@ from omqx.model.concepts import BOTTOM, TOP
 from omqx.model.query import ClassAtom, QueryAtom, RoleAtom, ValueAtom, terms_of
 from omqx.model.ranges import RangeNot
 from omqx.model.terms import Literal, Term, Var, local_name
-from omqx.read.owl.expressions import Expressions
-from omqx.read.owl.tree import Argument, Lost, Node
-from omqx.read.owl.vocabulary import SWRLB
+from omqx.read.statements.expressions import Expressions
+from omqx.read.tree import Argument, Lost, Node
+from omqx.read.vocabulary import SWRLB
 
 COMPARISONS = {
     "equal": "=",
