@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 
-import omqx.backends
 from omqx.errors import InputError
 from omqx.ir import Program
 
@@ -51,7 +50,8 @@ def target_names() -> list[str]:
 
 
 def load_backend(name: str) -> Backend:
-    if name.isalnum() and f"{name}.py" in os.listdir(omqx.backends.__path__[0]):
+    """The built-in targets are plug-ins too: they import omqx, and it finds them by name."""
+    if name.isalnum() and f"{name}.py" in os.listdir(import_module("omqx.backends").__path__[0]):
         # Looking through the entry points of all installed packages takes longer than a small query.
         built_in: Backend = import_module(f"omqx.backends.{name}").BACKEND
         return built_in

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from importlib import import_module
 from itertools import chain, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-import omqx.templates
 from omqx.emit import lower
 from omqx.emit.backend import Backend, load_backend, target_names
 from omqx.errors import InputError, Position, RefusedError
@@ -43,7 +43,7 @@ class Emitter:
         self._ordered = self.backend.ordered and not template_dir
         # Any other template must take part in every run.
         self.is_built_in = target in _BUILT_IN and not (template_dir or self.backend.template_dir)
-        built_in = Path(omqx.templates.__file__).parent
+        built_in = Path(import_module("omqx.templates").__path__[0])
         self._folders = tuple(filter(None, (template_dir, self.backend.template_dir, built_in)))
 
     def check_closed(self, closed: Sequence[str]) -> None:
