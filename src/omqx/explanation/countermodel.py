@@ -96,7 +96,7 @@ class Countermodel:
         self.relevant = {c.iri for c in relevant.concepts if isinstance(c, Name)} | self.asked
         self._origins = {id(axiom.origin) for axiom in relevant.existentials}
         bearing = self.asked | {axiom.role.iri for axiom in relevant.universals if axiom.subject != TOP}
-        bearing.update(limit.role.iri for limit in relevant.limits)
+        bearing.update(at_most.role.iri for at_most in relevant.at_most_axioms)
         bearing.update(step.iri for chain in relevant.chains for step in chain.steps)
         above = self._whole.roles.above
         roles = {iri for iri in signature.roles if any(sup.iri in bearing for sup in above(Role(iri)))}

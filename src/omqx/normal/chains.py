@@ -43,7 +43,7 @@ def without_chains(form: NormalForm) -> NormalForm:
         into.blind_spots.append(BlindSpot(both_ways(chain.steps), False, gap))
 
     # Where more than a ∀-axiom looks at a role, individuals need its edges themselves.
-    counted = {limit.role.iri for limit in form.limits}
+    counted = {at_most.role.iri for at_most in form.at_most_axioms}
     counted.update(role.iri for clause in form.edge_clauses for role in clause.roles)
     asked = {(rule.head.concept, len(rule.body)) for rule in form.rules if isinstance(rule.head, Member)}
     counted.update(iri for iri, name in form.loops if (name, 1) in asked)
@@ -88,7 +88,7 @@ class _Ranges:
 
 
 def _is_plain(form: NormalForm, edges: Edges, alphabet: frozenset[Role]) -> bool:
-    """Whether no limit and no Self has a say in the edges of these roles at unnamed elements."""
+    """Whether no ≤n and no Self has a say in the edges of these roles at unnamed elements."""
     touching = (a.role for a in form.open_existentials if not alphabet.isdisjoint(edges.roles(a.role)))
     return alphabet.isdisjoint(edges.loops) and not any(map(edges.is_mixed, touching))
 

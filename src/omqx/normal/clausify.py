@@ -1,4 +1,4 @@
-"""Concept inclusions to (N1), (N2), (N3) and limits, by polarity and with absorption.
+"""Concept inclusions to (N1), (N2), (N3) and at-most restrictions, by polarity and with absorption.
 
 An inclusion is read as a disjunction that every element satisfies. A complex disjunct D is replaced
 by a new name in one of two ways:
@@ -18,7 +18,7 @@ from omqx.ir import Origin
 from omqx.model.concepts import BOTTOM, TOP, Aux, Name, Nominal
 from omqx.model.show import SHORT
 from omqx.normal.extension import Extension, shown
-from omqx.normal.form import Basic, Exists, Forall, Limit, NormalForm
+from omqx.normal.form import AtMost, Basic, Exists, Forall, NormalForm
 from omqx.normal.nnf import ATOMS, FALSE, TRUE, Nnf, concept_of, junction, negated, nnf, values_of
 
 # With more parts than this, distributing a disjunction over a conjunction could square its size.
@@ -64,14 +64,14 @@ class Clausifier(Extension):
 
     def _as_limit(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> bool:
         """conditions ⊑ ≤n r.C ⊔ conclusions"""
-        limit = next((part for part in disjuncts if part.kind == "all" and part.least > 1), None)
-        if limit is None:
+        at_most = next((part for part in disjuncts if part.kind == "all" and part.least > 1), None)
+        if at_most is None:
             return False
-        rest = [part for part in disjuncts if part != limit]
+        rest = [part for part in disjuncts if part != at_most]
         subject = self.implied_by(negated(junction("or", filter(_is_horn_condition, rest))), origin)
         otherwise = self.implying(junction("or", filterfalse(_is_horn_condition, rest)), origin)
-        filler = self.implied_by(negated(limit.parts[0]), origin)
-        self.add(Limit(subject, limit.least - 1, limit.role, filler, otherwise, origin))
+        filler = self.implied_by(negated(at_most.parts[0]), origin)
+        self.add(AtMost(subject, at_most.least - 1, at_most.role, filler, otherwise, origin))
         return True
 
     def _as_restriction(self, disjuncts: tuple[Nnf, ...], origin: Origin) -> bool:

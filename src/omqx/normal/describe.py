@@ -11,13 +11,13 @@ from omqx.model.show import SHORT
 from omqx.model.terms import Term, Var, local_name
 from omqx.normal.form import (
     Answer,
+    AtMost,
     Basic,
     Compared,
     Condition,
     DataRule,
     Edge,
     EdgeClause,
-    Limit,
     Member,
     Named,
     NormalForm,
@@ -37,7 +37,7 @@ def describe(form: NormalForm, query: Query | None) -> Iterator[str]:
         ],
         "(N3)": [f"{_name(a.subject)} ⊑ ∀{_along(a.role, a.filler)}" for a in form.universals],
         "(N4)": [SHORT.axiom(SubRole(inclusion.sub, inclusion.sup)) for inclusion in form.inclusions],
-        "limits": list(map(_limit, form.limits)),
+        "limits": list(map(_at_most, form.at_most_axioms)),
         "clauses on one edge": list(map(_edge_clause, form.edge_clauses)),
         "rules over the data": [_rule(rule) for rule in form.rules if rule not in queries],
         "new names": [
@@ -66,9 +66,9 @@ def _along(role: Role, filler: Basic) -> str:
     return f"{SHORT.path(role)}.{_name(filler)}"
 
 
-def _limit(limit: Limit) -> str:
-    otherwise = f" ⊔ {_name(limit.otherwise)}".replace(" ⊔ ⊥", "")
-    return f"{_name(limit.subject)} ⊑ ≤{limit.most} {_along(limit.role, limit.filler)}{otherwise}"
+def _at_most(at_most: AtMost) -> str:
+    otherwise = f" ⊔ {_name(at_most.otherwise)}".replace(" ⊔ ⊥", "")
+    return f"{_name(at_most.subject)} ⊑ ≤{at_most.most} {_along(at_most.role, at_most.filler)}{otherwise}"
 
 
 def _edge_clause(clause: EdgeClause) -> str:

@@ -1,6 +1,6 @@
 """Which roles the edge to an unnamed witness can have.
 
-It starts with the role of its existential axiom and those above. Under a limit it may have to serve as the
+It starts with the role of its existential axiom and those above. Under ≤n it may have to serve as the
 witness of other axioms too, of either of its ends, and then has their roles as well.
 """
 
@@ -15,13 +15,13 @@ from omqx.normal.form import NormalForm, both_ways
 
 
 class Edges:
-    """All of it errs on the side of "can". It is for a form whose limits have no places yet."""
+    """All of it errs on the side of "can". It is for a form that has no places yet."""
 
     def __init__(self, form: NormalForm) -> None:
         self._form = form
         starts = dict.fromkeys(axiom.role for axiom in form.open_existentials)
         self._roles = {start: set(form.roles.above(start)) for start in starts}
-        counted = {limit.role for limit in form.limits}
+        counted = {at_most.role for at_most in form.at_most_axioms}
         # For each counted role, what an edge that has it can gain.
         self._gains: defaultdict[Role, set[Role]] = defaultdict(set)
         size = -1

@@ -53,8 +53,8 @@ def add_transitive_excursions(chains: list[RoleChain], automata: Automata, into:
             for axiom in form.open_existentials
         }
         ends: dict[tuple[Role, Nominal], None] = {}
-        # The analysis of witnesses knows no limits and no loops, which can force one to be named.
-        blind = bool(form.limits or form.loops)
+        # The analysis of witnesses knows no ≤n and no loops, which can force one to be named.
+        blind = bool(form.at_most_axioms or form.loops)
         for axiom, ways in directions.items():
             if len(ways) == 2:
                 into.add(DataRule(edge(role, X, X), (Member(axiom.subject, X),), origin))

@@ -9,6 +9,7 @@ from omqx.ir import Origin
 from omqx.model.concepts import BOTTOM, TOP, Aux, Role
 from omqx.model.show import SHORT, shortened
 from omqx.normal.form import (
+    AtMost,
     Atomic,
     Basic,
     BlindSpot,
@@ -18,7 +19,6 @@ from omqx.normal.form import (
     Exists,
     Forall,
     Inclusion,
-    Limit,
     NormalForm,
     RoleChain,
     Somewhere,
@@ -35,7 +35,7 @@ class Extension:
         self.existentials: dict[Exists, None] = dict.fromkeys(base.existentials)
         self.universals: dict[Forall, None] = dict.fromkeys(base.universals)
         self.inclusions: dict[Inclusion, None] = dict.fromkeys(base.inclusions)
-        self.limits: dict[Limit, None] = dict.fromkeys(base.limits)
+        self.at_most_axioms: dict[AtMost, None] = dict.fromkeys(base.at_most_axioms)
         self.chains: dict[RoleChain, None] = dict.fromkeys(base.chains)
         self.edge_clauses: dict[EdgeClause, None] = dict.fromkeys(base.edge_clauses)
         self.rules: dict[DataRule, None] = dict.fromkeys(base.rules)
@@ -48,13 +48,13 @@ class Extension:
             Exists: self.existentials,
             Forall: self.universals,
             Inclusion: self.inclusions,
-            Limit: self.limits,
+            AtMost: self.at_most_axioms,
             RoleChain: self.chains,
             EdgeClause: self.edge_clauses,
             DataRule: self.rules,
         }
 
-    def add(self, axiom: Exists | Forall | Inclusion | Limit | RoleChain | EdgeClause | DataRule) -> None:
+    def add(self, axiom: Exists | Forall | Inclusion | AtMost | RoleChain | EdgeClause | DataRule) -> None:
         self._by_kind[type(axiom)][axiom] = None
 
     def fresh(self, meaning: str) -> Aux:
@@ -82,7 +82,7 @@ class Extension:
             existentials=tuple(self.existentials),
             universals=tuple(self.universals),
             inclusions=tuple(self.inclusions),
-            limits=tuple(self.limits),
+            at_most_axioms=tuple(self.at_most_axioms),
             chains=tuple(self.chains),
             edge_clauses=tuple(self.edge_clauses),
             rules=tuple(self.rules),

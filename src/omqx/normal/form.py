@@ -71,7 +71,7 @@ class Inclusion:
 
 
 @dataclass(frozen=True, slots=True)
-class Limit:
+class AtMost:
     """subject ⊑ (≤most role.filler) ⊔ otherwise. Like a Horn clause, it needs no guess of what is counted."""
 
     subject: Basic
@@ -219,7 +219,7 @@ class NormalForm:
     rules: tuple[DataRule, ...] = ()
     closed: frozenset[str] = frozenset()
     individuals: tuple[str, ...] = ()
-    limits: tuple[Limit, ...] = ()
+    at_most_axioms: tuple[AtMost, ...] = ()
     chains: tuple[RoleChain, ...] = ()
     edge_clauses: tuple[EdgeClause, ...] = ()
     loops: tuple[tuple[str, Aux], ...] = ()
@@ -238,7 +238,7 @@ class NormalForm:
         found: list[Basic] = [concept for clause in self.clauses for concept in clause.body + clause.head]
         restrictions: tuple[Exists | Forall, ...] = self.existentials + self.universals
         found += [concept for axiom in restrictions for concept in (axiom.subject, axiom.filler)]
-        found += [concept for a in self.limits for concept in (a.subject, a.filler, a.otherwise)]
+        found += [concept for a in self.at_most_axioms for concept in (a.subject, a.filler, a.otherwise)]
         found += [concept for a in self.edge_clauses for concept in a.near + a.far + a.then_near]
         found += [axiom.mark for axiom in self.existentials if axiom.mark]
         found += [flag.concept for flag in self.flags]
@@ -249,7 +249,7 @@ class NormalForm:
         """The concepts that some axiom of the TBox can put an element in."""
         found: set[Basic] = {concept for clause in self.clauses for concept in clause.head}
         found.update(axiom.filler for axioms in (self.existentials, self.universals) for axiom in axioms)
-        found.update(limit.otherwise for limit in self.limits)
+        found.update(at_most.otherwise for at_most in self.at_most_axioms)
         found.update(concept for clause in self.edge_clauses for concept in clause.then_near)
         return frozenset(found)
 
@@ -289,9 +289,9 @@ class NormalForm:
 
     @cached_property
     def watched_roles(self) -> frozenset[str]:
-        """Those that some rule, limit or clause on edges looks at."""
+        """Those that some rule, at-most restriction or clause on edges looks at."""
         in_clauses = (role.iri for clause in self.edge_clauses for role in clause.roles)
-        return self.queried_roles.union(in_clauses, (limit.role.iri for limit in self.limits))
+        return self.queried_roles.union(in_clauses, (at_most.role.iri for at_most in self.at_most_axioms))
 
     def is_queried(self, role: Role) -> bool:
         return any(sup.iri in self.queried_roles for sup in self.roles.above(role))

@@ -17,9 +17,9 @@ from omqx.normal.form import Basic, Exists, Forall, NormalForm
 
 def with_single_witnesses(form: NormalForm) -> NormalForm:
     functional = {
-        limit.role
-        for limit in form.limits
-        if (limit.subject, limit.most, limit.filler, limit.otherwise) == (TOP, 1, TOP, BOTTOM)
+        at_most.role
+        for at_most in form.at_most_axioms
+        if (at_most.subject, at_most.most, at_most.filler, at_most.otherwise) == (TOP, 1, TOP, BOTTOM)
     }
     groups: defaultdict[Role, defaultdict[Basic, list[Exists]]] = defaultdict(lambda: defaultdict(list))
     for axiom in form.open_existentials if functional else ():

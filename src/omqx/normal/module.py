@@ -19,7 +19,7 @@ _PARTS = (
     "existentials",
     "universals",
     "inclusions",
-    "limits",
+    "at_most_axioms",
     "chains",
     "edge_clauses",
     "flags",
@@ -65,7 +65,7 @@ def _dependencies(form: NormalForm) -> Iterator[tuple[object, Iterable[Any], Ite
     yield from ((a, [a.subject], [a.role.iri, a.filler]) for a in form.existentials)
     yield from ((a, [a.subject, a.role.iri], [a.filler]) for a in form.universals)
     yield from ((a, [a.sub.iri], [a.sup.iri]) for a in form.inclusions)
-    yield from ((a, [a.subject, a.role.iri, a.filler], [a.otherwise]) for a in form.limits)
+    yield from ((a, [a.subject, a.role.iri, a.filler], [a.otherwise]) for a in form.at_most_axioms)
     yield from ((a, [step.iri for step in a.steps], [a.sup.iri]) for a in form.chains)
     for a in form.edge_clauses:
         yield a, [*a.near, *a.far, *(r.iri for r in a.roles)], [*a.then_near, *(r.iri for r in a.then_roles)]

@@ -181,9 +181,11 @@ def _link_loops(names: Clausifier) -> None:
     form = names.form()
     asked: set[Basic] = {concept for clause in form.clauses for concept in clause.body}
     asked.update(
-        axiom.subject for axioms in (form.existentials, form.universals, form.limits) for axiom in axioms
+        axiom.subject
+        for axioms in (form.existentials, form.universals, form.at_most_axioms)
+        for axiom in axioms
     )
-    asked.update(limit.filler for limit in form.limits)
+    asked.update(at_most.filler for at_most in form.at_most_axioms)
     asked.update(flag.concept for flag in form.flags)
     asked.update(atom.concept for rule in form.rules for atom in rule.body if isinstance(atom, Member))
     concluded = form.concluded | {rule.head.concept for rule in form.rules if isinstance(rule.head, Member)}

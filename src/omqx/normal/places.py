@@ -1,7 +1,7 @@
-"""Lets the witnesses of existential axioms share the room that a limit leaves.
+"""Lets the witnesses of existential axioms share the room that an at-most restriction leaves.
 
-Among individuals a limit is one rule that counts. But where the witness of A ⊑ ∃r.B may be counted too,
-it may have to be a neighbour that is there already. A limit of n has n places, and every counted neighbour
+Among individuals, ≤n is one rule that counts. But where the witness of A ⊑ ∃r.B may be counted too,
+it may have to be a neighbour that is there already. So ≤n has n places, and every counted neighbour
 takes one. If one at a place is a witness for ∃r.B, then all at that place are:
 
     r(x,y), B(y), place(x,y)  →  via(x)            via(x), place(x,y)  →  r(x,y), B(y)
@@ -11,7 +11,7 @@ the unnamed witnesses of an element, and drop each whose place is taken already.
 its job. So the rest of the rewriting never counts. Only edges from unnamed elements to named ones cannot be
 dropped so, and they are a blind spot.
 
-For a limit of one, the place is the counted edge itself, and Horn axioms stay Horn. The n witnesses of
+For ≤1, the place is the counted edge itself, and Horn axioms stay Horn. The n witnesses of
 ≥n r.B get n disjoint roles below r.
 """
 
@@ -29,6 +29,7 @@ from omqx.model.show import SHORT
 from omqx.normal.edges import Edges
 from omqx.normal.extension import Extension, shown
 from omqx.normal.form import (
+    AtMost,
     Basic,
     BlindSpot,
     DataRule,
@@ -36,7 +37,6 @@ from omqx.normal.form import (
     Exists,
     Forall,
     Inclusion,
-    Limit,
     NormalForm,
     Unequal,
     edge,
@@ -50,19 +50,23 @@ X, Y, Z = Fresh("x"), Fresh("y"), Fresh("z")
 
 def with_places(form: NormalForm, only_data: bool = False) -> NormalForm:
     """With `only_data`, all other witnesses get no places, and are a blind spot if they are unnamed."""
-    if not form.limits and not form.edge_clauses and all(axiom.count == 1 for axiom in form.existentials):
+    if (
+        not form.at_most_axioms
+        and not form.edge_clauses
+        and all(axiom.count == 1 for axiom in form.existentials)
+    ):
         return form
     places = _Places(form)
-    by_role: defaultdict[Role, list[Limit]] = defaultdict(list)
-    for limit in form.limits:
-        by_role[limit.role].append(limit)
-        places.note_blind_spots(limit)
+    by_role: defaultdict[Role, list[AtMost]] = defaultdict(list)
+    for at_most in form.at_most_axioms:
+        by_role[at_most.role].append(at_most)
+        places.note_blind_spots(at_most)
     for axiom in form.open_existentials:
         counting = [
-            limit for role in sorted(places.edges.roles(axiom.role)) for limit in by_role.get(role, ())
+            at_most for role in sorted(places.edges.roles(axiom.role)) for at_most in by_role.get(role, ())
         ]
         if is_data(axiom.role) or not only_data:
-            places.share(axiom, [limit for limit in counting if places.can_meet(axiom, limit)])
+            places.share(axiom, [at_most for at_most in counting if places.can_meet(axiom, at_most)])
         elif counting:
             gap = gap_at("too many unnamed witnesses to count", counting[0].origin)
             places.into.blind_spots.append(BlindSpot(frozenset({axiom.role}), False, gap))
@@ -77,36 +81,36 @@ class _Places:
         self.edges = Edges(form)
         self._told = Told(form)
         self._has_nominals = any(isinstance(concept, Nominal) for concept in form.concluded)
-        self._places: dict[Limit, tuple[Aux, list[Role]]] = {}
+        self._places: dict[AtMost, tuple[Aux, list[Role]]] = {}
 
-    def can_meet(self, axiom: Exists, limit: Limit) -> bool:
-        """False if the limit never binds an element that needs the witness, or never counts the witness."""
+    def can_meet(self, axiom: Exists, at_most: AtMost) -> bool:
+        """False if the restriction never binds an element that needs the witness, or never counts it."""
         told = self._told
-        binds = told.can_hold([axiom.subject, limit.subject], [limit.otherwise])
-        return binds and (is_data(axiom.role) or told.can_hold([axiom.filler, limit.filler]))
+        binds = told.can_hold([axiom.subject, at_most.subject], [at_most.otherwise])
+        return binds and (is_data(axiom.role) or told.can_hold([axiom.filler, at_most.filler]))
 
-    def _always_counts(self, limit: Limit, role: Role, filler: Basic) -> bool:
-        if isinstance(limit.filler, Values):
-            inside = filler == limit.filler
+    def _always_counts(self, at_most: AtMost, role: Role, filler: Basic) -> bool:
+        if isinstance(at_most.filler, Values):
+            inside = filler == at_most.filler
         else:
-            inside = limit.filler == TOP or not self._told.can_hold([filler], [limit.filler])
-        return inside and self.form.roles.includes(role, limit.role)
+            inside = at_most.filler == TOP or not self._told.can_hold([filler], [at_most.filler])
+        return inside and self.form.roles.includes(role, at_most.role)
 
-    def share(self, axiom: Exists, counting: list[Limit]) -> None:
+    def share(self, axiom: Exists, counting: list[AtMost]) -> None:
         into, origin = self.into, axiom.origin
-        for limit in list(counting):
-            if axiom.count > limit.most and self._always_counts(limit, axiom.role, axiom.filler):
-                into.add_clause([axiom.subject, limit.subject], [limit.otherwise], limit.origin)
-                counting.remove(limit)
-            elif max(axiom.count, limit.most) > limits.PLACES:
-                gap = gap_at(f"counting past {limits.PLACES} against an existential axiom", limit.origin)
+        for at_most in list(counting):
+            if axiom.count > at_most.most and self._always_counts(at_most, axiom.role, axiom.filler):
+                into.add_clause([axiom.subject, at_most.subject], [at_most.otherwise], at_most.origin)
+                counting.remove(at_most)
+            elif max(axiom.count, at_most.most) > limits.PLACES:
+                gap = gap_at(f"counting past {limits.PLACES} against an existential axiom", at_most.origin)
                 into.blind_spots.append(BlindSpot(frozenset({axiom.role}), False, gap))
-                counting.remove(limit)
+                counting.remove(at_most)
         if not counting and axiom.count == 1:
             return
         del into.existentials[axiom]
         witnesses = [axiom]
-        # Values and nominals are cases of one witness, so they must be told apart even without a limit.
+        # Values and nominals are cases of one witness, so they must be told apart even if nothing counts.
         if 1 < axiom.count <= limits.PLACES and (counting or is_data(axiom.role) or self._has_nominals):
             roles = [into.fresh_role("nth", axiom.role) for _ in range(axiom.count)]
             witnesses = [replace(axiom, role=role, count=1) for role in roles]
@@ -116,34 +120,36 @@ class _Places:
                 into.add(EdgeClause((), pair, (), (), (), origin))
         for witness in witnesses:
             if not all(
-                lim.most == 1 and self._always_counts(lim, axiom.role, axiom.filler) for lim in counting
+                other.most == 1 and self._always_counts(other, axiom.role, axiom.filler) for other in counting
             ):
                 witness = replace(witness, mark=into.fresh(f"a witness in {shown(axiom.filler)}"))
             into.add(witness)
-            for limit in counting:
-                self._link(witness, limit, self._always_counts(limit, axiom.role, axiom.filler))
+            for at_most in counting:
+                self._link(witness, at_most, self._always_counts(at_most, axiom.role, axiom.filler))
 
-    def _link(self, axiom: Exists, limit: Limit, always_counted: bool) -> None:
+    def _link(self, axiom: Exists, at_most: AtMost, always_counted: bool) -> None:
         into, subject, role, filler = self.into, axiom.subject, axiom.role, axiom.filler
-        origin = replace(limit.origin, text=f"{limit.origin.text}: with the witness of {axiom.origin.text}")
+        origin = replace(
+            at_most.origin, text=f"{at_most.origin.text}: with the witness of {axiom.origin.text}"
+        )
         meaning = f"shares ∃{SHORT.path(role)}.{shown(filler)}"
         via: Basic
-        if limit.most > 1:
-            for place in self._places_of(limit, subject):
+        if at_most.most > 1:
+            for place in self._places_of(at_most, subject):
                 via = into.fresh(meaning)
                 self._clause([subject], [role, place], [axiom.mark or filler], origin, via, downwards=True)
                 self._passes_on(via, place, TOP, role, filler, origin)
             return
         if not always_counted:
             via = into.fresh(meaning)
-            near, far = [subject, limit.subject], [axiom.mark or filler, limit.filler]
-            self._clause(near, [role, limit.role], far, origin, via, limit.otherwise, downwards=True)
-        elif limit.subject == TOP and limit.otherwise == BOTTOM:
+            near, far = [subject, at_most.subject], [axiom.mark or filler, at_most.filler]
+            self._clause(near, [role, at_most.role], far, origin, via, at_most.otherwise, downwards=True)
+        elif at_most.subject == TOP and at_most.otherwise == BOTTOM:
             via = subject
         else:
             via = into.fresh(meaning)
-            into.add_clause([subject, limit.subject], [via, limit.otherwise], origin)
-        self._passes_on(via, limit.role, limit.filler, role, filler, origin)
+            into.add_clause([subject, at_most.subject], [via, at_most.otherwise], origin)
+        self._passes_on(via, at_most.role, at_most.filler, role, filler, origin)
 
     def _passes_on(
         self, via: Basic, place: Role, counted: Basic, role: Role, filler: Basic, origin: Origin
@@ -159,22 +165,22 @@ class _Places:
         else:
             self._clause([counted], [place.inverted()], [via], origin, then_near=filler)
 
-    def _places_of(self, limit: Limit, subject: Basic) -> list[Role]:
+    def _places_of(self, at_most: AtMost, subject: Basic) -> list[Role]:
         """Places are handed out only where a witness is needed."""
-        into, origin = self.into, limit.origin
-        if limit not in self._places:
-            needed = into.fresh(f"has places for {SHORT.path(limit.role)}")
-            places = [into.fresh_role("place", limit.role) for _ in range(limit.most)]
-            self._places[limit] = needed, places
+        into, origin = self.into, at_most.origin
+        if at_most not in self._places:
+            needed = into.fresh(f"has places for {SHORT.path(at_most.role)}")
+            places = [into.fresh_role("place", at_most.role) for _ in range(at_most.most)]
+            self._places[at_most] = needed, places
             near, far, otherwise = (
-                _parts(needed, limit.subject),
-                _parts(limit.filler),
-                _parts(limit.otherwise),
+                _parts(needed, at_most.subject),
+                _parts(at_most.filler),
+                _parts(at_most.otherwise),
             )
-            into.add(EdgeClause(near, (limit.role,), far, tuple(places), otherwise, origin))
+            into.add(EdgeClause(near, (at_most.role,), far, tuple(places), otherwise, origin))
             for place in places:
                 into.add(DataRule(None, (edge(place, X, Y), edge(place, X, Z), Unequal(Y, Z)), origin))
-        needed, places = self._places[limit]
+        needed, places = self._places[at_most]
         into.add_clause([subject], [needed], origin)
         return places
 
@@ -191,12 +197,14 @@ class _Places:
         distinct, heads = tuple(dict.fromkeys(roles)), _parts(then_near, otherwise)
         self.into.add(EdgeClause(_parts(*near), distinct, _parts(*far), (), heads, origin, downwards))
 
-    def note_blind_spots(self, limit: Limit) -> None:
-        inward = frozenset({limit.role.inverted()})
-        gap = gap_at("an individual counts edges that come from unnamed elements", limit.origin)
+    def note_blind_spots(self, at_most: AtMost) -> None:
+        inward = frozenset({at_most.role.inverted()})
+        gap = gap_at("an individual counts edges that come from unnamed elements", at_most.origin)
         self.into.blind_spots.append(BlindSpot(inward, True, gap))
-        if limit.role in self.edges.loops:  # An unnamed element may have to be its own parent.
-            self.into.blind_spots.append(BlindSpot(inward, False, gap_at("counting with Self", limit.origin)))
+        if at_most.role in self.edges.loops:  # An unnamed element may have to be its own parent.
+            self.into.blind_spots.append(
+                BlindSpot(inward, False, gap_at("counting with Self", at_most.origin))
+            )
 
     def note_conjunctions(self) -> None:
         """Two edges from an unnamed element to one individual are one edge, with the roles of both."""

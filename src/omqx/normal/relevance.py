@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from omqx.model.concepts import BOTTOM, Role
-from omqx.normal.form import Basic, Clause, Exists, Forall, Limit, Member, NormalForm
+from omqx.normal.form import AtMost, Basic, Clause, Exists, Forall, Member, NormalForm
 from omqx.normal.symbols import Values
 
 
@@ -16,14 +16,14 @@ def relevant_part(form: NormalForm) -> NormalForm:
     All the others can be made true everywhere, which satisfies each axiom that concludes one. A role is
     looked at if a relevant axiom has it as a condition. Edges of the others can be added at will.
     """
-    concluding: defaultdict[Basic, list[Clause | Forall | Limit]] = defaultdict(list)
+    concluding: defaultdict[Basic, list[Clause | Forall | AtMost]] = defaultdict(list)
     for clause in form.clauses:
         for head in clause.head or (BOTTOM,):
             concluding[head].append(clause)
     for universal in form.universals:
         concluding[BOTTOM if isinstance(universal.filler, Values) else universal.filler].append(universal)
-    for limit in form.limits:
-        concluding[limit.otherwise].append(limit)
+    for at_most in form.at_most_axioms:
+        concluding[at_most.otherwise].append(at_most)
     queue: list[Basic] = [BOTTOM, *(flag.concept for flag in form.flags)]
     queue += filter(form.is_c_concept, form.concepts)
     queue += [atom.concept for rule in form.rules for atom in rule.body if isinstance(atom, Member)]
@@ -49,7 +49,7 @@ def relevant_part(form: NormalForm) -> NormalForm:
             relevant.add(concept)
             for axiom in concluding.get(concept, ()):
                 if not isinstance(axiom, Clause):
-                    queue += [axiom.subject, axiom.filler] if isinstance(axiom, Limit) else [axiom.subject]
+                    queue += [axiom.subject, axiom.filler] if isinstance(axiom, AtMost) else [axiom.subject]
                     looked_at.add(axiom.role.iri)
                 elif len(axiom.head) < 2 or relevant.issuperset(axiom.head):
                     queue += axiom.body
@@ -68,6 +68,6 @@ def relevant_part(form: NormalForm) -> NormalForm:
         clauses=tuple(clause for clause in form.clauses if relevant.issuperset(clause.head)),
         universals=tuple(a for a in form.universals if a.filler in relevant or isinstance(a.filler, Values)),
         existentials=tuple(axiom for axiom in form.existentials if axiom not in dropped),
-        limits=tuple(limit for limit in form.limits if limit.otherwise in relevant),
+        at_most_axioms=tuple(at_most for at_most in form.at_most_axioms if at_most.otherwise in relevant),
         chains=tuple(chain for chain in form.chains if chain not in dropped),
     )

@@ -50,8 +50,10 @@ def for_paper(form: NormalForm) -> NormalForm:
             "the paper's rewriting needs unique names where there are nominals or closed predicates",
             hint="use --rewriting compact",
         )
-    into = Extension(replace(form, existentials=(), universals=(), inclusions=(), limits=(), edge_clauses=()))
-    lost = [axiom.origin for axiom in form.limits] + [axiom.origin for axiom in form.edge_clauses]
+    into = Extension(
+        replace(form, existentials=(), universals=(), inclusions=(), at_most_axioms=(), edge_clauses=())
+    )
+    lost = [axiom.origin for axiom in form.at_most_axioms] + [axiom.origin for axiom in form.edge_clauses]
     for axiom in form.existentials:
         lost += [axiom.origin] * (axiom.count > 1 or is_data(axiom.role))
         if not is_data(axiom.role):

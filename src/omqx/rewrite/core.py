@@ -46,7 +46,7 @@ class Core:
     @property
     def can_merge(self) -> bool:
         """Whether two things may have to be one, other than by being a nominal or in a closed predicate."""
-        return bool(self.form.limits) or not self.form.unique_names
+        return bool(self.form.at_most_axioms) or not self.form.unique_names
 
     def for_data(self, has_blanks: bool) -> Program:
         """For facts as a store has them. It is monotone: `not` is only on closed predicates."""

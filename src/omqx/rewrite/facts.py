@@ -34,7 +34,9 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
 
     def fixed() -> set[Literal]:
         """A program's own facts may spell a value another way, and counting would take it for two."""
-        counted = uses.properties(limit.role.iri for limit in form.limits if is_data(limit.role))
+        counted = uses.properties(
+            at_most.role.iri for at_most in form.at_most_axioms if is_data(at_most.role)
+        )
         literals = literals_of([vocabulary.role(iri) for iri in counted])
         return _spelled_by_programs(form, uses).union(map(canonical, literals))
 

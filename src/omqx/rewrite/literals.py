@@ -101,8 +101,8 @@ class RangeUses:
                 self._note(
                     axiom.filler.complement() if isinstance(axiom.filler, Values) else None, axiom.role.iri
                 )
-        for limit in form.limits:
-            self._note(limit.filler, limit.role.iri)
+        for at_most in form.at_most_axioms:
+            self._note(at_most.filler, at_most.role.iri)
         for rule in form.rules:
             iris: list[str] = [
                 atom.role

@@ -70,7 +70,7 @@ class Rewriter:
     def _as_exact_as_fits(self, form: NormalForm) -> Compiled:
         """A marking that is cut short may miss what is easy, so what makes it large is left out instead."""
         budget = self.budget
-        counted = {limit.role for limit in form.limits}
+        counted = {at_most.role for at_most in form.at_most_axioms}
         under = sum(not counted.isdisjoint(form.roles.above(a.role)) for a in form.open_existentials)
         if under <= budget.counted_witnesses:
             placed = for_compact(form)

@@ -15,12 +15,12 @@ from omqx.model.query import Tag
 from omqx.model.terms import Var, is_blank
 from omqx.normal.form import (
     Answer,
+    AtMost,
     Clause,
     Edge,
     EdgeClause,
     Forall,
     Inclusion,
-    Limit,
     Member,
     Named,
     NormalForm,
@@ -68,20 +68,24 @@ class RuleWriter:
         head: list[Item] = [edge(role, X, Y) for role in clause.then_roles]
         return self.rule([*head, *(Member(c, X) for c in clause.then_near)], body, clause.origin)
 
-    def limit(self, limit: Limit) -> Iterator[Rule]:
+    def at_most(self, at_most: AtMost) -> Iterator[Rule]:
         """otherwise(X) :- A(X), r(X, _), and there are more than n Y with r(X, Y), B(Y)."""
-        counted: list[Item] = [edge(limit.role, X, Y), Member(limit.filler, Y)]
-        head, subject = [Member(limit.otherwise, X)], Member(limit.subject, X)
-        if limit.most == 1:
+        counted: list[Item] = [edge(at_most.role, X, Y), Member(at_most.filler, Y)]
+        head, subject = [Member(at_most.otherwise, X)], Member(at_most.subject, X)
+        if at_most.most == 1:
             other = Var("Z")
-            second: list[Item] = [edge(limit.role, X, other), Member(limit.filler, other), Unequal(Y, other)]
-            yield from self.rule(head, [subject, *counted, *second], limit.origin)
-        elif not isinstance(limit.filler, Nominal):
+            second: list[Item] = [
+                edge(at_most.role, X, other),
+                Member(at_most.filler, other),
+                Unequal(Y, other),
+            ]
+            yield from self.rule(head, [subject, *counted, *second], at_most.origin)
+        elif not isinstance(at_most.filler, Nominal):
             atoms = [self.atom(item) for item in counted if has_predicate(item)]
-            for rule in self.rule(head, [subject, Member(TOP, X)], limit.origin):
-                owner = limit.subject.individual if isinstance(limit.subject, Nominal) else X
+            for rule in self.rule(head, [subject, Member(TOP, X)], at_most.origin):
+                owner = at_most.subject.individual if isinstance(at_most.subject, Nominal) else X
                 own = (atom.replacing(X, owner) for atom in atoms)
-                yield replace(rule, count=Count(limit.most + 1, Y, tuple(own)))
+                yield replace(rule, count=Count(at_most.most + 1, Y, tuple(own)))
 
     def rule(self, head: Iterable[Item], body: Iterable[Item], origin: Origin) -> Iterator[Rule]:
         """The rule for "all of body implies some of head", or nothing if that always holds."""

@@ -102,9 +102,9 @@ class BanFinder:
             listed = [Counter(atom.arguments) for atom in rule.negated]
             if rule.count and rule.count.variable == _VALUE:
                 full = rule.count._replace(least=rule.count.least - 1)
-                for limit in self._applied(rule.head[0]) if full.least else ():
-                    others = tuple(atom for atom in limit.body if atom != rule.head[0])
-                    if _only_about_the_parent(limit, others) and not limit.negated:
+                for at_most in self._applied(rule.head[0]) if full.least else ():
+                    others = tuple(atom for atom in at_most.body if atom != rule.head[0])
+                    if _only_about_the_parent(at_most, others) and not at_most.negated:
                         yield Fence(Rule(applies, others, count=full), link, edge)
             elif _only_about_the_parent(rule, others) and listed == [Counter(edge.arguments)]:
                 yield Fence(Rule(applies, others), link, rule.negated[0])

@@ -93,7 +93,7 @@ class Worlds:
             for parent in members:
                 turn = turns.setdefault(parent, len(turns)) + shift
                 sample = pool.sample(turn, level)
-                # A limit on a parent's edges may leave it no room for any but those that it has.
+                # An at-most restriction may leave a parent no room for any edges but those that it has.
                 if parent in neighbours or (parent and parent[0] in sample):
                     own = neighbours.get(parent, ())
                     clash = not {*own, *parent}.isdisjoint(sample)

@@ -10,7 +10,7 @@ from omqx.runtime.deadline import Deadline
 @dataclass(frozen=True)
 class Budget:
     """`demand_sets` is for all witnesses together. `work` is about the clauses that the marking looks at, and
-    one witness may take a quarter of it. Past `counted_witnesses` under limits, or `edge_clauses` for their
+    one witness may take a quarter of it. Past `counted_witnesses` under ≤n, or `edge_clauses` for their
     places, `translate` gives none a place.
     """
 

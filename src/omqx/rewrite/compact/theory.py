@@ -95,8 +95,8 @@ class Theory:
             yield from writer.universal(universal)
         for inclusion in form.inclusions:
             yield from writer.inclusion(inclusion)
-        for limit in form.limits:
-            yield from writer.limit(limit)
+        for at_most in form.at_most_axioms:
+            yield from writer.at_most(at_most)
         for edge_clause in form.edge_clauses:
             if not edge_clause.downwards:
                 yield from writer.edge_clause(edge_clause)
