@@ -29,7 +29,7 @@ from omqx.normal.form import Gap, Member, NormalForm, edge
 from omqx.normal.steps import for_compact
 from omqx.rewrite.compact import Compiled, compile_form
 from omqx.rewrite.compact.budget import Meter, OutOfWork
-from omqx.rewrite.compact.needs import Need
+from omqx.rewrite.compact.existentials import Existential
 from omqx.rewrite.core import Core
 from omqx.rules.predicates import BLANK, NAMED, SAME, Y, element
 from omqx.runtime import progress
@@ -88,7 +88,7 @@ class Bounds:
         self._game = Game(compiled, Meter(deadline, effort.game_nodes))
         self._rounds = effort.rounds
         # The witnesses that became blank nodes, with the depth of each below the data.
-        self._unfolded: set[tuple[str, Need]] = set()
+        self._unfolded: set[tuple[str, Existential]] = set()
         self._depths: dict[str, int] = {}
         if not self._elements:  # The domain is not empty.
             self._told.append(Rule((Atom(BLANK, (self._new_blank(0),)),), origin=_SPARE))
@@ -177,8 +177,8 @@ class Bounds:
 
     def _can_unfold(self, obstacle: Obstacle, depth: int) -> bool:
         room = self._effort.explicit_witnesses * (1 + self._elements // 10) - len(self._depths)
-        fits = self._depths.get(obstacle.element, 0) < depth and obstacle.need.axiom.count <= room
-        return fits and obstacle.need.values is None
+        fits = self._depths.get(obstacle.element, 0) < depth and obstacle.existential.axiom.count <= room
+        return fits and obstacle.existential.values is None
 
     def _new_blank(self, depth: int) -> str:
         blank = f"_: witness {len(self._depths) + 1}"  # No label of a user has a space.
@@ -187,9 +187,9 @@ class Bounds:
 
     def _unfold(self, obstacle: Obstacle) -> Iterator[Rule]:
         """If the element needs the witnesses, some things are them. Blank nodes say no more than that."""
-        parent, need, _ = obstacle
-        axiom, writer = need.axiom, self._compiled.theory.writer
-        self._unfolded.add((parent, need))
+        parent, existential, _ = obstacle
+        axiom, writer = existential.axiom, self._compiled.theory.writer
+        self._unfolded.add((parent, existential))
         blanks = [self._new_blank(self._depths.get(parent, 0) + 1) for _ in range(axiom.count)]
         needed = Member(axiom.subject, parent)
         for blank in blanks:

@@ -13,7 +13,7 @@ from omqx.model.terms import is_blank
 from omqx.normal.form import Member, edge
 from omqx.normal.propositional import TRUE
 from omqx.rewrite.compact import Compiled
-from omqx.rewrite.compact.needs import Need
+from omqx.rewrite.compact.existentials import Existential
 from omqx.rewrite.writer import Item
 from omqx.rules.predicates import SAME, X, Y, element
 
@@ -25,17 +25,18 @@ _ORIGIN = Origin("what the game needs to know of a model")
 class Core(NamedTuple):
     """`types` has one constant for each element, which `first` gives for all its constants.
 
-    `globals` are the global names that hold. `witnessed` are the elements and needs that an edge serves.
+    `globals` are the global names that hold. `witnessed` are the existentials that an edge serves, by
+    element.
     """
 
     types: dict[str, Type]
     first: Mapping[str, str]
     globals: frozenset[int]
-    witnessed: set[tuple[str, Need]]
+    witnessed: set[tuple[str, Existential]]
 
 
-def _witnessed(need: Need) -> Atom:
-    return Atom(f"witnessed{need.stem}", (X,))
+def _witnessed(existential: Existential) -> Atom:
+    return Atom(f"witnessed{existential.stem}", (X,))
 
 
 def _has_edge(name: int) -> Atom:
@@ -45,11 +46,11 @@ def _has_edge(name: int) -> Atom:
 def probes(compiled: Compiled) -> Iterator[Rule]:
     """Which elements have a witness in the model, and which an edge of a closed role."""
     theory = compiled.theory
-    for need in compiled.needs:
-        axiom = need.axiom
-        if axiom.count == 1 and need.may_be_unnamed:
+    for existential in compiled.existentials:
+        axiom = existential.axiom
+        if axiom.count == 1 and existential.may_be_unnamed:
             body: list[Item] = [Member(axiom.subject, X), edge(axiom.role, X, Y), Member(axiom.filler, Y)]
-            yield from theory.writer.rule([_witnessed(need)], body, _ORIGIN)
+            yield from theory.writer.rule([_witnessed(existential)], body, _ORIGIN)
     for name in sorted(theory.c_names):
         if isinstance(role := theory.number.things[name], Role):
             yield from theory.writer.rule([_has_edge(name)], [edge(role, X, Y)], _ORIGIN)
@@ -73,7 +74,11 @@ class CoreReader:
 
     @property
     def shown(self) -> set[tuple[str, int]]:
-        unary = [*self._local, element(X).predicate, *(_witnessed(n).predicate for n in self._compiled.needs)]
+        unary = [
+            *self._local,
+            element(X).predicate,
+            *(_witnessed(n).predicate for n in self._compiled.existentials),
+        ]
         signatures = {(atom.predicate, len(atom.arguments)) for atom in self._global.values()}
         return {*((predicate, 1) for predicate in unary), *signatures, (SAME, 2)}
 
@@ -97,10 +102,14 @@ class CoreReader:
                 return self._local[atom.predicate] in types[first[str(atom.arguments[0])]]
             return atom.arguments in rows.get(atom.predicate, ())
 
-        needs = self._compiled.needs
+        existentials = self._compiled.existentials
         return Core(
             {constant: frozenset(types[constant]) for constant in sorted(set(first.values()))},
             first,
             frozenset(name for name, atom in self._global.items() if holds(atom)),
-            {(first[str(x)], need) for need in needs for (x,) in rows.get(_witnessed(need).predicate, ())},
+            {
+                (first[str(x)], existential)
+                for existential in existentials
+                for (x,) in rows.get(_witnessed(existential).predicate, ())
+            },
         )

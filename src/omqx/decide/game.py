@@ -24,8 +24,8 @@ from omqx.normal.propositional import TRUE, Implication
 from omqx.rewrite.compact import Compiled
 from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
+from omqx.rewrite.compact.existentials import Case, Existential
 from omqx.rewrite.compact.marking import write_case
-from omqx.rewrite.compact.needs import Case, Need
 from omqx.rewrite.compact.nested import nest_simple, wanted
 from omqx.rewrite.compact.sat import Sat
 from omqx.rewrite.compact.theory import Literals
@@ -36,15 +36,15 @@ BLIND = "the model has an edge that is a blind spot"
 class Request(NamedTuple):
     """`parent` is as much of its type as the demands look at."""
 
-    need: Need
+    existential: Existential
     parent: Type
 
 
 class Obstacle(NamedTuple):
-    """The element cannot have an unnamed witness for `need` without a blind spot, unless `clause` holds."""
+    """Unless `clause` holds, an unnamed witness of the element for `existential` needs a blind spot."""
 
     element: str
-    need: Need
+    existential: Existential
     clause: Literals
 
 
@@ -67,44 +67,48 @@ class Game:
         self._names: dict[int, int] = {}  # The local name of each variable of the solver.
         self._selectors: dict[object, dict[Literals, int]] = {}
         self._loaded = 0
-        self._needs: defaultdict[int, list[Need]] = defaultdict(list)
-        for need in compiled.needs:
-            self._needs[need.subject].append(need)
+        self._existentials: defaultdict[int, list[Existential]] = defaultdict(list)
+        for existential in compiled.existentials:
+            self._existentials[existential.subject].append(existential)
         self._blind_clauses: set[Literals] = set()
         self.gaps: dict[Gap, None] = {}
 
-    def needs_of(self, names: Type) -> list[Need]:
-        return [need for name in sorted(names & self._needs.keys()) for need in self._needs[name]]
+    def existentials_of(self, names: Type) -> list[Existential]:
+        return [
+            existential
+            for name in sorted(names & self._existentials.keys())
+            for existential in self._existentials[name]
+        ]
 
-    def play(self, core: Core, settled: set[tuple[str, Need]]) -> Outcome:
-        """`settled` are the elements and needs whose witnesses the program has."""
+    def play(self, core: Core, settled: set[tuple[str, Existential]]) -> Outcome:
+        """`settled` are the elements and existentials whose witnesses the program has."""
         self._core = core
         self.witnesses: dict[Request, Type] = {}
         self.chosen: dict[tuple[Case, Type], list[str]] = {}
         self._failed: dict[Request, Literals] = {}
         self._askers: defaultdict[Request, set[Request]] = defaultdict(set)
         outcome = Outcome()
-        served = core.witnessed.union((core.first[element], need) for element, need in settled)
+        served = core.witnessed.union((core.first[element], existential) for element, existential in settled)
         roots = [
-            (element, self.request(need, names))
+            (element, self.request(existential, names))
             for element, names in core.types.items()
-            for need in self.needs_of(names)
-            if not self.cases_of(need, names) and (element, need) not in served
+            for existential in self.existentials_of(names)
+            if not self.cases_of(existential, names) and (element, existential) not in served
         ]
         self._answer(list(dict.fromkeys(request for _, request in roots)))
         for element, request in roots:
             clause = self._failed.get(request)
             if clause and self._blind in clause:
-                outcome.obstacles.append(Obstacle(element, request.need, clause - {self._blind}))
+                outcome.obstacles.append(Obstacle(element, request.existential, clause - {self._blind}))
             elif clause:
                 outcome.learned += 1
         return outcome
 
-    def request(self, need: Need, names: Type) -> Request:
-        return Request(need, names & need.demands.interface)
+    def request(self, existential: Existential, names: Type) -> Request:
+        return Request(existential, names & existential.demands.interface)
 
-    def cases_of(self, need: Need, names: Type) -> list[Case]:
-        return [case for case in need.cases.values() if case.name in names]
+    def cases_of(self, existential: Existential, names: Type) -> list[Case]:
+        return [case for case in existential.cases.values() if case.name in names]
 
     def _answer(self, stack: list[Request]) -> None:
         """Each request fails, or gets a type whose own requests have not failed."""
@@ -132,41 +136,45 @@ class Game:
     def _requests_of(self, names: Type) -> list[Request] | None:
         """None if the type cannot have its named witnesses. A clause then rules it out."""
         asked, possible = [], True
-        for need in self.needs_of(names):
-            if cases := self.cases_of(need, names):
+        for existential in self.existentials_of(names):
+            if cases := self.cases_of(existential, names):
                 possible &= self._has_named_witness(cases[0], names)
             else:
-                asked.append(self.request(need, names))
+                asked.append(self.request(existential, names))
         return asked if possible else None
 
     # Unnamed witnesses.
 
     def _type_for(self, request: Request) -> Type | None:
-        need, parent = request
+        existential, parent = request
         theory, solver = self._theory, self._solver
-        if need.blind:
-            self._fail(request, {self._blind, *(case.name for case in need.cases.values())}, need.blind)
+        if existential.blind:
+            self._fail(
+                request, {self._blind, *(case.name for case in existential.cases.values())}, existential.blind
+            )
             return None
-        if need.values is not None:  # The marking has left nothing undone for a value.
+        if existential.values is not None:  # The marking has left nothing undone for a value.
             return frozenset()
         self._load()
-        made = {-name if name in parent else name for name in need.demands.interface}
+        made = {-name if name in parent else name for name in existential.demands.interface}
         # Each assumption, and the literals of the parent or of the core that would lift it.
-        lifts: dict[int, Literals] = dict.fromkeys(given := list(map(self._literal, need.given)), frozenset())
+        lifts: dict[int, Literals] = dict.fromkeys(
+            given := list(map(self._literal, existential.given)), frozenset()
+        )
         lifts |= {
             self._literal(-name): frozenset({name})
             for name in (self._blind, *theory.globals - self._core.globals)
         }
         lifts |= {self._literal(name): frozenset({-name}) for name in self._core.globals}
-        lifts |= {selector: outer for outer, selector in self._demands(need).items() if outer <= made}
+        lifts |= {selector: outer for outer, selector in self._demands(existential).items() if outer <= made}
         closed = {self._literal(-name): name for name in sorted(theory.c_names)}
         solver.prefer_least()
         if solver.solve([*lifts, *closed]):
             names = self._names
             return frozenset(names[variable] for variable in solver.true_variables() if variable in names)
         reasons = solver.minimal_core(fixed=given)
-        known = set(need.cases.values())
-        cases = [need.case_for(closed[literal]) for literal in reasons if literal in closed]
+        known = set(existential.cases.values())
+        cases = [existential.case_for(closed[literal]) for literal in reasons if literal in closed]
         for case in dict.fromkeys(case for case in cases if case not in known):
             write_case(case)
         self._fail(
@@ -175,14 +183,14 @@ class Game:
         return None
 
     def _fail(self, request: Request, unless: set[int], gap: Gap | None = None) -> None:
-        self._failed[request] = clause = frozenset(unless | {-request.need.subject})
-        self._learn(clause, request.need, gap)
+        self._failed[request] = clause = frozenset(unless | {-request.existential.subject})
+        self._learn(clause, request.existential, gap)
 
     def _learn(
-        self, clause: Literals, need: Need, gap: Gap | None = None, only_unnamed: bool = False
+        self, clause: Literals, existential: Existential, gap: Gap | None = None, only_unnamed: bool = False
     ) -> None:
         if self._blind not in clause:
-            origin = None if only_unnamed else need.origin("what a witness implies")
+            origin = None if only_unnamed else existential.origin("what a witness implies")
             self._theory.add(clause, origin, only_unnamed)
         elif clause not in self._blind_clauses:
             self._blind_clauses.add(clause)
@@ -204,12 +212,12 @@ class Game:
             self._solver.add(map(self._literal, [*(-name for name in body), *head, *outer]))
         self._loaded = len(self._theory.unnamed)
 
-    def _demands(self, need: Need) -> dict[Literals, int]:
+    def _demands(self, existential: Existential) -> dict[Literals, int]:
         """For each outer part, a variable that switches its demands on."""
-        role = need.axiom.role
+        role = existential.axiom.role
         if role not in self._selectors:
             selectors = self._selectors[role] = {}
-            for body, head, outer in need.demands.implications:
+            for body, head, outer in existential.demands.implications:
                 if outer not in selectors:
                     selectors[outer] = self._solver.fresh()
                 self._solver.add([-selectors[outer], *map(self._literal, [*(-name for name in body), *head])])
@@ -218,31 +226,31 @@ class Game:
     # Named witnesses of unnamed elements.
 
     def _has_named_witness(self, case: Case, names: Type) -> bool:
-        need = case.need
-        parent = names & need.demands.interface
+        existential = case.existential
+        parent = names & existential.demands.interface
         if (case, parent) in self.chosen:
             return True
-        if need.values is not None and not case.nested:  # The marking did not get this far.
+        if existential.values is not None and not case.nested:  # The marking did not get this far.
             nest_simple(case, self._meter.deadline)
             return False
         found: list[str] = []
-        if need.values is None:
-            made = frozenset(-name if name in parent else name for name in need.demands.interface)
-            demands = [demand for demand in need.demands.implications if demand.outer <= made]
-            demands += need.start
+        if existential.values is None:
+            made = frozenset(-name if name in parent else name for name in existential.demands.interface)
+            demands = [demand for demand in existential.demands.implications if demand.outer <= made]
+            demands += existential.start
             sources = {self._theory.number(source) for source in case.sources}
             broken: set[int] = set()
             for element, its in self._core.types.items():
-                if not sources.isdisjoint(its) and len(found) < need.axiom.count:
+                if not sources.isdisjoint(its) and len(found) < existential.axiom.count:
                     outers = self._unmet(demands, its)
                     found += [element] * (outers is None)
                     broken.update(*outers or ())
-            if len(found) < need.axiom.count:
+            if len(found) < existential.axiom.count:
                 clause = {-case.name, *broken, wanted(case, frozenset(broken))}
-                self._learn(frozenset(clause), need, only_unnamed=True)
+                self._learn(frozenset(clause), existential, only_unnamed=True)
                 return False
-        if gap := need.blind or need.blind_if_named:
-            self._learn(frozenset({-case.name, self._blind}), need, gap)
+        if gap := existential.blind or existential.blind_if_named:
+            self._learn(frozenset({-case.name, self._blind}), existential, gap)
             return False
         self.chosen[case, parent] = found
         return True

@@ -20,7 +20,7 @@ from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Exists
 from omqx.normal.propositional import TRUE
 from omqx.normal.symbols import Own, data_role
-from omqx.rewrite.compact.needs import Need
+from omqx.rewrite.compact.existentials import Existential
 from omqx.runtime import progress
 
 _MOST_ELEMENTS = 24
@@ -99,28 +99,37 @@ class _World:
         core, game = self.found.real.core, self.found.real.game
         assert core
         assert game
-        for need in game.needs_of(names):
-            if need.values is not None or not self.finder.matters(need.axiom):
+        for existential in game.existentials_of(names):
+            if existential.values is not None or not self.finder.matters(existential.axiom):
                 continue
-            sure = need.subject in certain
-            if cases := game.cases_of(need, names):
-                for witness in () if in_core else game.chosen[cases[0], names & need.demands.interface]:
+            sure = existential.subject in certain
+            if cases := game.cases_of(existential, names):
+                for witness in (
+                    () if in_core else game.chosen[cases[0], names & existential.demands.interface]
+                ):
                     self._add_edge(
-                        parent, need.axiom, witness, sure and need.axiom.filler == Nominal(witness)
+                        parent,
+                        existential.axiom,
+                        witness,
+                        sure and existential.axiom.filler == Nominal(witness),
                     )
-            elif depth > 0 and (request := game.request(need, names)) in game.witnesses:
-                if in_core and (parent, need) in core.witnessed:
+            elif depth > 0 and (request := game.request(existential, names)) in game.witnesses:
+                if in_core and (parent, existential) in core.witnessed:
                     continue
-                for _ in range(need.axiom.count):
-                    self._add_child(parent, need, game.witnesses[request], _certain(need, certain), depth)
+                for _ in range(existential.axiom.count):
+                    self._add_child(
+                        parent, existential, game.witnesses[request], _certain(existential, certain), depth
+                    )
 
-    def _add_child(self, parent: object, need: Need, names: Type, certain: Type, depth: int) -> None:
+    def _add_child(
+        self, parent: object, existential: Existential, names: Type, certain: Type, depth: int
+    ) -> None:
         if len(self.labels) >= _MOST_ELEMENTS:
             self.omitted += 1
             return
-        self._add_edge(parent, need.axiom, child := object(), bool(certain))
+        self._add_edge(parent, existential.axiom, child := object(), bool(certain))
         for name in sorted(names):
-            if isinstance(concept := need.theory.number.things[name], Name):
+            if isinstance(concept := existential.theory.number.things[name], Name):
                 status = DERIVED if name in certain else CHOSEN
                 self.unnamed_facts.append(WorldFact(concept.iri, (self._label(child),), status))
         self._add_witnesses(child, names, certain & names, depth - 1)
@@ -162,15 +171,15 @@ def _is_own(element: str) -> bool:
     return element.startswith("_: ")
 
 
-def _certain(need: Need, parent: Type) -> Type:
+def _certain(existential: Existential, parent: Type) -> Type:
     """The names that the witness has in every model, given those that its parent has in every model."""
-    if need.subject not in parent:
+    if existential.subject not in parent:
         return frozenset()
-    demands = need.demands.implications.on(TRUE)
+    demands = existential.demands.implications.on(TRUE)
     given = [
         name
         for _, head, outer in demands
         if len(head) == 1 and all(-n in parent for n in outer)
         for name in head
     ]
-    return frozenset(need.theory.anywhere.necessary([need.filler, *given]) or ())
+    return frozenset(existential.theory.anywhere.necessary([existential.filler, *given]) or ())

@@ -3,7 +3,7 @@
 On individuals, all axioms but the existential ones become rules that derive. Those are compiled away:
 
     demands       what the axioms ask along the edge to a witness
-    needs         the cases in which a witness has to be an individual, and their rules
+    existentials  the cases in which a witness has to be an individual, and their rules
     marking       learns what the unnamed witnesses imply for their parents
     projection    is one step of that: Horn saturation, or else a SAT solver
     nested        named witnesses of unnamed elements
@@ -22,8 +22,8 @@ from omqx.normal.form import Gap, Member, NormalForm, edge
 from omqx.normal.symbols import is_data
 from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.compact.cases import settle_cases
+from omqx.rewrite.compact.existentials import Existential, Witnesses
 from omqx.rewrite.compact.marking import Marking, write_cases
-from omqx.rewrite.compact.needs import Need, Witnesses
 from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.core import Core
 from omqx.rewrite.vocabulary import Vocabulary, words
@@ -35,7 +35,7 @@ from omqx.runtime.deadline import Deadline
 @dataclass(frozen=True)
 class Compiled:
     theory: Theory
-    needs: list[Need]
+    existentials: list[Existential]
     ran_out: bool
 
     def core(self, arity: int) -> Core:
@@ -44,10 +44,10 @@ class Compiled:
     @property
     def gaps(self) -> list[Gap]:
         """Why the rules may have models that are not real. The game can tell that of each one."""
-        blind = [need.blind for need in self.needs if need.may_be_unnamed]
-        for need in self.needs:
-            if self.theory.undone or any(case.nested for case in need.cases.values()):
-                blind += [need.blind, need.blind_if_named] if need.cases else []
+        blind = [existential.blind for existential in self.existentials if existential.may_be_unnamed]
+        for existential in self.existentials:
+            if self.theory.undone or any(case.nested for case in existential.cases.values()):
+                blind += [existential.blind, existential.blind_if_named] if existential.cases else []
         return list(dict.fromkeys([*self.theory.undone, *filter(None, blind)]))
 
 
@@ -65,7 +65,7 @@ def compile_form(
     See `Marking` for `wary`.
     """
     theory = Theory(RuleWriter(form, vocabulary))
-    needs = []
+    existentials = []
     for number, axiom in enumerate(form.existentials, 1):
         # The number comes first, so that no two labels begin alike.
         label = f"{number}_{words(f'{SHORT.path(axiom.role)} {shown(axiom.filler)}')}"
@@ -79,34 +79,36 @@ def compile_form(
             witness = Witnesses(theory).choose_edge(axiom, label, parent, everyone, origin)
             theory.witness_rules.append(Rule((element(Y),), (witness,), origin=origin))
         else:
-            needs.append(_need(Need(theory, axiom, label)))
-    marking = Marking(theory, needs, budget, deadline, wary)
+            existentials.append(_existential(Existential(theory, axiom, label)))
+    marking = Marking(theory, existentials, budget, deadline, wary)
     marking.run()
-    if marking.ran_out and marking.demand_sets > len(needs) + 16:
+    if marking.ran_out and marking.demand_sets > len(existentials) + 16:
         # Many sets of demands have used up the budget. A program without them gets further.
         return compile_form(
             form, vocabulary, replace(budget, demand_sets=0), deadline, optimize, everyone, wary
         )
-    write_cases(needs, share=optimize)
+    write_cases(existentials, share=optimize)
     if optimize:
         settle_cases(theory, deadline)
-    return Compiled(theory, needs, marking.ran_out)
+    return Compiled(theory, existentials, marking.ran_out)
 
 
-def _need(need: Need) -> Need:
-    form = need.theory.form
-    if is_data(need.axiom.role):
+def _existential(existential: Existential) -> Existential:
+    form = existential.theory.form
+    if is_data(existential.axiom.role):
         from omqx.rewrite.compact.values import add_cells
 
-        add_cells(need)
+        add_cells(existential)
     else:
-        need.settle_source()
-    looping = {iri for iri, name in form.loops if name in form.concluded} if need.values is None else set()
-    its_roles = frozenset(need.roles)
+        existential.settle_source()
+    looping = (
+        {iri for iri, name in form.loops if name in form.concluded} if existential.values is None else set()
+    )
+    its_roles = frozenset(existential.roles)
     for roles, to_named, gap in form.blind_spots:
         on_edge = not roles.isdisjoint(its_roles)
         if to_named and on_edge:
-            need.blind_if_named = gap
+            existential.blind_if_named = gap
         elif not to_named and (on_edge or (looping and any(role.iri in looping for role in roles))):
-            need.blind = gap
-    return need
+            existential.blind = gap
+    return existential

@@ -18,7 +18,7 @@ from omqx.model.concepts import Role
 from omqx.normal.form import gap_at
 from omqx.normal.propositional import TRUE, Implication
 from omqx.rewrite.compact.budget import Budget, Meter, OutOfWork
-from omqx.rewrite.compact.needs import Case, Need, Witnesses
+from omqx.rewrite.compact.existentials import Case, Existential, Witnesses
 from omqx.rewrite.compact.nested import DemandSets, nest_simple
 from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Theory
@@ -32,7 +32,7 @@ _ALWAYS = frozenset({TRUE})
 class _Context:
     """What was known of an unnamed witness at the last visit."""
 
-    need: Need
+    existential: Existential
     names: set[int] = field(default_factory=set)
     problem: frozenset[Implication] | None = None
     size: int = 0
@@ -47,11 +47,11 @@ class Marking:
     """
 
     def __init__(
-        self, theory: Theory, needs: list[Need], budget: Budget, deadline: Deadline, wary: bool
+        self, theory: Theory, existentials: list[Existential], budget: Budget, deadline: Deadline, wary: bool
     ) -> None:
         self._wary = wary
         self._theory = theory
-        self._needs = needs
+        self._existentials = existentials
         self._budget = budget
         self._meter = Meter(deadline, budget.work)
         self._unmetered = Meter(deadline)
@@ -65,9 +65,9 @@ class Marking:
 
     def run(self) -> None:
         theory = self._theory
-        contexts = [_Context(need) for need in self._needs if need.may_be_unnamed]
-        for need in self._needs:
-            self._note(need.cases.values())
+        contexts = [_Context(existential) for existential in self._existentials if existential.may_be_unnamed]
+        for existential in self._existentials:
+            self._note(existential.cases.values())
         size = (-1, -1)
         while size < (size := (len(theory.unnamed), len(self._seen))):
             for context in contexts:
@@ -93,7 +93,7 @@ class Marking:
             self._unnested[case.name].append(case)
 
     def _attempt(self, context: _Context) -> None:
-        need = context.need
+        existential = context.existential
         meter = self._meter
         spared = max(0, meter.left - (self._budget.work // 4 - context.spent))
         meter.left = before = meter.left - spared
@@ -101,24 +101,26 @@ class Marking:
             self._visit(context)
         except OutOfWork:
             context.given_up = self.ran_out = True
-            self._theory.undone.append(gap_at("too many clauses for an unnamed witness", need.axiom.origin))
+            self._theory.undone.append(
+                gap_at("too many clauses for an unnamed witness", existential.axiom.origin)
+            )
         context.spent += before - meter.left
         meter.left += spared
-        self._note(need.cases.values())
+        self._note(existential.cases.values())
 
     def _visit(self, context: _Context) -> None:
-        theory, need = self._theory, context.need
+        theory, existential = self._theory, context.existential
         # The game does not look at values, and there are few of them.
-        meter = self._meter if need.values is None else self._unmetered
+        meter = self._meter if existential.values is None else self._unmetered
         meter.spend(1)
-        parent = theory.anywhere.necessary([need.subject])
+        parent = theory.anywhere.necessary([existential.subject])
         context.size = len(theory.unnamed)
         if parent is None:
             context.names, context.problem = set(), frozenset()
             return
-        demands = need.demands.implications
-        if need.axiom.role not in self._roles:
-            self._roles.add(need.axiom.role)
+        demands = existential.demands.implications
+        if existential.axiom.role not in self._roles:
+            self._roles.add(existential.axiom.role)
             meter.spend(5 * len(demands))
 
         def open_demands(name: int) -> Iterator[Implication]:
@@ -131,45 +133,49 @@ class Marking:
                         else demand
                     )
 
-        inner = theory.unnamed if need.values is None else need.values
-        names, problem = inner.possible(need.given, more=open_demands)
-        if need.values is None:
+        inner = theory.unnamed if existential.values is None else existential.values
+        names, problem = inner.possible(existential.given, more=open_demands)
+        if existential.values is None:
             context.names = names
-        problem += need.start
-        if self._wary and need.blind:
+        problem += existential.start
+        if self._wary and existential.blind:
             problem.append(Implication(_ALWAYS, _NONE))
         for name in sorted(names & theory.c_names):
-            problem.append(Implication(frozenset({name}), _NONE, frozenset({need.case_for(name).name})))
+            problem.append(
+                Implication(frozenset({name}), _NONE, frozenset({existential.case_for(name).name}))
+            )
         meter.spend(len(problem) + len(parent))
         problem = reaching_out(problem)
         if frozenset(problem) == context.problem:
             return
         context.problem = frozenset(problem)
-        projector = self._projector if need.values is None else Projector([], meter)
-        origin = need.origin("what an unnamed witness implies")
+        projector = self._projector if existential.values is None else Projector([], meter)
+        origin = existential.origin("what an unnamed witness implies")
         # A parent that takes a case needs no unnamed witness.
-        for outer in projector.project(problem, [need.subject, *(-c.name for c in need.cases.values())]):
-            if not theory.entails(outer | {-need.subject}):
+        for outer in projector.project(
+            problem, [existential.subject, *(-c.name for c in existential.cases.values())]
+        ):
+            if not theory.entails(outer | {-existential.subject}):
                 context.learned += 1
-                if need.values is None and context.learned > self._budget.clauses_per_witness:
+                if existential.values is None and context.learned > self._budget.clauses_per_witness:
                     raise OutOfWork
                 meter.spend(20)
-                theory.add(outer | {-need.subject}, origin)
+                theory.add(outer | {-existential.subject}, origin)
 
     def _nest(self, names: set[int]) -> None:
         for name in sorted(names & self._unnested.keys()):
             for case in self._unnested.pop(name):
                 case.nested = True
-                need = case.need
+                existential = case.existential
                 try:
-                    if case.only or need.values is not None:
+                    if case.only or existential.values is not None:
                         nest_simple(case, self._meter.deadline)
                     else:
                         self._with_listed_witness(case)
                     gap = None
                 except OutOfWork:
-                    gap = gap_at("too many sets of demands on a named witness", need.axiom.origin)
-                if self._wary and (gap or need.blind or need.blind_if_named):
+                    gap = gap_at("too many sets of demands on a named witness", existential.axiom.origin)
+                if self._wary and (gap or existential.blind or existential.blind_if_named):
                     self._theory.add([-case.name], only_unnamed=True)
                 elif gap:
                     self._theory.undone.append(gap)
@@ -184,15 +190,20 @@ class Marking:
             raise OutOfWork
 
 
-def write_cases(needs: list[Need], share: bool) -> None:
+def write_cases(existentials: list[Existential], share: bool) -> None:
     """Lets individuals take the witnesses of their cases."""
-    for need in needs:
-        for case in need.cases.values():
+    for existential in existentials:
+        for case in existential.cases.values():
             write_case(case, share)
 
 
 def write_case(case: Case, share: bool = False) -> None:
-    if share and not case.only and case.need.values is None and (options := DemandSets(case)).can_be_shared():
+    if (
+        share
+        and not case.only
+        and case.existential.values is None
+        and (options := DemandSets(case)).can_be_shared()
+    ):
         options.ask(options.all(2 ** len(options.free)) or {}, shared=True)
     else:
-        Witnesses(case.need.theory).draw_edge(case)
+        Witnesses(case.existential.theory).draw_edge(case)

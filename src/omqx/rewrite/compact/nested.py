@@ -25,7 +25,7 @@ from omqx.normal.form import Member, gap_at
 from omqx.normal.propositional import TRUE, Implication
 from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
-from omqx.rewrite.compact.needs import Case, Witnesses
+from omqx.rewrite.compact.existentials import Case, Witnesses
 from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Literals, Theory
 from omqx.rewrite.writer import Item, has_predicate
@@ -37,20 +37,26 @@ _FEW_DEMANDS = 4
 
 def nest_simple(case: Case, deadline: Deadline) -> None:
     """For a nominal or values. Demands on one, but for the roles of the edge, are about global names."""
-    theory, need, witness = case.need.theory, case.need, case.only
+    theory, existential, witness = case.existential.theory, case.existential, case.only
     case.nested = True
     if witness is None:
-        need.blind_if_named = gap_at("an unnamed element has many data values", need.axiom.origin)
+        existential.blind_if_named = gap_at(
+            "an unnamed element has many data values", existential.axiom.origin
+        )
         return
-    inside = need.values.possible([theory.number(witness)], {TRUE})[0] if need.values is not None else set()
+    inside = (
+        existential.values.possible([theory.number(witness)], {TRUE})[0]
+        if existential.values is not None
+        else set()
+    )
 
     def known(name: int) -> int | bool:
         if isinstance(witness, Nominal):
             return name == TRUE or _of_nominal(theory, witness, name)
-        return name in inside or name in need.given
+        return name in inside or name in existential.given
 
     problem = []
-    for body, head, outer in [*need.start, *need.demands.implications]:
+    for body, head, outer in [*existential.start, *existential.demands.implications]:
         roles = {name for name in body | head if isinstance(theory.number.things[name], HasRole)}
         conditions, options = ([known(name) for name in sorted(side - roles)] for side in (body, head))
         if not any(value is False for value in conditions) and not any(value is True for value in options):
@@ -83,14 +89,14 @@ def _of_nominal(theory: Theory, nominal: Nominal, name: int) -> int | bool:
 
 def wanted(case: Case, made: Literals) -> int:
     """The global name for: some individuals meet the demands of a parent of which all of `made` is false."""
-    need = case.need
-    theory, origin = need.theory, need.origin("a witness among the individuals")
+    existential = case.existential
+    theory, origin = existential.theory, existential.origin("a witness among the individuals")
     if made in case.met:
         return case.met[made]
     witnesses = Witnesses(theory)
     met = Atom(f"wanted{case.label}_set{len(case.met) + 1}")
     witness, candidate = witness_of(met), witnesses.candidates(case, origin)
-    witnesses.choose(witness, met, candidate, need.axiom.count, origin, case.sources)
+    witnesses.choose(witness, met, candidate, existential.axiom.count, origin, case.sources)
 
     def item(name: int) -> Item:
         thing = theory.number.things[name]
@@ -112,7 +118,10 @@ def witness_of(met: Atom) -> Atom:
 
 
 def _inner(case: Case, made: Literals) -> list[Implication]:
-    return [*case.need.start, *(demand for demand in case.need.demands.implications if demand.outer <= made)]
+    return [
+        *case.existential.start,
+        *(demand for demand in case.existential.demands.implications if demand.outer <= made),
+    ]
 
 
 class DemandSets:
@@ -120,10 +129,12 @@ class DemandSets:
 
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._theory = theory = case.need.theory
-        self._given = [case.need.subject, case.name]
+        self._theory = theory = case.existential.theory
+        self._given = [case.existential.subject, case.name]
         parent = theory.anywhere.necessary(self._given) or {TRUE}
-        demands = [demand for demand in case.need.demands.implications if parent.isdisjoint(demand.outer)]
+        demands = [
+            demand for demand in case.existential.demands.implications if parent.isdisjoint(demand.outer)
+        ]
         self.always = frozenset(
             literal for demand in demands for literal in demand.outer if -literal in parent
         )
@@ -134,14 +145,16 @@ class DemandSets:
 
     def can_be_shared(self) -> bool:
         """Whether individuals can ask for a witness as unnamed elements do."""
-        need, form = self._case.need, self._theory.form
-        unseen = form.watched_roles.isdisjoint(role.iri for role in need.roles)
-        return unseen and self.are_simple and len(self.free) <= _FEW_DEMANDS and not need.blind_if_named
+        existential, form = self._case.existential, self._theory.form
+        unseen = form.watched_roles.isdisjoint(role.iri for role in existential.roles)
+        return (
+            unseen and self.are_simple and len(self.free) <= _FEW_DEMANDS and not existential.blind_if_named
+        )
 
     def ask(self, sets: dict[Literals, list[Literals]], shared: bool) -> None:
         """wanted :- case(X), the parent's side of the demands."""
         theory, case = self._theory, self._case
-        origin = case.need.origin("a witness among the individuals")
+        origin = case.existential.origin("a witness among the individuals")
         for made in sorted(sets, key=len):
             clause = [-case.name, *(literal for literal in made)]
             if self._can_meet(made):
@@ -152,7 +165,9 @@ class DemandSets:
                     implied = case.met[self.always | smaller]
                     Witnesses(theory).write([theory.item(implied)], [theory.item(met)], origin)
                     theory.valid.append(frozenset({-met, implied}))
-            theory.add([-case.need.subject, *clause], origin if shared else None, only_unnamed=not shared)
+            theory.add(
+                [-case.existential.subject, *clause], origin if shared else None, only_unnamed=not shared
+            )
 
     def all(self, most: int) -> dict[Literals, list[Literals]] | None:
         """Every set that a parent can make, with the smaller sets that it grows from. None past `most`.

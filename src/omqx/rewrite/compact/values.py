@@ -17,7 +17,7 @@ from omqx.model.terms import Literal, Var
 from omqx.normal.form import Edge, Member, gap_at
 from omqx.normal.propositional import TRUE, Implications
 from omqx.normal.symbols import Own, Values
-from omqx.rewrite.compact.needs import Need
+from omqx.rewrite.compact.existentials import Existential
 from omqx.rewrite.literals import FEW_VALUES
 
 # No data uses up so many values.
@@ -25,38 +25,40 @@ _VAST = 10**9
 
 
 class _Cell(NamedTuple):
-    need: str
+    existential: str
     number: int
 
 
-def add_cells(need: Need) -> None:
-    theory, axiom = need.theory, need.axiom
+def add_cells(existential: Existential) -> None:
+    theory, axiom = existential.theory, existential.axiom
     number, form = theory.number, theory.form
-    names = sorted({need.filler, *(name for demand in need.demands.implications for name in demand.body)})
+    names = sorted(
+        {existential.filler, *(name for demand in existential.demands.implications for name in demand.body)}
+    )
     ranges = {name: thing.range for name in names if isinstance(thing := number.things[name], Values)}
-    asked = [*ranges.values(), *_ranges_in_rules(need)]
-    compared = _is_compared(need)
+    asked = [*ranges.values(), *_ranges_in_rules(existential)]
+    compared = _is_compared(existential)
     # Where only the ∀-axioms look at the edge, it makes no difference which value of a cell it has.
-    seen = not form.watched_roles.isdisjoint(role.iri for role in need.roles)
+    seen = not form.watched_roles.isdisjoint(role.iri for role in existential.roles)
     small = FEW_VALUES if compared else limits.PLACES if isinstance(axiom.role.iri, Own) else int(seen)
-    need.values = implications = Implications()
+    existential.values = implications = Implications()
     try:
         cells = values.cells([leaf for part in asked for leaf in leaves_of(part)], small)
     except RefusedError:
-        need.blind = gap_at("too many datatypes that omqx does not know", axiom.origin)
+        existential.blind = gap_at("too many datatypes that omqx does not know", axiom.origin)
         return
     inside = {cell: {name for name, part in ranges.items() if _has(part, cell)} | {TRUE} for cell in cells}
-    cells = [cell for cell in cells if need.filler in inside[cell]]
+    cells = [cell for cell in cells if existential.filler in inside[cell]]
     options = []
     for index, cell in enumerate(cells):
         members: tuple[Literal | None, ...] = cell.members if cell.sure and cell.members else (None,)
         for member in members:
-            options.append(name := number(member or _Cell(need.stem, index)))
+            options.append(name := number(member or _Cell(existential.stem, index)))
             theory.c_names.update([name] if member else [])
             for part in sorted(inside[cell] - {TRUE}):
                 implications.add([name], [part])
-    demands = list(need.demands.implications)
-    always = [demand for demand in demands if not demand.head and demand.outer <= {-need.subject}]
+    demands = list(existential.demands.implications)
+    always = [demand for demand in demands if not demand.head and demand.outer <= {-existential.subject}]
     sizes = [cell.size for cell in cells if not any(demand.body <= inside[cell] for demand in always)]
     if None not in sizes and sum(size or 0 for size in sizes) < axiom.count:
         implications.add([TRUE], [])
@@ -66,9 +68,9 @@ def add_cells(need: Need) -> None:
     counted = len(always) == len(demands) and not seen
     enough = _VAST if compared else 1 if counted else axiom.count
     if not all(cell.sure for cell in cells):
-        need.blind = gap_at("a datatype or facet that omqx does not know", axiom.origin)
+        existential.blind = gap_at("a datatype or facet that omqx does not know", axiom.origin)
     elif any(cell.size and not cell.members and cell.size < enough for cell in cells):
-        need.blind = gap_at("a data range that may run out of values", axiom.origin)
+        existential.blind = gap_at("a data range that may run out of values", axiom.origin)
 
 
 def _has(values_: Range, cell: values.Cell) -> bool:
@@ -82,18 +84,18 @@ def _has(values_: Range, cell: values.Cell) -> bool:
     return values_ in cell.inside
 
 
-def _ranges_in_rules(need: Need) -> Iterator[Range]:
-    iris = {role.iri for role in need.roles}
-    for rule in need.theory.form.rules:
+def _ranges_in_rules(existential: Existential) -> Iterator[Range]:
+    iris = {role.iri for role in existential.roles}
+    for rule in existential.theory.form.rules:
         if any(isinstance(atom, Edge) and atom.role in iris for atom in rule.body):
             yield from (
                 a.concept.range for a in rule.body if isinstance(a, Member) and isinstance(a.concept, Values)
             )
 
 
-def _is_compared(need: Need) -> bool:
+def _is_compared(existential: Existential) -> bool:
     """Whether it can matter that the witness is the same value as one of another axiom or owner."""
-    form, iris = need.theory.form, {role.iri for role in need.roles}
+    form, iris = existential.theory.form, {role.iri for role in existential.roles}
     for clause in form.edge_clauses:
         disjoint = not (clause.then_roles or clause.then_near)
         if disjoint and any(role.iri in iris and not isinstance(role.iri, Own) for role in clause.roles):

@@ -32,12 +32,12 @@ Source = Nominal | Literal | Name | Role
 
 @dataclass(eq=False)
 class Case:
-    """Whatever has the local `name` takes the witnesses of `need` from the `sources`.
+    """Whatever has the local `name` takes the witnesses of `existential` from the `sources`.
 
     `nested` is set once an unnamed element may do so.
     """
 
-    need: Need
+    existential: Existential
     name: int
     sources: tuple[Source, ...]
     label: str
@@ -48,13 +48,14 @@ class Case:
     def only(self) -> Nominal | Literal | None:
         """The witness itself, if there is no choice."""
         first = self.sources[0]
-        single = len(self.sources) == 1 and self.need.axiom.count == 1
+        single = len(self.sources) == 1 and self.existential.axiom.count == 1
         return first if single and isinstance(first, Nominal | Literal) else None
 
 
-class Need:
-    """One existential axiom. `cases` are by the c-name that makes them necessary.
+class Existential:
+    """An existential restriction, with the ways to find its witness.
 
+    `cases` are by the c-name that makes them necessary.
     Unless `may_be_unnamed`, it has one case, which always holds. A data value has `values` in place of
     the theory's clauses. `blind` and `blind_if_named` say why an edge at an unnamed element is a blind spot.
     """
@@ -151,8 +152,8 @@ class Witnesses:
         return candidate
 
     def draw_edge(self, case: Case) -> None:
-        need = case.need
-        axiom, origin = need.axiom, need.origin("a witness among the individuals")
+        existential = case.existential
+        axiom, origin = existential.axiom, existential.origin("a witness among the individuals")
         parent = self._theory.item(case.name)
         if isinstance(case.only, Literal):  # Its cell lies inside the filler.
             self.write([Edge(axiom.role.iri, X, case.only)], [parent], origin)
