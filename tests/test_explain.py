@@ -19,8 +19,8 @@ from omqx.conformance.oracle import (
     possible_answers,
     proved_answers,
 )
-from omqx.explanation.core import Trials
 from omqx.explanation.minimal import clashing_names
+from omqx.explanation.subproblem import Trials
 from omqx.model.facts import DIFFERENT_FROM, THING, Fact, Facts
 from omqx.model.mentions import individuals_in
 from omqx.model.show import SHORT
@@ -134,7 +134,7 @@ def test_possible_answers_are_exact_or_refused(write, number):
 def tests_made(monkeypatch):
     """The parts that were put to the reasoner."""
     made, forces = [], Trials.forces
-    monkeypatch.setattr(Trials, "forces", lambda trials, core: made.append(core) or forces(trials, core))
+    monkeypatch.setattr(Trials, "forces", lambda trials, part: made.append(part) or forces(trials, part))
     return made
 
 

@@ -17,8 +17,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations, zip_longest
 
-from omqx.decide.cores import Core as GameCore
-from omqx.decide.cores import CoreReader, probes
+from omqx.decide.cores import Core, CoreReader, probes
 from omqx.decide.effort import Effort
 from omqx.decide.game import Game, Obstacle
 from omqx.decide.search import GaveUp, Model, Row, Search
@@ -30,7 +29,7 @@ from omqx.normal.steps import for_compact
 from omqx.rewrite.compact import Compiled, compile_form
 from omqx.rewrite.compact.budget import Meter, OutOfWork
 from omqx.rewrite.compact.existentials import Existential
-from omqx.rewrite.core import Core
+from omqx.rewrite.rule_set import RuleSet
 from omqx.rules.predicates import BLANK, NAMED, SAME, Y, element
 from omqx.runtime import progress
 from omqx.runtime.deadline import Deadline
@@ -44,7 +43,7 @@ class RealModel:
     """`core` and `game` say how it goes on below its elements. A finite model has neither."""
 
     model: Model
-    core: GameCore | None = None
+    core: Core | None = None
     game: Game | None = None
 
 
@@ -78,7 +77,7 @@ class Bounds:
         self._more = more
         self._shown = shown
         self._told = list(dict.fromkeys([*compiled.theory.rules(), *probes(compiled), *more]))
-        tables = self._facts(Core(compiled.theory.writer, tuple(self._told), arity))
+        tables = self._facts(RuleSet(compiled.theory.writer, tuple(self._told), arity))
         self._search = Search(tables, effort.conflicts, deadline)
         names = {row[0] for kind in (NAMED, BLANK) for row in tables.get(kind, ())}
         self._elements = len(names.union(form.individuals))
@@ -97,8 +96,8 @@ class Bounds:
         self.exact = False
         self.steps: set[str] = set()
 
-    def _facts(self, core: Core) -> Tables:
-        self.values = StoredValues(core, self._store)
+    def _facts(self, rule_set: RuleSet) -> Tables:
+        self.values = StoredValues(rule_set, self._store)
         return self.values.all_tables()
 
     @property
@@ -106,10 +105,10 @@ class Bounds:
         return [*self._game.gaps, *self._compiled.theory.undone] or self._compiled.gaps
 
     @property
-    def core(self) -> Core:
+    def rule_set(self) -> RuleSet:
         """The program as far as it has got. It is still sound."""
         theory = self._compiled.theory
-        return Core(theory.writer, tuple(dict.fromkeys([*self._told, *theory.later_rules()])), self._arity)
+        return RuleSet(theory.writer, tuple(dict.fromkeys([*self._told, *theory.later_rules()])), self._arity)
 
     @property
     def has_grown(self) -> bool:
@@ -151,7 +150,7 @@ class Bounds:
             progress.report("looking for countermodels", self._effort.rounds - self._rounds)
             reader = CoreReader(self._compiled)
             self._search.ground(
-                self.core.with_rules(avoiding).for_data(self.has_blanks), reader.shown | self._shown
+                self.rule_set.with_rules(avoiding).for_data(self.has_blanks), reader.shown | self._shown
             )
             while not self.exact:
                 model = self._next(self._search)
@@ -212,8 +211,8 @@ class Bounds:
         compiled = compile_form(form, vocabulary, self._effort.translating, self._deadline, False, everyone)
         if compiled.gaps:
             return
-        core = compiled.core(self._arity).with_rules(self._more)
-        merging = self._has_blanks or core.has_blanks or not form.unique_names
+        rule_set = compiled.rule_set(self._arity).with_rules(self._more)
+        merging = self._has_blanks or rule_set.has_blanks or not form.unique_names
         spares = [f"_: spare {number + 1}" for number in range(spare)]
         # Where things can be the same, a needless spare element is another one. Elsewhere it is absent.
         rules = [
@@ -221,9 +220,9 @@ class Bounds:
         ]
         rules += [Rule((everyone,), (Atom(kind, (Y,)),), origin=_SPARE) for kind in (NAMED, BLANK)]
         rules += [Rule((element(spares[0]),), origin=_SPARE)] * (not self._elements)
-        core = core.with_rules(rules)
-        search = Search(self._facts(core), self._effort.conflicts, self._deadline)
-        search.ground(core.for_data(merging), self._shown)
+        rule_set = rule_set.with_rules(rules)
+        search = Search(self._facts(rule_set), self._effort.conflicts, self._deadline)
+        search.ground(rule_set.for_data(merging), self._shown)
         while not self.exact and (model := self._next(search)):
             self.steps.add("finite model")
             self._accept(RealModel(model))

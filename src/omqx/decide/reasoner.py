@@ -20,8 +20,8 @@ from omqx.normal.form import NormalForm
 from omqx.normal.steps import pruned
 from omqx.normal.weaken import strengthened
 from omqx.rewrite.compact import Compiled
-from omqx.rewrite.core import Core
 from omqx.rewrite.rewriter import Rewriter, Rewriting
+from omqx.rewrite.rule_set import RuleSet
 from omqx.rewrite.tables import as_emitted
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rules import passes
@@ -54,16 +54,16 @@ class Reasoner:
         """`translated` is what `translate` gave for the same problem. It is used if it is exact."""
         if self.rewriting == "paper":
             return self._by_the_paper(store, translated or self.rewriter.translate(problem))
-        if translated and translated.core and not translated.gaps:
-            return self.evaluate(translated.core, store).verdict([])
+        if translated and translated.rule_set and not translated.gaps:
+            return self.evaluate(translated.rule_set, store).verdict([])
         return self._by_approximating_axioms(problem, store)
 
-    def evaluate(self, core: Core, store: Store, has_blanks: bool = False) -> Evaluation:
+    def evaluate(self, rule_set: RuleSet, store: Store, has_blanks: bool = False) -> Evaluation:
         """Runs the rules on the store."""
-        program = core.for_data(has_blanks or BLANK in store.sizes)
+        program = rule_set.for_data(has_blanks or BLANK in store.sizes)
         if self.optimize:
             program = passes.disjunctions_to_choices(passes.drop_unused(program))
-        values = StoredValues(core, store)
+        values = StoredValues(rule_set, store)
         run = Run(
             program, self.emitter, self.solver, self.deadline, self.optimize, values.tables, values.respelled
         )
@@ -90,15 +90,15 @@ class Reasoner:
         compiled = self.rewriter.compiled(
             form, effort.answering if size <= effort.few_facts else effort.translating
         )
-        core = compiled.core(problem.arity)
-        lower = self.evaluate(core, store)
+        rule_set = compiled.rule_set(problem.arity)
+        lower = self.evaluate(rule_set, store)
         if lower.answers is None or not compiled.gaps:
             return lower.verdict(list(form.gaps))
         upper = None
         if size > effort.few_facts and not compiled.ran_out:
             # A stronger program, which the engine runs like any other. Its models are real.
             wary = self.rewriter.compiled(form, effort.translating, wary=True)
-            upper = None if wary.ran_out else self.evaluate(wary.core(problem.arity), store).answers
+            upper = None if wary.ran_out else self.evaluate(wary.rule_set(problem.arity), store).answers
         if upper is not None and len(upper) == len(lower.answers):
             return replace(lower.verdict(list(form.gaps)), steps=frozenset({"stronger program"}))
         if size > effort.facts or _choices(compiled, store) > effort.choices:
@@ -110,7 +110,7 @@ class Reasoner:
         if bounds.exact:
             lower.answers = bounds.seen
         elif bounds.has_grown:
-            lower = self.evaluate(bounds.core, store, bounds.has_blanks)
+            lower = self.evaluate(bounds.rule_set, store, bounds.has_blanks)
         return replace(lower.within(bounds.seen, list(form.gaps), bounds.gaps), steps=frozenset(bounds.steps))
 
     def has_facts(self, store: Store) -> Callable[[Name | str], bool]:
@@ -122,8 +122,8 @@ class Reasoner:
     def _by_the_paper(self, store: Store, rewriting: Rewriting) -> Verdict:
         """Its program guesses by negation, so it runs as it is emitted."""
         self.check_size(rewriting.form)
-        assert rewriting.core
-        values = StoredValues(rewriting.core, store)
+        assert rewriting.rule_set
+        values = StoredValues(rewriting.rule_set, store)
         data = as_emitted(values.all_tables())
         program = replace(rewriting.program, rules=rewriting.program.rules + data.rules)
         answers = MemoryStore(data.tables).answers(

@@ -12,7 +12,6 @@ from omqx.model.ranges import OneValue
 from omqx.model.terms import Literal
 from omqx.normal.form import Answer, Edge
 from omqx.normal.symbols import Data
-from omqx.rewrite.core import Core
 from omqx.rewrite.literals import (
     RangeUses,
     constants_in,
@@ -23,6 +22,7 @@ from omqx.rewrite.literals import (
     respelling,
     unknown_gap,
 )
+from omqx.rewrite.rule_set import RuleSet
 from omqx.rewrite.vocabulary import has_values
 from omqx.rules.predicates import IN_RANGE
 
@@ -30,15 +30,15 @@ from omqx.rules.predicates import IN_RANGE
 class StoredValues:
     """`respelled` and `tables` go into the run. `gaps` name a literal that omqx could not place."""
 
-    def __init__(self, core: Core, store: Store) -> None:
+    def __init__(self, rule_set: RuleSet, store: Store) -> None:
         self._store = store
         self.tables: Tables = {}
-        rules, writer = core.rules, core.writer
+        rules, writer = rule_set.rules, rule_set.writer
         constants = constants_in(rules)
         constants.update(
             t for rule in rules for a in rule.body for t in a.arguments if isinstance(t, Literal)
         )
-        asking = RangeUses(core.form)
+        asking = RangeUses(rule_set.form)
 
         def stored(iris: Iterable[str]) -> list[str]:
             return sorted(store.sizes.keys() & map(writer.vocabulary.role, asking.properties(iris)))
@@ -51,7 +51,7 @@ class StoredValues:
         ]
         self._read = sorted({*stored(single), *(store.sizes.keys() & _passing_on(rules))})
         self.respelled = respelling(store.literals(self._read, strings=False), lambda: constants)
-        answering = (rule for rule in core.form.rules if isinstance(rule.head, Answer))
+        answering = (rule for rule in rule_set.form.rules if isinstance(rule.head, Answer))
         asked = {atom.role for rule in answering for atom in rule.body if isinstance(atom, Edge)}
         # For each data property of the query, the tables that its values can come from.
         self._sources = {writer.vocabulary.role(iri): stored([iri]) for iri in asked if isinstance(iri, Data)}

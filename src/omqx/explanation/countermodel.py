@@ -29,8 +29,8 @@ from omqx.normal.propositional import TRUE
 from omqx.normal.relevance import relevant_part
 from omqx.normal.steps import pruned
 from omqx.rewrite.compact import Compiled
-from omqx.rewrite.core import Core
 from omqx.rewrite.equality import members
+from omqx.rewrite.rule_set import RuleSet
 from omqx.rewrite.tables import tabulate
 from omqx.rewrite.vocabulary import has_values
 from omqx.rewrite.writer import RuleWriter
@@ -136,12 +136,12 @@ class Countermodel:
             if bounds.last is None or bounds.seen:
                 continue
             found = Found(bounds.last, compiled, *nearby(bounds.last), set())
-            core = bounds.core
+            rule_set = bounds.rule_set
             if tables is not self._tables:
-                failing = _with_rules(core, self._as_in(found, core), answers_fail=True)
+                failing = _with_rules(rule_set, self._as_in(found, rule_set), answers_fail=True)
                 if compiled.gaps or self._reasoner.evaluate(failing, store).answers is None:
                     continue
-            probing = replace(_with_rules(core, self._probes(found, core)), arity=3)
+            probing = replace(_with_rules(rule_set, self._probes(found, rule_set)), arity=3)
             certain = self._reasoner.evaluate(probing, store, bounds.has_blanks).answers
             found.certain = {tuple(cell for cell in row if cell != "") for row in certain or ()}
             return found
@@ -182,20 +182,20 @@ class Countermodel:
         parts = {predicate: list(filter(is_kept, rows)) for predicate, rows in self._tables.items()}
         return {predicate: rows for predicate, rows in parts.items() if rows}
 
-    def _derived(self, core: Core) -> list[tuple[str, int]]:
-        heads = {atom.predicate for rule in core.rules for atom in rule.head}
+    def _derived(self, rule_set: RuleSet) -> list[tuple[str, int]]:
+        heads = {atom.predicate for rule in rule_set.rules for atom in rule.head}
         return sorted(signature for signature in self._shown if signature[0] in heads)
 
-    def _as_in(self, found: Found, core: Core) -> Iterator[Rule]:
+    def _as_in(self, found: Found, rule_set: RuleSet) -> Iterator[Rule]:
         """The neighbourhood has just the facts that it has in the model."""
-        for predicate, arity in self._derived(core):
+        for predicate, arity in self._derived(rule_set):
             true = found.rows(predicate)
             yield from (Rule((Atom(predicate, row),), origin=_ORIGIN) for row in true)
             for row in () if has_values(predicate) else product(found.distances, repeat=arity):
                 if row not in true:
                     yield Rule((), (Atom(predicate, row),), origin=_ORIGIN)
 
-    def _probes(self, found: Found, core: Core) -> Iterator[Rule]:
+    def _probes(self, found: Found, rule_set: RuleSet) -> Iterator[Rule]:
         """answer(predicate, x, y) for the facts about the neighbourhood."""
         near = Atom("nearby", (X,))
         yield from (Rule((near.replacing(X, name),), origin=_ORIGIN) for name in found.distances)
@@ -208,16 +208,16 @@ class Countermodel:
             yield Rule((Atom(ANSWER, (predicate, *atom.arguments, "")[:3]),), (atom, *ends), origin=_ORIGIN)
 
 
-def _with_rules(core: Core, rules: Iterator[Rule], answers_fail: bool = False) -> Core:
+def _with_rules(rule_set: RuleSet, rules: Iterator[Rule], answers_fail: bool = False) -> RuleSet:
     """The query's own rules go, or with `answers_fail` become constraints."""
-    form = core.form
+    form = rule_set.form
     kept = [rule for rule in form.rules if answers_fail or not isinstance(rule.head, Answer)]
     form = replace(
         form, rules=tuple(replace(r, head=None) if isinstance(r.head, Answer) else r for r in kept)
     )
-    writer = RuleWriter(form, core.writer.vocabulary)
-    writer.ranges = core.writer.ranges
-    return Core(writer, (*core.tbox, *rules), core.arity)
+    writer = RuleWriter(form, rule_set.writer.vocabulary)
+    writer.ranges = rule_set.writer.ranges
+    return RuleSet(writer, (*rule_set.tbox, *rules), rule_set.arity)
 
 
 def _asked(query: Query) -> tuple[set[str], int]:

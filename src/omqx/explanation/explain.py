@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from omqx.errors import RefusedError
-from omqx.explanation.minimal import Core, minimal_core, missing_members
+from omqx.explanation.minimal import justification, missing_members
 from omqx.explanation.names import clash_of_names
 from omqx.explanation.reasons import Item, items_of
 from omqx.explanation.results import (
@@ -19,6 +19,7 @@ from omqx.explanation.results import (
     Explanation,
     Reason,
 )
+from omqx.explanation.subproblem import Subproblem
 from omqx.explanation.tuples import instantiated, resolved
 from omqx.knowledge.base import KnowledgeBase
 from omqx.model.problem import Problem
@@ -43,20 +44,20 @@ def explain(kb: KnowledgeBase, cells: Sequence[str] | None, query: Query | None)
     found = replace(found, answer=tuple(cell.lexical if isinstance(cell, Literal) else cell for cell in row))
     focus = [cell for cell in row if isinstance(cell, str)]
     if verdict.answers:
-        core = minimal_core(kb.reasoner, kb.problem(about_row, with_facts=True), False)
-        return _with_reasons(kb, replace(found, verdict=ANSWER), core, focus)
+        part = justification(kb.reasoner, kb.problem(about_row, with_facts=True), False)
+        return _with_reasons(kb, replace(found, verdict=ANSWER), part, focus)
     if not verdict.complete:
         return _named(kb, replace(found, verdict=UNDECIDED), [], focus)
     return _named(kb, _refutation(kb, kb.problem(about_row, with_facts=True), found, focus), [], focus)
 
 
 def _inconsistency(kb: KnowledgeBase, problem: Problem, found: Explanation) -> Explanation:
-    core = minimal_core(kb.reasoner, problem, clash=True)
-    missing = missing_members(kb.reasoner, core, kb.inputs.names.signature)
+    part = justification(kb.reasoner, problem, clash=True)
+    missing = missing_members(kb.reasoner, part, kb.inputs.names.signature)
     found = replace(found, verdict=INCONSISTENT, missing=missing)
     if advice := clash_of_names(kb):
         found = replace(found, unique_names=advice, warnings=[*found.warnings, advice])
-    return _with_reasons(kb, found, core, [])
+    return _with_reasons(kb, found, part, [])
 
 
 def _refutation(kb: KnowledgeBase, problem: Problem, found: Explanation, focus: list[str]) -> Explanation:
@@ -75,10 +76,10 @@ def _refutation(kb: KnowledgeBase, problem: Problem, found: Explanation, focus: 
     return replace(found, verdict=NOT_AN_ANSWER, world=world, omitted=omitted)
 
 
-def _with_reasons(kb: KnowledgeBase, found: Explanation, core: Core, focus: list[str]) -> Explanation:
-    items = items_of(kb, core)
+def _with_reasons(kb: KnowledgeBase, found: Explanation, part: Subproblem, focus: list[str]) -> Explanation:
+    items = items_of(kb, part)
     reasons = [Reason(kind, write(SHORT), str(at) if at else None) for kind, write, at in items]
-    unsure = ["omqx could not decide whether some of these reasons can be spared"] * core.unsure
+    unsure = ["omqx could not decide whether some of these reasons can be spared"] * part.unsure
     return _named(kb, replace(found, reasons=reasons, warnings=found.warnings + unsure), items, focus)
 
 

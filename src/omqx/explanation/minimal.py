@@ -1,4 +1,4 @@
-"""A minimal set of axioms, facts and closures that forces an answer or a contradiction.
+"""A justification: a minimal set of axioms, facts and closures that forces an answer or a contradiction.
 
 Whatever is dropped, `Reasoner.decide` has proved that the rest is enough. The other modules only save
 tests: they guess a small part to try, or show that an item is needed.
@@ -12,10 +12,10 @@ from itertools import combinations, islice
 
 from omqx.decide.reasoner import Reasoner
 from omqx.errors import RefusedError
-from omqx.explanation.core import Core, Trials
 from omqx.explanation.nearby import minimal, narrowed
 from omqx.explanation.results import DERIVED, WorldFact
 from omqx.explanation.spare import needed_facts
+from omqx.explanation.subproblem import Subproblem, Trials
 from omqx.explanation.support import Support
 from omqx.knowledge.base import KnowledgeBase
 from omqx.knowledge.inferred import instance_queries
@@ -29,75 +29,73 @@ from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, is_blank
 from omqx.values.canonical import canonical
 
-__all__ = ["Core", "clashing_names", "minimal_core", "missing_members"]
-
 # Up to so many facts get a test each.
 FEW_FACTS = 16
 # The search for two names tries so many pairs.
 _MOST_PAIRS = 45
 
 
-def minimal_core(reasoner: Reasoner, problem: Problem, clash: bool) -> Core:
+def justification(reasoner: Reasoner, problem: Problem, clash: bool) -> Subproblem:
     """The query is Boolean. With `clash` the goal is a contradiction, and only its individuals count."""
     if clash and problem.query:
         named = Facts(individuals=sorted(individuals_in((), problem.query)))
         problem = replace(problem, facts=Facts.union([problem.facts, named]), query=None)
     trials = Trials(reasoner, problem)
-    core = _with_few_facts(trials, _all_of(problem))
+    part = _with_few_facts(trials, _all_of(problem))
     # An undecided test matters only from here on, where it keeps an item for good.
     trials.undecided = 0
-    closed = minimal(core.closed, lambda some: trials.forces(replace(core, closed=some)))
-    core = _with_minimal_facts(trials, _with_minimal_statements(trials, replace(core, closed=closed)))
-    return replace(core, unsure=trials.undecided > 0)
+    closed = minimal(part.closed, lambda some: trials.forces(replace(part, closed=some)))
+    part = _with_minimal_facts(trials, _with_minimal_statements(trials, replace(part, closed=closed)))
+    return replace(part, unsure=trials.undecided > 0)
 
 
-def _all_of(problem: Problem) -> Core:
+def _all_of(problem: Problem) -> Subproblem:
     statements = [statement for statement in problem.statements if statement.axioms]
-    return Core(problem, statements, list(dict.fromkeys(problem.facts)), sorted(problem.closed))
+    return Subproblem(problem, statements, list(dict.fromkeys(problem.facts)), sorted(problem.closed))
 
 
-def _keeping(core: Core, positions: Sequence[int]) -> Core:
-    return replace(core, statements=[core.statements[index] for index in sorted(positions)])
+def _keeping(part: Subproblem, positions: Sequence[int]) -> Subproblem:
+    return replace(part, statements=[part.statements[index] for index in sorted(positions)])
 
 
-def _with_few_facts(trials: Trials, core: Core) -> Core:
-    members = [member for iri in core.closed for member in core.whole.facts.classes.get(iri, ())]
-    focus = individuals_in((), core.whole.query)
-    facts = narrowed(core.facts, focus, members, lambda some: trials.forces(replace(core, facts=some)))
-    return replace(core, facts=facts)
+def _with_few_facts(trials: Trials, part: Subproblem) -> Subproblem:
+    members = [member for iri in part.closed for member in part.whole.facts.classes.get(iri, ())]
+    focus = individuals_in((), part.whole.query)
+    facts = narrowed(part.facts, focus, members, lambda some: trials.forces(replace(part, facts=some)))
+    return replace(part, facts=facts)
 
 
-def _with_minimal_statements(trials: Trials, core: Core) -> Core:
-    support, undecided = Support(core), trials.undecided
+def _with_minimal_statements(trials: Trials, part: Subproblem) -> Subproblem:
+    support, undecided = Support(part), trials.undecided
     for guess in (support.likely, support.active):
-        part = _keeping(core, guess())
-        if len(part.statements) < len(core.statements) and trials.forces(part):
-            core, support = part, Support(part)
+        smaller = _keeping(part, guess())
+        if len(smaller.statements) < len(part.statements) and trials.forces(smaller):
+            part, support = smaller, Support(smaller)
             break
     trials.undecided = undecided
     needed = support.needed()
-    rest = sorted(set(range(len(core.statements))).difference(needed))
-    return _keeping(core, needed + minimal(rest, lambda some: trials.forces(_keeping(core, needed + some))))
+    rest = sorted(set(range(len(part.statements))).difference(needed))
+    return _keeping(part, needed + minimal(rest, lambda some: trials.forces(_keeping(part, needed + some))))
 
 
-def _with_minimal_facts(trials: Trials, core: Core) -> Core:
+def _with_minimal_facts(trials: Trials, part: Subproblem) -> Subproblem:
     try:
-        needed = needed_facts(trials, core) if len(core.facts) > FEW_FACTS else []
+        needed = needed_facts(trials, part) if len(part.facts) > FEW_FACTS else []
     except RefusedError:
         needed = []
     known = set(needed)
-    rest = [fact for fact in core.facts if fact not in known]
+    rest = [fact for fact in part.facts if fact not in known]
     return replace(
-        core, facts=needed + minimal(rest, lambda some: trials.forces(replace(core, facts=needed + some)))
+        part, facts=needed + minimal(rest, lambda some: trials.forces(replace(part, facts=needed + some)))
     )
 
 
-def missing_members(reasoner: Reasoner, core: Core, signature: Signature) -> list[WorldFact]:
-    """The facts that the rest of the core implies for a closed predicate, and that the data lacks."""
-    trials, missing = Trials(reasoner, core.whole), []
-    for iri in core.closed:
-        rest = replace(core, closed=[other for other in core.closed if other != iri])
-        listed = {_by_value(fact.arguments) for fact in core.whole.facts if fact.predicate == iri}
+def missing_members(reasoner: Reasoner, part: Subproblem, signature: Signature) -> list[WorldFact]:
+    """The facts that the rest of the subproblem implies for a closed predicate, and that the data lacks."""
+    trials, missing = Trials(reasoner, part.whole), []
+    for iri in part.closed:
+        rest = replace(part, closed=[other for other in part.closed if other != iri])
+        listed = {_by_value(fact.arguments) for fact in part.whole.facts if fact.predicate == iri}
         for query in instance_queries(iri, signature):
             implied = trials.verdict(rest, replace(trials.problem(rest), query=query)).answers or ()
             for row in sorted(
@@ -122,11 +120,11 @@ def clashing_names(kb: KnowledgeBase) -> tuple[str, str] | None:
     # An engine may hold facts that are not in the problem.
     if not trials.forces(_all_of(problem)):
         return None
-    core = minimal_core(kb.reasoner, problem, clash=True)
-    involved = core.individuals()
+    part = justification(kb.reasoner, problem, clash=True)
+    involved = part.individuals()
     names = [
         name
-        for name in (*sorted(involved), *sorted(core.listed().mentioned() - involved))
+        for name in (*sorted(involved), *sorted(part.listed().mentioned() - involved))
         if not is_blank(name)
     ]
     stated = [set(row) for row in problem.facts.different if not involved.isdisjoint(row)]
@@ -137,26 +135,26 @@ def clashing_names(kb: KnowledgeBase) -> tuple[str, str] | None:
         islice((pair for pair in pairs if not any(row.issuperset(pair) for row in stated)), _MOST_PAIRS)
     )
     for pair in tried:
-        if not trials.forces(_merged(core, pair)):
+        if not trials.forces(_merged(part, pair)):
             return pair
     # It may take several pairs to lift the contradiction, as where a closed role lacks an edge.
-    loose = replace(core, whole=replace(problem, unique_names=False))
+    loose = replace(part, whole=replace(problem, unique_names=False))
 
     def force(apart: list[tuple[str, str]]) -> bool:
-        return trials.forces(replace(loose, facts=[*core.facts, *(Fact(DIFFERENT_FROM, p) for p in apart)]))
+        return trials.forces(replace(loose, facts=[*part.facts, *(Fact(DIFFERENT_FROM, p) for p in apart)]))
 
     every = list(islice(combinations(names, 2), _MOST_PAIRS))
     return next((pair for pair in minimal(every, force) if pair in tried), None) if force(every) else None
 
 
-def _merged(core: Core, pair: tuple[str, str]) -> Core:
-    """The core with one name for the two."""
+def _merged(part: Subproblem, pair: tuple[str, str]) -> Subproblem:
+    """The subproblem with one name for the two."""
 
     def merged(statements: Sequence[Statement], facts: Facts) -> Problem:
         return with_names_merged(
-            replace(core.whole, statements=tuple(statements), facts=Facts.union([facts, Facts(same=[pair])]))
+            replace(part.whole, statements=tuple(statements), facts=Facts.union([facts, Facts(same=[pair])]))
         )[0]
 
-    part = merged(core.statements, Facts.of(core.facts))
-    listed = Facts.of(fact for fact in core.whole.facts if fact.predicate in core.closed)
-    return Core(merged((), listed), list(part.statements), list(part.facts), core.closed)
+    smaller = merged(part.statements, Facts.of(part.facts))
+    listed = Facts.of(fact for fact in part.whole.facts if fact.predicate in part.closed)
+    return Subproblem(merged((), listed), list(smaller.statements), list(smaller.facts), part.closed)

@@ -1,4 +1,4 @@
-"""A minimal core as reasons: each item as its file has it, and where."""
+"""A justification as reasons: each item as its file has it, and where."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from omqx.model.show import Notation
 from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
-    from omqx.explanation.minimal import Core
+    from omqx.explanation.subproblem import Subproblem
 
 _INFERRED = "inferred by --closed-inferred"
 _MOST_LISTED = 8
@@ -28,11 +28,11 @@ class Item(NamedTuple):
     position: Position | None
 
 
-def items_of(kb: KnowledgeBase, core: Core) -> list[Item]:
+def items_of(kb: KnowledgeBase, part: Subproblem) -> list[Item]:
     return [
-        *(Item("axiom", partial(Notation.statement, statement=s), s.position) for s in core.statements),
-        *_facts(kb, core),
-        *(Item("closed", partial(_closure, iri, _members(kb, iri)), kb.closed[iri]) for iri in core.closed),
+        *(Item("axiom", partial(Notation.statement, statement=s), s.position) for s in part.statements),
+        *_facts(kb, part),
+        *(Item("closed", partial(_closure, iri, _members(kb, iri)), kb.closed[iri]) for iri in part.closed),
     ]
 
 
@@ -51,9 +51,9 @@ def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> 
     return f"{notation.name(iri)} ⊑ {{{', '.join(members)}}}"
 
 
-def _facts(kb: KnowledgeBase, core: Core) -> Iterator[Item]:
+def _facts(kb: KnowledgeBase, part: Subproblem) -> Iterator[Item]:
     """Each fact as its file has it, and the owl:sameAs facts about the individuals involved."""
-    wanted, involved, aliases = set(core.facts), core.individuals(), kb.aliases
+    wanted, involved, aliases = set(part.facts), part.individuals(), kb.aliases
     for document in (*kb.inputs.documents, Document(_INFERRED, "facts", facts=kb.added)):
         for fact in document.facts:
             merged = fact

@@ -1,4 +1,4 @@
-"""Finds the facts that a core cannot spare, in one run of the solver rather than one for each."""
+"""Finds the facts that a subproblem cannot spare, in one run of the solver rather than one for each."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import replace
 from omqx.emit.emitter import Emitter
 from omqx.engine.store import Run
 from omqx.engine.stores.memory import MemoryStore
-from omqx.explanation.core import Core, Trials
+from omqx.explanation.subproblem import Subproblem, Trials
 from omqx.ir import ANSWER, Atom, Rule, Tables, Term
 from omqx.model.facts import Fact, Facts
 from omqx.model.terms import Var, is_blank
@@ -18,18 +18,18 @@ _N = Var("N")
 _CANDIDATE, _DROPPED, _NONE = Atom("candidate_fact", (_N,)), Atom("dropped_fact", (_N,)), "none"
 
 
-def needed_facts(trials: Trials, core: Core) -> list[Fact]:
-    """The facts without which the core's program has a model in which the goal fails.
+def needed_facts(trials: Trials, part: Subproblem) -> list[Fact]:
+    """The facts without which the subproblem's program has a model in which the goal fails.
 
     The program chooses one fact to drop, and must not reach the goal. A fact that none of its models drops
     can be spared. If the program has gaps, such a model may not be a real one, and `trials` is told so.
     """
-    reasoner, problem = trials.reasoner, trials.problem(core)
+    reasoner, problem = trials.reasoner, trials.problem(part)
     rewriting, data = (
         reasoner.rewriter.translate(problem),
-        reasoner.rewriter.facts(problem, trials.tables(core)),
+        reasoner.rewriter.facts(problem, trials.tables(part)),
     )
-    numbers = {fact: f"n{index}" for index, fact in enumerate(core.facts) if _is_plain(fact)}
+    numbers = {fact: f"n{index}" for index, fact in enumerate(part.facts) if _is_plain(fact)}
     rules = [
         *(rule.with_atoms(_as_goal) for rule in (*rewriting.program.rules, *data.rules)),
         Rule((), (_as_goal(Atom(ANSWER)),)),

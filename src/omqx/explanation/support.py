@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial, reduce
 from typing import NamedTuple
 
-from omqx.explanation.core import Core
+from omqx.explanation.subproblem import Subproblem
 from omqx.model.axioms import (
     Assertion,
     Axiom,
@@ -65,19 +65,19 @@ class _Step(NamedTuple):
 
 
 class Support:
-    """Each method gives positions in the core's statements."""
+    """Each method gives positions in the subproblem's statements."""
 
-    def __init__(self, core: Core) -> None:
-        query, steps = core.whole.query, []
-        for index, statement in enumerate(core.statements):
+    def __init__(self, part: Subproblem) -> None:
+        query, steps = part.whole.query, []
+        for index, statement in enumerate(part.statements):
             for sub, sup in map(_as_inclusion, statement.axioms):
                 filled = {iri for iri, positive in _signs(Or((Not(sub), sup)), True) if positive}
                 steps.append(_Step(1 << index, sub, frozenset(filled | _goal(not query and _forbids(sup)))))
-        goals = [_all(branch.atoms) for branch in query.branches] if query else map(Name, core.closed)
+        goals = [_all(branch.atoms) for branch in query.branches] if query else map(Name, part.closed)
         steps += [_Step(0, goal, frozenset({_GOAL})) for goal in goals]
-        given = {fact.predicate for fact in core.facts}
+        given = {fact.predicate for fact in part.facts}
         steps.append(_Step(0, TOP, frozenset(given | _goal(not query and DIFFERENT_FROM in given))))
-        self._steps, self._count = steps, len(core.statements)
+        self._steps, self._count = steps, len(part.statements)
 
     def active(self) -> list[int]:
         sets = self._spread(lambda *_: 0, counted=False)

@@ -12,9 +12,9 @@ from omqx.normal.normalize import normalize
 from omqx.normal.steps import for_compact, for_paper, pruned
 from omqx.rewrite.compact import Compiled, compile_form
 from omqx.rewrite.compact.budget import Budget
-from omqx.rewrite.core import Core
 from omqx.rewrite.facts import emitted_facts, unlisted_ranges
 from omqx.rewrite.literals import unknown_gap
+from omqx.rewrite.rule_set import RuleSet
 from omqx.rewrite.tables import Data
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import RuleWriter
@@ -30,7 +30,7 @@ class Rewriting:
     program: Program
     form: NormalForm
     gaps: list[Gap] = field(default_factory=list)
-    core: Core | None = None
+    rule_set: RuleSet | None = None
 
 
 @dataclass(frozen=True)
@@ -56,16 +56,16 @@ class Rewriter:
             form = self.normal_form(problem)
             progress.report("rewriting")
             rules = paper.rewrite(form, self.vocabulary, self.few_models)
-            core = Core(RuleWriter(form, self.vocabulary), tuple(rules), problem.arity)
-            program, gaps = core.for_any_data(), []
+            rule_set = RuleSet(RuleWriter(form, self.vocabulary), tuple(rules), problem.arity)
+            program, gaps = rule_set.for_any_data(), []
         else:
             compiled = self._as_exact_as_fits(pruned(self.normalized(problem), self.optimize))
-            core, gaps = compiled.core(problem.arity), compiled.gaps
-            program = core.for_any_data()
+            rule_set, gaps = compiled.rule_set(problem.arity), compiled.gaps
+            program = rule_set.for_any_data()
             for apply in passes.PASSES if self.optimize else ():
                 program = apply(program)
-        gaps = list(dict.fromkeys([*core.form.gaps, *gaps, *unlisted_ranges(problem)]))
-        return Rewriting(program, core.form, gaps, core)
+        gaps = list(dict.fromkeys([*rule_set.form.gaps, *gaps, *unlisted_ranges(problem)]))
+        return Rewriting(program, rule_set.form, gaps, rule_set)
 
     def _as_exact_as_fits(self, form: NormalForm) -> Compiled:
         """A marking that is cut short may miss what is easy, so what makes it large is left out instead."""

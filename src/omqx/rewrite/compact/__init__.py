@@ -25,7 +25,7 @@ from omqx.rewrite.compact.cases import settle_cases
 from omqx.rewrite.compact.existentials import Existential, Witnesses
 from omqx.rewrite.compact.marking import Marking, write_cases
 from omqx.rewrite.compact.theory import Theory
-from omqx.rewrite.core import Core
+from omqx.rewrite.rule_set import RuleSet
 from omqx.rewrite.vocabulary import Vocabulary, words
 from omqx.rewrite.writer import RuleWriter
 from omqx.rules.predicates import X, Y, element
@@ -38,8 +38,8 @@ class Compiled:
     existentials: list[Existential]
     ran_out: bool
 
-    def core(self, arity: int) -> Core:
-        return Core(self.theory.writer, tuple(self.theory.rules()), arity)
+    def rule_set(self, arity: int) -> RuleSet:
+        return RuleSet(self.theory.writer, tuple(self.theory.rules()), arity)
 
     @property
     def gaps(self) -> list[Gap]:

@@ -25,7 +25,7 @@ from omqx.runtime import progress
 
 
 @dataclass(frozen=True)
-class Core:
+class Subproblem:
     """A part of `whole`. It is `unsure` if some item stays only because its test was left undecided."""
 
     whole: Problem
@@ -56,31 +56,31 @@ class Trials:
         self.reasoner = replace(reasoner, vocabulary=reasoner.vocabulary.extended(_listed, whole.closed))
         self.undecided = 0
 
-    def problem(self, core: Core) -> Problem:
+    def problem(self, part: Subproblem) -> Problem:
         """Without facts. Each closure of P is P ⊑ P', where P' is closed and has all of P's facts."""
         known = self._signature
         bounds: list[Axiom] = []
-        for iri in core.closed:
+        for iri in part.closed:
             bounds += [SubClass(Name(iri), Name(_listed(iri)))] * (iri in known.classes)
             bounds += [SubRole(Role(iri), Role(_listed(iri)))] * (iri in known.roles)
             bounds += [SubDataProperty(iri, _listed(iri))] * (iri in known.data_properties)
-        statements = (*core.statements, Statement("closure", tuple(bounds)))
-        closed = frozenset(map(_listed, core.closed))
-        return Problem(statements, Facts(), closed, _with_bounds(core), core.whole.unique_names)
+        statements = (*part.statements, Statement("closure", tuple(bounds)))
+        closed = frozenset(map(_listed, part.closed))
+        return Problem(statements, Facts(), closed, _with_bounds(part), part.whole.unique_names)
 
-    def tables(self, core: Core) -> Tables:
-        return tabulate(Facts.union([Facts.of(core.facts), core.listed()]), {}, self.reasoner.vocabulary)
+    def tables(self, part: Subproblem) -> Tables:
+        return tabulate(Facts.union([Facts.of(part.facts), part.listed()]), {}, self.reasoner.vocabulary)
 
-    def verdict(self, core: Core, problem: Problem) -> Verdict:
+    def verdict(self, part: Subproblem, problem: Problem) -> Verdict:
         progress.report("shrinking the explanation")
         try:
-            return self.reasoner.decide(problem, MemoryStore(self.tables(core)))
+            return self.reasoner.decide(problem, MemoryStore(self.tables(part)))
         except RefusedError:
             return Verdict(frozenset(), None)
 
-    def forces(self, core: Core) -> bool:
+    def forces(self, part: Subproblem) -> bool:
         """Only a proof counts."""
-        verdict = self.verdict(core, self.problem(core))
+        verdict = self.verdict(part, self.problem(part))
         forced = verdict.answers is None or bool(verdict.answers)
         self.undecided += not (forced or verdict.complete)
         return forced
@@ -90,15 +90,15 @@ def _listed(iri: str) -> str:
     return f"urn:omqx:listed:{iri}"
 
 
-def _with_bounds(core: Core) -> Query | None:
+def _with_bounds(part: Subproblem) -> Query | None:
     """A variable in P stays a c-variable if it is in P' as well."""
 
     def bounds(atom: QueryAtom) -> list[QueryAtom]:
-        if isinstance(atom, ClassAtom) and isinstance(atom.concept, Name) and atom.concept.iri in core.closed:
+        if isinstance(atom, ClassAtom) and isinstance(atom.concept, Name) and atom.concept.iri in part.closed:
             return [ClassAtom(Name(_listed(atom.concept.iri)), atom.subject)]
         return []
 
-    query = core.whole.query
+    query = part.whole.query
     branches = query.branches if query else ()
     bounded = (Branch((), (*b.atoms, *(more for atom in b.atoms for more in bounds(atom)))) for b in branches)
     return query and replace(query, branches=tuple(bounded))

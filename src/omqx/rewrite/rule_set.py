@@ -20,7 +20,7 @@ _NAMES = Origin("the individuals, and their other names")
 
 
 @dataclass(frozen=True)
-class Core:
+class RuleSet:
     """`tbox` are the rules of a rewriting. They take different constants for different things."""
 
     writer: RuleWriter
@@ -36,7 +36,7 @@ class Core:
         rules = [*self.tbox, *data_rules(self.writer)]
         return tuple(dict.fromkeys([*_by_axiom(rules), *literals.own_ranges(rules, self.writer.ranges)]))
 
-    def with_rules(self, more: Iterable[Rule]) -> Core:
+    def with_rules(self, more: Iterable[Rule]) -> RuleSet:
         return replace(self, tbox=(*self.tbox, *more))
 
     @property
