@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from omqx.decide.search import Model
+from omqx.decide.model_finder import Model
 from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import Aux, Name, Nominal, Role
 from omqx.model.terms import is_blank

@@ -49,14 +49,14 @@ class Obstacle(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class PlayResult:
     """With nothing `learned` and no obstacles, the model is real."""
 
     learned: int = 0
     obstacles: list[Obstacle] = field(default_factory=list)
 
 
-class Game:
+class WitnessGame:
     """`witnesses` and `chosen` hold the strategy that the last `play` found."""
 
     def __init__(self, compiled: Compiled, meter: Meter) -> None:
@@ -80,14 +80,14 @@ class Game:
             for existential in self._existentials[name]
         ]
 
-    def play(self, core: Core, settled: set[tuple[str, Existential]]) -> Outcome:
+    def play(self, core: Core, settled: set[tuple[str, Existential]]) -> PlayResult:
         """`settled` are the elements and existentials whose witnesses the program has."""
         self._core = core
         self.witnesses: dict[Request, Type] = {}
         self.chosen: dict[tuple[Case, Type], list[str]] = {}
         self._failed: dict[Request, Literals] = {}
         self._askers: defaultdict[Request, set[Request]] = defaultdict(set)
-        outcome = Outcome()
+        outcome = PlayResult()
         served = core.witnessed.union((core.first[element], existential) for element, existential in settled)
         roots = [
             (element, self.request(existential, names))

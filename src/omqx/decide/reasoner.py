@@ -97,21 +97,23 @@ class Reasoner:
         upper = None
         if size > effort.few_facts and not compiled.ran_out:
             # A stronger program, which the engine runs like any other. Its models are real.
-            wary = self.rewriter.compiled(form, effort.translating, wary=True)
-            upper = None if wary.ran_out else self.evaluate(wary.rule_set(problem.arity), store).answers
+            stronger = self.rewriter.compiled(form, effort.translating, without_blind_spots=True)
+            upper = (
+                None if stronger.ran_out else self.evaluate(stronger.rule_set(problem.arity), store).answers
+            )
         if upper is not None and len(upper) == len(lower.answers):
             return replace(lower.verdict(list(form.gaps)), steps=frozenset({"stronger program"}))
         if size > effort.facts or _choices(compiled, store) > effort.choices:
             return lower.within(upper, list(form.gaps), compiled.gaps)
-        from omqx.decide.bounds import Bounds
+        from omqx.decide.real_models import RealModelSearch
 
-        bounds = Bounds(effort, self.deadline, compiled, form, problem.arity, store)
-        bounds.run(set(lower.answers))
-        if bounds.exact:
-            lower.answers = bounds.seen
-        elif bounds.has_grown:
-            lower = self.evaluate(bounds.rule_set, store, bounds.has_blanks)
-        return replace(lower.within(bounds.seen, list(form.gaps), bounds.gaps), steps=frozenset(bounds.steps))
+        search = RealModelSearch(effort, self.deadline, compiled, form, problem.arity, store)
+        search.run(set(lower.answers))
+        if search.exact:
+            lower.answers = search.seen
+        elif search.has_grown:
+            lower = self.evaluate(search.rule_set, store, search.has_blanks)
+        return replace(lower.within(search.seen, list(form.gaps), search.gaps), steps=frozenset(search.steps))
 
     def has_facts(self, store: Store) -> Callable[[Name | str], bool]:
         sizes, vocabulary = store.sizes, self.vocabulary

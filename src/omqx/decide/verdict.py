@@ -14,7 +14,7 @@ class Verdict:
 
     Every other certain answer is in `undecided`. That is None unless a model was found, since without one
     any tuple might be an answer. `gaps` say why the verdict is not complete, and are empty if it is.
-    `steps` are the ways of `Bounds` that it took.
+    `steps` are the ways of `RealModelSearch` that it took.
     """
 
     answers: Answers

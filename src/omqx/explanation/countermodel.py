@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
-from omqx.decide.bounds import Bounds, RealModel
+from omqx.decide.real_models import RealModel, RealModelSearch
 from omqx.decide.reasoner import Reasoner
 from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import RefusedError
@@ -131,18 +131,20 @@ class Countermodel:
                 (SAME, 2),
                 (element(X).predicate, 1),
             }
-            bounds = Bounds(plain.effort, plain.deadline, compiled, form, 0, MemoryStore(tables), shown=shown)
-            bounds.run(set())
-            if bounds.last is None or bounds.seen:
+            search = RealModelSearch(
+                plain.effort, plain.deadline, compiled, form, 0, MemoryStore(tables), shown=shown
+            )
+            search.run(set())
+            if search.last is None or search.seen:
                 continue
-            found = Found(bounds.last, compiled, *nearby(bounds.last), set())
-            rule_set = bounds.rule_set
+            found = Found(search.last, compiled, *nearby(search.last), set())
+            rule_set = search.rule_set
             if tables is not self._tables:
                 failing = _with_rules(rule_set, self._as_in(found, rule_set), answers_fail=True)
                 if compiled.gaps or self._reasoner.evaluate(failing, store).answers is None:
                     continue
             probing = replace(_with_rules(rule_set, self._probes(found, rule_set)), arity=3)
-            certain = self._reasoner.evaluate(probing, store, bounds.has_blanks).answers
+            certain = self._reasoner.evaluate(probing, store, search.has_blanks).answers
             found.certain = {tuple(cell for cell in row if cell != "") for row in certain or ()}
             return found
         raise RefusedError(

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from omqx.decide.bounds import RealModel
 from omqx.decide.cores import Type
+from omqx.decide.real_models import RealModel
 from omqx.decide.reasoner import Reasoner
 from omqx.explanation.countermodel import Countermodel, Neighbourhood
 from omqx.explanation.results import ASSERTED, CHOSEN, DERIVED, WorldFact

@@ -14,7 +14,7 @@ from itertools import count, starmap
 from typing import Any
 
 from omqx import limits
-from omqx.decide.bounds import Bounds
+from omqx.decide.real_models import RealModelSearch
 from omqx.engine.store import Answers
 from omqx.errors import RefusedError
 from omqx.ir import Atom, Origin, Rule
@@ -71,7 +71,7 @@ def possible_answers(kb: KnowledgeBase, query: Query) -> Answers:
         for number, branch in enumerate(branches)
         for rule in _asserting(branch, f"holds{number}", query, compiled.theory.writer, size, merging)
     ]
-    bounds = Bounds(
+    search = RealModelSearch(
         reasoner.effort,
         reasoner.deadline,
         compiled,
@@ -81,12 +81,12 @@ def possible_answers(kb: KnowledgeBase, query: Query) -> Answers:
         brave=True,
         more=rules,
     )
-    if gaps := [*form.gaps, *bounds.values.gaps]:
+    if gaps := [*form.gaps, *search.values.gaps]:
         raise _inexact(gaps[0].cause)
-    bounds.run()
-    if not bounds.exact:
-        raise _inexact(next((gap.cause for gap in bounds.gaps), "the search took too long"))
-    return bounds.values.as_spelled(bounds.seen)
+    search.run()
+    if not search.exact:
+        raise _inexact(next((gap.cause for gap in search.gaps), "the search took too long"))
+    return search.values.as_spelled(search.seen)
 
 
 def _inexact(cause: str) -> RefusedError:

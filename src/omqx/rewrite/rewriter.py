@@ -97,10 +97,17 @@ class Rewriter:
         progress.report("normalising")
         return normalize(problem, lean=self.optimize and self.rewriting == "compact")
 
-    def compiled(self, form: NormalForm, budget: Budget, wary: bool = False) -> Compiled:
+    def compiled(self, form: NormalForm, budget: Budget, without_blind_spots: bool = False) -> Compiled:
         """`form` has no chains."""
-        return self._compiled(for_compact(form), budget, wary)
+        return self._compiled(for_compact(form), budget, without_blind_spots)
 
-    def _compiled(self, form: NormalForm, budget: Budget, wary: bool = False) -> Compiled:
+    def _compiled(self, form: NormalForm, budget: Budget, without_blind_spots: bool = False) -> Compiled:
         progress.report("rewriting")
-        return compile_form(form, self.vocabulary, budget, self.deadline, self.optimize, wary=wary)
+        return compile_form(
+            form,
+            self.vocabulary,
+            budget,
+            self.deadline,
+            self.optimize,
+            without_blind_spots=without_blind_spots,
+        )

@@ -57,12 +57,13 @@ def compile_form(
     budget: Budget,
     deadline: Deadline,
     optimize: bool,
-    everyone: Atom | None = None,
-    wary: bool = False,
+    finite_domain: Atom | None = None,
+    without_blind_spots: bool = False,
 ) -> Compiled:
-    """With `everyone`, which holds of some Y, the witness of each role is one of these and never unnamed.
+    """Compiles the existential axioms away, and turns the rest into rules.
 
-    See `Marking` for `wary`.
+    The search for finite models gives a `finite_domain`: an atom over Y, from which every witness is then
+    chosen, so that none is unnamed. `Marking` explains `without_blind_spots`.
     """
     theory = Theory(RuleWriter(form, vocabulary))
     existentials = []
@@ -75,17 +76,23 @@ def compile_form(
             Witnesses(theory).choose_edge(
                 axiom, label, parent, theory.writer.atom(edge(closed[0], X, Y)), origin
             )
-        elif everyone and not is_data(axiom.role):
-            witness = Witnesses(theory).choose_edge(axiom, label, parent, everyone, origin)
+        elif finite_domain and not is_data(axiom.role):
+            witness = Witnesses(theory).choose_edge(axiom, label, parent, finite_domain, origin)
             theory.witness_rules.append(Rule((element(Y),), (witness,), origin=origin))
         else:
             existentials.append(_existential(Existential(theory, axiom, label)))
-    marking = Marking(theory, existentials, budget, deadline, wary)
+    marking = Marking(theory, existentials, budget, deadline, without_blind_spots)
     marking.run()
     if marking.ran_out and marking.demand_sets > len(existentials) + 16:
         # Many sets of demands have used up the budget. A program without them gets further.
         return compile_form(
-            form, vocabulary, replace(budget, demand_sets=0), deadline, optimize, everyone, wary
+            form,
+            vocabulary,
+            replace(budget, demand_sets=0),
+            deadline,
+            optimize,
+            finite_domain,
+            without_blind_spots,
         )
     write_cases(existentials, share=optimize)
     if optimize:

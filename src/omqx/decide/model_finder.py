@@ -35,7 +35,7 @@ class Model:
         return set(self.rows.get(ANSWER, ()))
 
 
-class Search:
+class ModelFinder:
     """Keeps the text of rules and facts, since a round adds only a few."""
 
     def __init__(

@@ -19,8 +19,8 @@ from itertools import combinations, zip_longest
 
 from omqx.decide.cores import Core, CoreReader, probes
 from omqx.decide.effort import Effort
-from omqx.decide.game import Game, Obstacle
-from omqx.decide.search import GaveUp, Model, Row, Search
+from omqx.decide.game import Obstacle, WitnessGame
+from omqx.decide.model_finder import GaveUp, Model, ModelFinder, Row
 from omqx.decide.values import StoredValues
 from omqx.engine.store import Store
 from omqx.ir import Atom, Origin, Rule, Tables
@@ -44,13 +44,14 @@ class RealModel:
 
     model: Model
     core: Core | None = None
-    game: Game | None = None
+    game: WitnessGame | None = None
 
 
-class Bounds:
-    """`seen` are the answers that all real models so far share, and None until there is one. With `brave`,
+class RealModelSearch:
+    """Looks for real models, which bound the certain answers from above.
+
+    `seen` are the answers that all real models so far share, and None until there is one. With `brave`,
     they are those that any has, and the search is for more.
-
     `form` is the normal form before it got places. `more` are rules
     for every program, and `shown` predicates for every model.
     """
@@ -78,13 +79,13 @@ class Bounds:
         self._shown = shown
         self._told = list(dict.fromkeys([*compiled.theory.rules(), *probes(compiled), *more]))
         tables = self._facts(RuleSet(compiled.theory.writer, tuple(self._told), arity))
-        self._search = Search(tables, effort.conflicts, deadline)
+        self._finder = ModelFinder(tables, effort.conflicts, deadline)
         names = {row[0] for kind in (NAMED, BLANK) for row in tables.get(kind, ())}
         self._elements = len(names.union(form.individuals))
         self._has_blanks = BLANK in tables or any(
             rule.head[0].predicate == BLANK for rule in more if rule.head
         )
-        self._game = Game(compiled, Meter(deadline, effort.game_nodes))
+        self._game = WitnessGame(compiled, Meter(deadline, effort.game_nodes))
         self._rounds = effort.rounds
         # The witnesses that became blank nodes, with the depth of each below the data.
         self._unfolded: set[tuple[str, Existential]] = set()
@@ -130,10 +131,10 @@ class Bounds:
             if self.exact:
                 return
 
-    def _next(self, search: Search) -> Model | None:
+    def _next(self, finder: ModelFinder) -> Model | None:
         if self._brave:
-            return search.with_one_beyond(self.seen)
-        return search.lacking_one_of(None if self.seen is None else self.seen - (self._proved or set()))
+            return finder.with_one_beyond(self.seen)
+        return finder.lacking_one_of(None if self.seen is None else self.seen - (self._proved or set()))
 
     def _accept(self, real: RealModel) -> None:
         answers, self.last = real.model.answers, real
@@ -149,11 +150,11 @@ class Bounds:
             self._rounds -= 1
             progress.report("looking for countermodels", self._effort.rounds - self._rounds)
             reader = CoreReader(self._compiled)
-            self._search.ground(
+            self._finder.ground(
                 self.rule_set.with_rules(avoiding).for_data(self.has_blanks), reader.shown | self._shown
             )
             while not self.exact:
-                model = self._next(self._search)
+                model = self._next(self._finder)
                 if model is None:
                     self.exact = not avoiding
                     return
@@ -185,7 +186,10 @@ class Bounds:
         return blank
 
     def _unfold(self, obstacle: Obstacle) -> Iterator[Rule]:
-        """If the element needs the witnesses, some things are them. Blank nodes say no more than that."""
+        """Skolemises A ⊑ ≥n r.B at one element: n different blank nodes are its witnesses if it is an A.
+
+        That is sound, because a blank node may be equal to any element.
+        """
         parent, existential, _ = obstacle
         axiom, writer = existential.axiom, self._compiled.theory.writer
         self._unfolded.add((parent, existential))
@@ -206,9 +210,11 @@ class Bounds:
         ):
             return
         progress.report("looking for finite models")
-        form, everyone = for_compact(self._form, only_data=True), Atom("anyone", (Y,))
+        form, finite_domain = for_compact(self._form, only_data=True), Atom("anyone", (Y,))
         vocabulary = self._compiled.theory.writer.vocabulary
-        compiled = compile_form(form, vocabulary, self._effort.translating, self._deadline, False, everyone)
+        compiled = compile_form(
+            form, vocabulary, self._effort.translating, self._deadline, False, finite_domain
+        )
         if compiled.gaps:
             return
         rule_set = compiled.rule_set(self._arity).with_rules(self._more)
@@ -216,13 +222,14 @@ class Bounds:
         spares = [f"_: spare {number + 1}" for number in range(spare)]
         # Where things can be the same, a needless spare element is another one. Elsewhere it is absent.
         rules = [
-            Rule((Atom(BLANK if merging else everyone.predicate, (name,)),), origin=_SPARE) for name in spares
+            Rule((Atom(BLANK if merging else finite_domain.predicate, (name,)),), origin=_SPARE)
+            for name in spares
         ]
-        rules += [Rule((everyone,), (Atom(kind, (Y,)),), origin=_SPARE) for kind in (NAMED, BLANK)]
+        rules += [Rule((finite_domain,), (Atom(kind, (Y,)),), origin=_SPARE) for kind in (NAMED, BLANK)]
         rules += [Rule((element(spares[0]),), origin=_SPARE)] * (not self._elements)
         rule_set = rule_set.with_rules(rules)
-        search = Search(self._facts(rule_set), self._effort.conflicts, self._deadline)
-        search.ground(rule_set.for_data(merging), self._shown)
-        while not self.exact and (model := self._next(search)):
+        finder = ModelFinder(self._facts(rule_set), self._effort.conflicts, self._deadline)
+        finder.ground(rule_set.for_data(merging), self._shown)
+        while not self.exact and (model := self._next(finder)):
             self.steps.add("finite model")
             self._accept(RealModel(model))
