@@ -23,7 +23,7 @@ from omqx.model.problem import Problem
 from omqx.model.query import ClassAtom, Query, RoleAtom, ValueAtom, properties_in
 from omqx.model.terms import Constant, Literal
 from omqx.normal.form import Answer, Exists, NormalForm
-from omqx.normal.module import module
+from omqx.normal.locality import locality_module
 from omqx.normal.normalize import normalize
 from omqx.normal.propositional import TRUE
 from omqx.normal.relevance import relevant_part
@@ -90,7 +90,7 @@ class Countermodel:
         self._reasoner = replace(reasoner, rewriting="compact", optimize=True)
         self.vocabulary = vocabulary = reasoner.vocabulary
         self._tables = tabulate(problem.facts, {}, vocabulary)
-        self._whole = module(normalize(problem), reasoner.has_facts(MemoryStore(self._tables)))
+        self._whole = locality_module(normalize(problem), reasoner.has_facts(MemoryStore(self._tables)))
         self.asked, self.depth = _asked(problem.query)
         relevant = relevant_part(self._whole)
         self.relevant = {c.iri for c in relevant.concepts if isinstance(c, Name)} | self.asked

@@ -8,9 +8,9 @@ from itertools import pairwise
 from omqx.model.concepts import TOP, Role
 from omqx.model.query import Fresh
 from omqx.model.show import SHORT
+from omqx.normal.anonymous_paths import add_anonymous_paths, add_transitive_paths
 from omqx.normal.automata import Automata, Chains
 from omqx.normal.edges import Edges
-from omqx.normal.excursions import add_excursions, add_transitive_excursions
 from omqx.normal.extension import Extension
 from omqx.normal.form import (
     Basic,
@@ -59,8 +59,8 @@ def without_chains(form: NormalForm) -> NormalForm:
         elif alphabet.isdisjoint(edges.at_unnamed):
             pass
         elif all(map(chains.is_transitivity, needed)) and _is_plain(form, edges, alphabet):
-            add_transitive_excursions(needed, automata, into)
-        elif add_excursions(role, chains, edges, into):
+            add_transitive_paths(needed, automata, into)
+        elif add_anonymous_paths(role, chains, edges, into):
             continue
         spelled.update(dict.fromkeys(needed))
     told = set(form.chains)

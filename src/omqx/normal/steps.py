@@ -13,8 +13,8 @@ from omqx.normal.edges import Edges
 from omqx.normal.extension import Extension
 from omqx.normal.form import DataRule, Member, NormalForm, Unequal, edge, gap_at
 from omqx.normal.functional import with_single_witnesses
+from omqx.normal.locality import locality_module
 from omqx.normal.loops import with_loop_clauses
-from omqx.normal.module import module
 from omqx.normal.places import with_places
 from omqx.normal.relevance import relevant_part
 from omqx.normal.symbols import Values, is_data
@@ -31,8 +31,8 @@ def pruned(
         return without_chains(form)
     if has_facts is None:
         return without_chains(relevant_part(form))
-    form = relevant_part(module(form, has_facts))
-    return module(without_chains(form), has_facts) if form.chains else form
+    form = relevant_part(locality_module(form, has_facts))
+    return locality_module(without_chains(form), has_facts) if form.chains else form
 
 
 def for_compact(form: NormalForm, only_data: bool = False) -> NormalForm:

@@ -1,4 +1,4 @@
-"""Drops the axioms that the given data cannot set off.
+"""The ⊥-locality module for the names that have facts: drops the axioms that this data cannot make apply.
 
 A name can be filled if it has facts, or if an axiom concludes it from names that can. Emptying all other
 names in a model of the axioms that are left satisfies those that were dropped, and adds no answer.
@@ -27,7 +27,7 @@ _PARTS = (
 )
 
 
-def module(form: NormalForm, has_facts: Callable[[Name | str], bool]) -> NormalForm:
+def locality_module(form: NormalForm, has_facts: Callable[[Name | str], bool]) -> NormalForm:
     """`has_facts` is asked of class names, and of the IRIs of roles."""
     waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
     axioms = list(_dependencies(form))

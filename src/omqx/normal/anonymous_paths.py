@@ -1,4 +1,4 @@
-"""Paths between individuals that leave the data: down to unnamed elements, and back or on."""
+"""Paths between individuals through the anonymous part: down to unnamed elements, and back or on."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ from omqx.normal.witnesses import Witnesses
 
 X, Y, Z = Fresh("x"), Fresh("y"), Fresh("z")
 
-Step = tuple[Basic, Role, Basic]
+Transition = tuple[Basic, Role, Basic]
 
 
 def _gap(role: Role, origin: Origin) -> Gap:
@@ -43,8 +43,8 @@ def _gap(role: Role, origin: Origin) -> Gap:
     )
 
 
-def add_transitive_excursions(chains: list[RoleChain], automata: Automata, into: Extension) -> None:
-    """With transitivity alone, each excursion is an edge: a loop, or one to a nominal."""
+def add_transitive_paths(chains: list[RoleChain], automata: Automata, into: Extension) -> None:
+    """With transitivity alone, each such path is an edge: a loop, or one to a nominal."""
     witnesses = Witnesses(into.form())
     form = witnesses.form
     for role, origin in {Role(chain.sup.iri): chain.origin for chain in chains}.items():
@@ -84,7 +84,7 @@ def _can_be_entered(ways: list[Role], directions: dict[Exists, list[Role]], witn
     )
 
 
-def add_excursions(role: Role, chains: Chains, edges: Edges, into: Extension) -> bool:
+def add_anonymous_paths(role: Role, chains: Chains, edges: Edges, into: Extension) -> bool:
     """Runs the role's automaton over the individuals. False if the chains themselves will do as rules.
 
     Below an individual, unnamed elements form a tree, so a path that goes down there comes back the same way.
@@ -126,9 +126,9 @@ def add_excursions(role: Role, chains: Chains, edges: Edges, into: Extension) ->
     return True
 
 
-Pair = tuple[Basic, Basic]
+StatePair = tuple[Basic, Basic]
 # The step down, the round trip below it, and the step up. With no step down, the last is a loop.
-Way = tuple[Role | None, Pair | None, Role]
+Way = tuple[Role | None, StatePair | None, Role]
 
 
 class _Automaton:
@@ -153,7 +153,7 @@ class _Automaton:
                 found += [other for other in free[reached] if other not in found]
             return found
 
-        steps: dict[Step, None] = {}
+        steps: dict[Transition, None] = {}
         for state in (queue := [self.start]):
             for axiom in (axiom for inner in closure(state) for axiom in leaving[inner]):
                 assert isinstance(axiom.filler, Aux)
@@ -165,9 +165,9 @@ class _Automaton:
                     queue += [axiom.filler] * (axiom.filler not in queue)
         self.steps = list(steps)
 
-    def loops(self, edges: Edges) -> dict[Pair, dict[Way, None]] | None:
+    def loops(self, edges: Edges) -> dict[StatePair, dict[Way, None]] | None:
         """The changes of state that a round trip can make, and how. None if there are too many."""
-        found: defaultdict[Pair, dict[Way, None]] = defaultdict(dict)
+        found: defaultdict[StatePair, dict[Way, None]] = defaultdict(dict)
         for p, role, q in self.steps:
             if role in edges.loops:
                 found[p, q][None, None, role] = None
@@ -188,7 +188,7 @@ class _Automaton:
                     found.setdefault((p, s), {})
         return found
 
-    def _there_and_back(self, edges: Edges) -> Iterator[tuple[Step, Step]]:
+    def _there_and_back(self, edges: Edges) -> Iterator[tuple[Transition, Transition]]:
         roles = {role for _, role, _ in self.steps}
         possible = {(down, up) for down in roles for up in roles if edges.can_have((down, up.inverted()))}
         by_role = {role: [step for step in self.steps if step[1] == role] for role in roles}
