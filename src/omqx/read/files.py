@@ -1,10 +1,10 @@
 """Reads a set of files with their imports.
 
-    files ──parse──▶ drafts ──kinds──▶ documents ──▶ ledger
+    files ──parse──▶ drafts ──entity types──▶ documents ──▶ ledger
 
-Readers only say what they saw. `kinds` then decides what each name is, over all files at once, and `finish`
-makes the documents. `.omq` files join in later stages, and tables last, since their names may be those of
-other files.
+Readers only say what they saw. `entity_types` then decides what each name is, over all files at once, and
+`finish` makes the documents. `.omq` files join in later stages, and tables last, since their names may be
+those of other files.
 """
 
 from __future__ import annotations
@@ -21,9 +21,9 @@ from omqx.model.document import Document, Unread
 from omqx.model.terms import local_name
 from omqx.read import formats, ledger, sniff
 from omqx.read.draft import Draft, Opened
+from omqx.read.entity_types import EntityTypes
 from omqx.read.finish import finished
 from omqx.read.given import Given, expanded
-from omqx.read.kinds import Kinds
 from omqx.read.names import Names
 from omqx.read.options import ReadOptions
 from omqx.read.source import STDIN, read_source
@@ -49,7 +49,7 @@ class FileSet:
         self._keys: set[tuple[str, str | None]] = set(earlier._keys) if earlier else set()
         self._loaded: list[tuple[Path | None, Document]] = list(earlier._loaded) if earlier else []
         self._finished: dict[Draft, Document] = dict(earlier._finished) if earlier else {}
-        self._kinds: Kinds = earlier._kinds if earlier else Kinds([])
+        self._types: EntityTypes = earlier._types if earlier else EntityTypes([])
         self._table_documents: list[Document] = list(earlier._table_documents) if earlier else []
         self.unresolved: list[Unread] = []
         for given in expanded(sources, "data" if earlier else "ontology"):
@@ -124,11 +124,11 @@ class FileSet:
 
     def _decide(self, new: list[Draft]) -> None:
         """Decides the kinds anew, and finishes again the drafts for which that makes a difference."""
-        before, self._kinds = self._kinds, Kinds([*self._finished, *new])
-        changed = before.differences(self._kinds) if self._finished else set()
+        before, self._types = self._types, EntityTypes([*self._finished, *new])
+        changed = before.differences(self._types) if self._finished else set()
         for draft in [draft for draft in self._finished if changed and draft.mentions(changed)] + new:
             self._options.deadline.check()
-            self._finished[draft] = finished(draft, self._kinds)
+            self._finished[draft] = finished(draft, self._types)
 
     def _names(self, more: Iterable[Document] = ()) -> Names:
         return Names([*self._finished.values(), *self._table_documents, *more])
@@ -159,8 +159,8 @@ class FileSet:
         Gives warnings where only a query could miss some of it.
         """
         assert self._earlier
-        before, warnings = self._earlier._kinds, []
-        for iri in sorted(before.overturned_by(self._kinds)):
+        before, warnings = self._earlier._types, []
+        for iri in sorted(before.overturned_by(self._types)):
             message = (
                 f"the data shows that {local_name(iri)} is another kind of name than the ontology suggests"
             )

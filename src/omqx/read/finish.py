@@ -18,8 +18,8 @@ from omqx.model.facts import SAME_AS, Fact, Facts
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Constant, Literal, local_name
 from omqx.read.draft import Draft, Rows, pairs_in
-from omqx.read.kinds import Kinds
-from omqx.read.kinds.properties import KIND_OF_SHAPE
+from omqx.read.entity_types import EntityTypes
+from omqx.read.entity_types.properties import KIND_OF_SHAPE
 from omqx.read.statements.builder import Builder, lost
 from omqx.read.statements.readings import Readings
 from omqx.read.tree import Lost, Misfit, Node, as_text, identity
@@ -28,19 +28,19 @@ from omqx.read.vocabulary import OBJECT, is_built_in_property
 NO_FACT: frozenset[str] = frozenset()
 
 
-def finished(draft: Draft, kinds: Kinds) -> Document:
+def finished(draft: Draft, types: EntityTypes) -> Document:
     """The draft stays as it is, so that it can be finished again when more files have had their say."""
-    return _Finisher(draft, kinds).run()
+    return _Finisher(draft, types).run()
 
 
 class _Finisher:
-    def __init__(self, draft: Draft, kinds: Kinds) -> None:
-        self.draft, self.kinds = draft, kinds
+    def __init__(self, draft: Draft, types: EntityTypes) -> None:
+        self.draft, self.types = draft, types
         header = draft.document
         self.position = Position(header.path)
         self.document = replace(
             header,
-            signature=kinds.signature(draft.uses.names),
+            signature=types.signature(draft.uses.names),
             statements=[],
             facts=Facts(),
             annotations={},
@@ -67,8 +67,8 @@ class _Finisher:
         return document
 
     def _axioms(self) -> None:
-        document, readings = self.document, Readings(self.kinds)
-        builder = Builder(self.kinds, {})
+        document, readings = self.document, Readings(self.types)
+        builder = Builder(self.types, {})
         seen = set()
         for node in self.draft.nodes:
             if (key := identity(node)) in seen:
@@ -104,7 +104,7 @@ class _Finisher:
     def _individuals(self, rows: Facts) -> None:
         facts = self.document.facts
         for iri, members in rows.classes.items():
-            if self.kinds.is_datatype(iri):
+            if self.types.is_datatype(iri):
                 self._report([Fact(iri, (member,)) for member in members], f"{local_name(iri)} is a datatype")
             else:
                 facts.classes[iri] += members
@@ -115,16 +115,16 @@ class _Finisher:
 
     def _stored_rows(self) -> None:
         """Rows stay in the database if they are facts or annotations, all of one group alike."""
-        draft, kinds = self.draft, self.kinds
+        draft, types = self.draft, self.types
         if not draft.bulk:
             return
         misfits = []
         for group in list(draft.bulk.counts):
             if group.shape not in KIND_OF_SHAPE:
-                misfits += [group] * kinds.is_datatype(group.iri)
-            elif group.iri not in kinds.properties:
+                misfits += [group] * types.is_datatype(group.iri)
+            elif group.iri not in types.properties:
                 draft.set_aside[group] = draft.bulk.annotations(group)
-            elif KIND_OF_SHAPE[group.shape] not in kinds.properties[group.iri]:
+            elif KIND_OF_SHAPE[group.shape] not in types.properties[group.iri]:
                 misfits.append(group)
         draft.take(misfits)
         for group, rows in draft.set_aside.items():
@@ -133,7 +133,7 @@ class _Finisher:
 
     def _rows(self, group: Group, rows: Rows, certain: bool) -> None:
         shape, iri = group
-        kinds = self.kinds.of_property(iri)
+        kinds = self.types.of_property(iri)
         if is_built_in_property(iri) and (certain or shape == ROLE):
             misfit = Misfit.built_in(iri)
             self._report([Fact(iri, row) for row in rows], misfit.message, misfit.hides)
@@ -143,7 +143,7 @@ class _Finisher:
             return
         fits = KIND_OF_SHAPE[shape] in kinds
         skipped = (
-            NO_FACT if certain else self.kinds.sorts.annotated(iri) if fits else self.kinds.evidence.terms
+            NO_FACT if certain else self.types.sorts.annotated(iri) if fits else self.types.evidence.terms
         )
         if skipped and not skipped.isdisjoint([subject for subject, _ in rows]):
             self._annotate(iri, [row for row in rows if row[0] in skipped])
@@ -187,7 +187,7 @@ class _Finisher:
         """OWL 2 DL takes sameAs between classes to be about individuals of those names, and so does omqx.
         OWL Full makes the classes equivalent too. That says nothing if neither occurs anywhere else.
         """
-        evidence = self.kinds.evidence
+        evidence = self.types.evidence
         for row in self.draft.triples.same:
             if any(
                 (iri in evidence.in_axioms or iri in evidence.in_rows) and iri in evidence.terms
@@ -212,10 +212,10 @@ class _Finisher:
 
     def _punned(self) -> None:
         """Facts may use a class as a property, or a property as a class, but that is mostly a slip."""
-        classes, logical = self.kinds.sorts.classes_of_axioms, self.kinds.sorts.logical
+        classes, logical = self.types.sorts.classes_of_axioms, self.types.sorts.logical
         as_classes, as_properties = (
             set(self.draft.classes()),
-            set(self.draft.properties()) & self.kinds.properties.keys(),
+            set(self.draft.properties()) & self.types.properties.keys(),
         )
         slips = [(iri, "property", "class") for iri in sorted((as_classes & logical) - classes)]
         slips += [(iri, "class", "property") for iri in sorted((as_properties & classes) - logical)]

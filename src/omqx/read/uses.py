@@ -1,4 +1,4 @@
-"""How the axioms of one file use their names. `kinds` draws the conclusions, from all files together."""
+"""How the axioms of one file use their names. `entity_types` draws the conclusions, from all files."""
 
 from __future__ import annotations
 

@@ -155,9 +155,9 @@ class OmqFile:
         if selves and sum(repr(line).count("text='Self'") for line in self._lines) == len(selves):
             self.document.notes.append(f"{selves[0].position}: Self is read as a class; {advice} a loop")
         if self._translator.disjoint:
-            from omqx.read.owl.standalone import kinds_beside
+            from omqx.read.owl.standalone import types_beside
 
-            properties = kinds_beside(draft, self._names.signature).properties
+            properties = types_beside(draft, self._names.signature).properties
             self.document.notes += [
                 f"{position}: these names are read as classes; {advice} the properties"
                 for _, names, position in self._translator.disjoint
@@ -190,7 +190,7 @@ class OmqFile:
         quoted = [index for index, node in enumerate(draft.nodes) if node.name.startswith("NegativeData")]
         if not quoted:
             return
-        from omqx.read.owl.standalone import kinds_beside
+        from omqx.read.owl.standalone import types_beside
 
         others = [node for node in draft.nodes if not node.name.startswith("NegativeData")]
         rest = Draft(self.document, nodes=others, declared=draft.declared, name_of=draft.name_of)
@@ -198,11 +198,11 @@ class OmqFile:
         for iri, subject, value in (draft.nodes[index].arguments for index in quoted):
             assert isinstance(value, Literal)
             rest.facts.add(Fact(str(iri), (str(subject), value)))
-        kinds = kinds_beside(rest, self._names.signature)
+        types = types_beside(rest, self._names.signature)
         for index in quoted:
             _, (iri, subject, value), position = draft.nodes[index]
             assert isinstance(iri, str) and isinstance(value, Literal) and draft.name_of
-            if kinds.of_property(iri) == [OBJECT]:
+            if types.of_property(iri) == [OBJECT]:
                 arguments = (iri, subject, draft.name_of(value))
                 draft.nodes[index] = Node("NegativeObjectPropertyAssertion", arguments, position)
 

@@ -7,28 +7,28 @@ from omqx.model.axioms import Assertion
 from omqx.model.concepts import Concept
 from omqx.model.document import Document, Signature
 from omqx.read.draft import Draft
-from omqx.read.kinds import Kinds
+from omqx.read.entity_types import EntityTypes
 from omqx.read.statements.builder import Builder
 from omqx.read.statements.readings import Readings
 from omqx.read.tree import Argument, Lost, Node
 from omqx.read.vocabulary import CLASS, DATA, DATATYPE, OBJECT
 
 
-def kinds_beside(draft: Draft, signature: Signature) -> Kinds:
+def types_beside(draft: Draft, signature: Signature) -> EntityTypes:
     """The kinds of the draft's names, where those that the signature has are settled."""
     settled = Draft(Document("", ""))
     tables = {CLASS: signature.classes, OBJECT: signature.roles, DATA: signature.data_properties}
     settled.declared.update({kind: draft.uses.names & iris for kind, iris in tables.items()})
     settled.declared[DATATYPE] = set(signature.datatypes)
-    return Kinds([draft, settled])
+    return EntityTypes([draft, settled])
 
 
 def concept_of(expression: Argument, signature: Signature, position: Position | None) -> Concept:
     node = Node("ClassAssertion", (expression, "_:it"), position)
-    kinds = kinds_beside(Draft(Document("", ""), nodes=[node]), signature)
-    builder = Builder(kinds, signature.datatypes)
+    types = types_beside(Draft(Document("", ""), nodes=[node]), signature)
+    builder = Builder(types, signature.datatypes)
     try:
-        statement = builder.statement(Readings(kinds).of(node)[0])
+        statement = builder.statement(Readings(types).of(node)[0])
         if cause := statement.lost or builder.inexact:
             raise Lost(cause)
     except Lost as loss:

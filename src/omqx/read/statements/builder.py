@@ -27,7 +27,7 @@ from omqx.model.ranges import Range, RangeNot
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal, local_name
 from omqx.read.draft import as_set
-from omqx.read.kinds import Kinds
+from omqx.read.entity_types import EntityTypes
 from omqx.read.statements.data_ranges import datatype_of
 from omqx.read.statements.expressions import Expressions, is_top
 from omqx.read.statements.swrl import Rule
@@ -49,8 +49,8 @@ class Builder:
     that has one. `known` datatypes were defined elsewhere.
     """
 
-    def __init__(self, kinds: Kinds, known: Mapping[str, Range]) -> None:
-        self._parts = Expressions(kinds, known)
+    def __init__(self, types: EntityTypes, known: Mapping[str, Range]) -> None:
+        self._parts = Expressions(types, known)
         self.datatypes: dict[str, Range] = {}
         self.ranges: dict[str, str] = {}
 

@@ -8,7 +8,7 @@ from omqx import limits
 from omqx.errors import InputError, RefusedError
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr
 from omqx.model.terms import RDFS, XSD, Literal, is_blank, local_name
-from omqx.read.kinds import Kinds
+from omqx.read.entity_types import EntityTypes
 from omqx.read.tree import Argument, Lost, Misfit, Node
 from omqx.read.vocabulary import NOTHING, RESOURCE, THING
 
@@ -23,9 +23,12 @@ class DataRanges:
     """
 
     def __init__(
-        self, kinds: Kinds, defined: Mapping[str, Range], malformed: Callable[[Argument, str], InputError]
+        self,
+        types: EntityTypes,
+        defined: Mapping[str, Range],
+        malformed: Callable[[Argument, str], InputError],
     ) -> None:
-        self._kinds, self._definitions, self._defined = kinds, kinds.definitions, defined
+        self._types, self._definitions, self._defined = types, types.definitions, defined
         self._malformed = malformed
         self._open: list[str] = []
         self._size = 0
@@ -45,7 +48,7 @@ class DataRanges:
             case Node("DataIntersectionOf" | "ObjectIntersectionOf", operands):
                 return RangeAnd(tuple(map(self._range, operands)))
             case Node("DataUnionOf" | "ObjectUnionOf", operands):
-                is_any = RDFS + "Literal" in operands and not self._kinds.classes.isdisjoint(operands)
+                is_any = RDFS + "Literal" in operands and not self._types.classes.isdisjoint(operands)
                 return ANY_VALUE if is_any else RangeOr(tuple(map(self._range, operands)))
             case Node("DataComplementOf" | "ObjectComplementOf", (operand,)):
                 return RangeNot(self._range(operand))
@@ -62,7 +65,7 @@ class DataRanges:
     def _named(self, iri: str) -> Range:
         if iri in (THING, RESOURCE, NOTHING):
             return RangeOr(()) if iri == NOTHING else ANY_VALUE
-        if iri in self._kinds.classes:
+        if iri in self._types.classes:
             raise ClassAsDatatype(f"{local_name(iri)} is a class, but is used here as a datatype")
         if iri not in self._definitions:
             return self._defined.get(iri) or Datatype(iri)

@@ -25,7 +25,7 @@ from omqx.model.concepts import (
 from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeNot
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal, is_blank, local_name
-from omqx.read.kinds import Kinds
+from omqx.read.entity_types import EntityTypes
 from omqx.read.statements.data_ranges import ClassAsDatatype, DataRanges
 from omqx.read.tree import Argument, Lost, Misfit, Node, as_text
 from omqx.read.vocabulary import (
@@ -42,13 +42,13 @@ from omqx.read.vocabulary import (
 class Expressions:
     """`special` collects the top and bottom properties that it meets, and `inexact` what it had to bound."""
 
-    def __init__(self, kinds: Kinds, datatypes: Mapping[str, Range]) -> None:
-        self._kinds = kinds
+    def __init__(self, types: EntityTypes, datatypes: Mapping[str, Range]) -> None:
+        self._types = types
         self._named: dict[str, Concept] = {}
         self.position: Position | None = None
         self.special: set[str] = set()
         self.inexact: str | None = None
-        self.data_range = DataRanges(kinds, datatypes, self.malformed).read
+        self.data_range = DataRanges(types, datatypes, self.malformed).read
 
     def malformed(self, argument: Argument, expected: str) -> InputError:
         return InputError(f"expected {expected}, found {shortened(as_text(argument, SHORT))}", self.position)
@@ -72,7 +72,7 @@ class Expressions:
         return self._property(argument, DATA)
 
     def _property(self, iri: str, kind: str) -> str:
-        if kind not in self._kinds.properties.get(iri, ()):
+        if kind not in self._types.properties.get(iri, ()):
             if is_built_in_property(iri):
                 raise Misfit.built_in(iri)
             real, used = ("a data", "an object") if kind == OBJECT else ("an object", "a data")
@@ -84,7 +84,7 @@ class Expressions:
     def _class(self, iri: str) -> Concept:
         if is_blank(iri):
             raise self.malformed(iri, "a class expression")
-        if self._kinds.is_datatype(iri):
+        if self._types.is_datatype(iri):
             raise Misfit(f"{local_name(iri)} is a datatype, but is used here as a class")
         if is_built_in_class(iri):
             raise Misfit.built_in(iri)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from itertools import product
 
 from omqx.model.terms import RDFS, local_name
-from omqx.read.kinds import Kinds
+from omqx.read.entity_types import EntityTypes
 from omqx.read.tree import Argument, Lost, Misfit, Node
 from omqx.read.uses import BOOLEANS, COUNTS, QUANTIFIERS, term_sorts
 from omqx.read.vocabulary import DATA, NOTHING, OBJECT, RESOURCE, SWRLB, THING, is_built_in_property
@@ -27,8 +27,8 @@ _BOTH_KINDS_UP_TO = 6
 class Readings:
     """`counted` collects the properties of no known kind whose values an axiom counts."""
 
-    def __init__(self, kinds: Kinds) -> None:
-        self._kinds = kinds
+    def __init__(self, types: EntityTypes) -> None:
+        self._types = types
         self.counted: set[str] = set()
 
     def of(self, node: Node) -> list[Node]:
@@ -41,7 +41,7 @@ class Readings:
             case "Included" | "Same" | "Apart", _:
                 return self._alike(name, arguments)
             case "Equivalent", (first, second) if self._is_data_range(first) or self._is_data_range(second):
-                if first not in self._kinds.datatypes:
+                if first not in self._types.datatypes:
                     raise Misfit("it equates a data range with what is no datatype")
                 return [Node("DatatypeDefinition", arguments)]
             case "Equivalent", _:
@@ -77,15 +77,15 @@ class Readings:
 
         It then holds in every model in which `sub` is empty. An annotation property always is.
         """
-        is_full = is_built_in_property(sup) or (sup in self._kinds.properties and not self._of(sub))
-        return is_full and sub not in self._kinds.evidence.in_rows
+        is_full = is_built_in_property(sup) or (sup in self._types.properties and not self._of(sub))
+        return is_full and sub not in self._types.evidence.in_rows
 
     def _of(self, predicate: Argument) -> list[str]:
         if not isinstance(predicate, str):
             return [OBJECT]
         if is_built_in_property(predicate):
             raise Misfit.built_in(predicate)
-        return self._kinds.of_property(predicate)
+        return self._types.of_property(predicate)
 
     def _ways(self, choices: list[list[str]]) -> list[tuple[str, ...]]:
         if sum(len(kinds) > 1 for kinds in choices) > _BOTH_KINDS_UP_TO:
@@ -93,9 +93,9 @@ class Readings:
         return list(product(*choices))
 
     def _alike(self, name: str, operands: tuple[Argument, ...]) -> list[Node]:
-        kinds, (on_classes, on_properties) = self._kinds, _ALIKE[name]
-        others = [str(iri) for iri in operands if iri not in kinds.classes and iri not in (THING, NOTHING)]
-        if others and all(iri in kinds.properties for iri in operands):
+        types, (on_classes, on_properties) = self._types, _ALIKE[name]
+        others = [str(iri) for iri in operands if iri not in types.classes and iri not in (THING, NOTHING)]
+        if others and all(iri in types.properties for iri in operands):
             return self._axiom(Node(on_properties, operands))
         if others:
             raise Misfit(f"{local_name(others[0])} is a property, but is used here as a class")
@@ -117,7 +117,7 @@ class Readings:
             if argument.name in BOOLEANS:
                 return any(map(self._is_data_range, argument.arguments))
             return argument.name.startswith("Data") and not argument.name.endswith(("From", "Value", "ity"))
-        return isinstance(argument, str) and self._kinds.is_datatype(argument)
+        return isinstance(argument, str) and self._types.is_datatype(argument)
 
     def _fitting(self, predicate: Argument, filler: Argument) -> list[str]:
         """The kinds of the property that can have such values. A misfit is found when the axiom is built."""
@@ -159,7 +159,7 @@ class Readings:
         """Some of the values are individuals, and the others literals."""
         if count > _BOTH_KINDS_UP_TO**2:
             raise Lost("a large number of values for a property of no known kind")
-        self.counted.update({predicate} & self._kinds.open)
+        self.counted.update({predicate} & self._types.open)
 
         def part(kind: str, least: int) -> Node:
             arguments = (least, predicate, *(self._filler(kind, filler) for filler in fillers))
@@ -186,7 +186,7 @@ class Readings:
         return rules
 
     def _with_variables(self, atom: Node) -> Node:
-        variables = self._kinds.variables
+        variables = self._types.variables
         name, arguments = atom.name, list(atom.arguments)
         for index, term in enumerate(arguments):
             if isinstance(term, str) and (term in variables or term.startswith("urn:swrl")):

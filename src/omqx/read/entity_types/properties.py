@@ -18,8 +18,8 @@ from collections.abc import Iterable, Iterator
 
 from omqx.model.bulk import ROLE, VALUE
 from omqx.read.draft import Draft, pairs_in
-from omqx.read.kinds.evidence import ANYTHING, Evidence, Pairs, components
-from omqx.read.kinds.sorts import Sorts
+from omqx.read.entity_types.evidence import ANYTHING, Evidence, Pairs, components
+from omqx.read.entity_types.sorts import Sorts
 from omqx.read.vocabulary import DATA, OBJECT, PROPERTY, RESOURCE, SPECIAL_PROPERTIES, is_built_in_property
 
 KIND_OF_SHAPE = {ROLE: OBJECT, VALUE: DATA}

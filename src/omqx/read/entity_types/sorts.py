@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from omqx.model.terms import local_name
-from omqx.read.kinds.evidence import ANYTHING, Evidence, components
+from omqx.read.entity_types.evidence import ANYTHING, Evidence, components
 from omqx.read.uses import Filler
 from omqx.read.vocabulary import (
     CLASS,

@@ -1,4 +1,4 @@
-"""The one step that decides which names are classes, datatypes, and object, data or annotation properties.
+"""Entity typing: decides which names are classes, datatypes, and object, data or annotation properties.
 
 It looks at all files at once. `evidence` pools what they say, `sorts` tells classes, datatypes and
 properties apart, and `properties` tells object from data properties.
@@ -9,9 +9,9 @@ from __future__ import annotations
 from omqx.model.document import Signature
 from omqx.model.terms import is_blank
 from omqx.read.draft import Draft
-from omqx.read.kinds.evidence import ANYTHING, Evidence
-from omqx.read.kinds.properties import Properties
-from omqx.read.kinds.sorts import Sorts
+from omqx.read.entity_types.evidence import ANYTHING, Evidence
+from omqx.read.entity_types.properties import Properties
+from omqx.read.entity_types.sorts import Sorts
 from omqx.read.tree import Argument
 from omqx.read.vocabulary import (
     ANNOTATION,
@@ -24,7 +24,7 @@ from omqx.read.vocabulary import (
 )
 
 
-class Kinds:
+class EntityTypes:
     """`properties` gives the kinds of each property that has a logical meaning; any other is for annotations.
 
     The `open` ones are both kinds for want of any sign. `definitions` has those of each datatype.
@@ -66,7 +66,7 @@ class Kinds:
             guessed=names & self.sorts.guessed,
         )
 
-    def overturned_by(self, later: Kinds) -> set[str]:
+    def overturned_by(self, later: EntityTypes) -> set[str]:
         """The names of which axioms would say something else, or more, with the later kinds."""
         names = {
             iri for iri, kinds in self.properties.items() if not later.properties.get(iri, set()) <= kinds
@@ -77,7 +77,7 @@ class Kinds:
         names |= {iri for iri, ways in later.definitions.items() if ways != self.definitions.get(iri)}
         return names & (self.evidence.names | self.evidence.in_axioms)
 
-    def differences(self, later: Kinds) -> set[str]:
+    def differences(self, later: EntityTypes) -> set[str]:
         """The names that a file may read differently with the later kinds."""
         if self.definitions != later.definitions:
             return later.evidence.names
