@@ -65,7 +65,7 @@ class Reasoner:
             program = passes.disjunctions_to_choices(passes.drop_unused(program))
         values = StoredValues(rule_set, store)
         run = Run(
-            program, self.emitter, self.solver, self.deadline, self.optimize, values.tables, values.respelled
+            program, self.emitter, self.solver, self.deadline, self.optimize, values.tables, values.canonical
         )
         return Evaluation(store, run, values, store.answers(run))
 

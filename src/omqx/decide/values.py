@@ -14,13 +14,13 @@ from omqx.normal.form import Answer, Edge
 from omqx.normal.symbols import Data
 from omqx.rewrite.literals import (
     RangeUses,
+    canonical_literals,
     constants_in,
     may_hold_strings,
     range_table,
     ranks,
-    respelled,
-    respelling,
     unknown_gap,
+    with_canonical_literals,
 )
 from omqx.rewrite.rule_set import RuleSet
 from omqx.rewrite.vocabulary import has_values
@@ -28,7 +28,7 @@ from omqx.rules.predicates import IN_RANGE
 
 
 class StoredValues:
-    """`respelled` and `tables` go into the run. `gaps` name a literal that omqx could not place."""
+    """`canonical` and `tables` go into the run. `gaps` name a literal that omqx could not place."""
 
     def __init__(self, rule_set: RuleSet, store: Store) -> None:
         self._store = store
@@ -44,13 +44,13 @@ class StoredValues:
             return sorted(store.sizes.keys() & map(writer.vocabulary.role, asking.properties(iris)))
 
         def literals(iris: Iterable[str], strings: bool = True) -> set[Literal]:
-            return {self.respelled.get(value, value) for value in store.literals(stored(iris), strings)}
+            return {self.canonical.get(value, value) for value in store.literals(stored(iris), strings)}
 
         single = [
             i for values, iris in asking.ranges.items() if isinstance(values.range, OneValue) for i in iris
         ]
         self._read = sorted({*stored(single), *(store.sizes.keys() & _passing_on(rules))})
-        self.respelled = respelling(store.literals(self._read, strings=False), lambda: constants)
+        self.canonical = canonical_literals(store.literals(self._read, strings=False), lambda: constants)
         answering = (rule for rule in rule_set.form.rules if isinstance(rule.head, Answer))
         asked = {atom.role for rule in answering for atom in rule.body if isinstance(atom, Edge)}
         # For each data property of the query, the tables that its values can come from.
@@ -66,10 +66,12 @@ class StoredValues:
         self.gaps = [unknown_gap(unknown)] if unknown else []
 
     def all_tables(self) -> Tables:
-        """Those of the store, respelled and in memory, and those about their literals."""
+        """Those of the store, in memory and with canonical literals, and those about their literals."""
         stored = {predicate: self._store.rows(predicate) for predicate in self._store.sizes}
         return {
-            name: rows for name, rows in (respelled(stored, self.respelled) | self.tables).items() if rows
+            name: rows
+            for name, rows in (with_canonical_literals(stored, self.canonical) | self.tables).items()
+            if rows
         }
 
     def as_spelled(
@@ -80,7 +82,7 @@ class StoredValues:
         Where the data has several spellings, `ask` runs the program once more, changed, for those of the
         facts that the query matches. A value that is certain although no one fact is keeps one spelling.
         """
-        standard = set(self.respelled.values())
+        standard = set(self.canonical.values())
         if not answers or not standard or all(standard.isdisjoint(row) for row in answers):
             return answers
         spellings: Tables = {}
@@ -96,7 +98,7 @@ class StoredValues:
         return found.union(tuple(first.get(c, c) for c in row) for row in answers if row not in covered)  # type: ignore[misc]
 
     def _standard(self, term: Term) -> Term:
-        return self.respelled.get(term, term) if isinstance(term, Literal) else term
+        return self.canonical.get(term, term) if isinstance(term, Literal) else term
 
 
 def _with_spellings(program: Program) -> Program:

@@ -62,10 +62,10 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
     for predicate, part in algebra.stored(used).items():
         layer.add(predicate, part)
     valued = [predicate for predicate in layer.own if predicate.startswith("d_")]
-    if run.respelled and valued:
+    if run.canonical and valued:
         spellings = Layer()
         _load(
-            {"to": list(run.respelled.items()), "from": list(zip(run.respelled, strict=True))},
+            {"to": list(run.canonical.items()), "from": list(zip(run.canonical, strict=True))},
             spellings,
             algebra,
         )

@@ -20,7 +20,7 @@ Answers = Set[tuple[Constant, ...]] | None
 class Run:
     """One program, and how to solve it.
 
-    `extra` holds more facts, for this run only. `respelled` replaces literals wherever the stored facts
+    `extra` holds more facts, for this run only. `canonical` replaces literals wherever the stored facts
     have them. Without `optimize`, the solver gets the program as it is.
     """
 
@@ -30,7 +30,7 @@ class Run:
     deadline: Deadline = field(default_factory=Deadline)
     optimize: bool = True
     extra: Tables = field(default_factory=dict)
-    respelled: Mapping[Literal, Literal] = field(default_factory=dict)
+    canonical: Mapping[Literal, Literal] = field(default_factory=dict)
 
 
 class Store(ABC):

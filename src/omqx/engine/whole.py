@@ -31,8 +31,8 @@ def answers(run: Run, store: Store) -> Answers:
     tables: Tables = {}
     for predicate in given:
         rows = store.rows(predicate) if predicate in store.sizes else ()
-        if run.respelled and rows and rows[0] and isinstance(rows[0][-1], Literal):
-            rows = [tuple(run.respelled.get(t, t) if isinstance(t, Literal) else t for t in r) for r in rows]
+        if run.canonical and rows and rows[0] and isinstance(rows[0][-1], Literal):
+            rows = [tuple(run.canonical.get(t, t) if isinstance(t, Literal) else t for t in r) for r in rows]
         tables[predicate] = [*rows, *run.extra[predicate]] if predicate in run.extra else rows
     symbols = _Symbols(number_all=run.optimize)
     program = replace(program, rules=tuple(rule.with_terms(symbols.of) for rule in program.rules))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from omqx.errors import RefusedError
 from omqx.knowledge import coverage
 from omqx.knowledge.base import KnowledgeBase
-from omqx.knowledge.doubts import doubts, unseen_annotations
+from omqx.knowledge.warnings import unseen_annotations, warnings_about
 from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
 from omqx.pipeline.questions import plain
@@ -68,7 +68,7 @@ def report(kb: KnowledgeBase) -> Report:
         [
             *kb.warnings_with(verdict.gaps),
             *_advice_on_names(kb, verdict.answers is not None),
-            *doubts(kb, None),
+            *warnings_about(kb, None),
             *unseen_annotations(kb, None),
         ],
         [LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(documents, counts, strict=True)],
@@ -83,7 +83,11 @@ def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Lis
         undecided = None
     if kb.options.strict and (undecided is None or undecided):
         raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
-    slips = [*_advice_on_names(kb, rows is not None), *doubts(kb, query), *unseen_annotations(kb, query)]
+    slips = [
+        *_advice_on_names(kb, rows is not None),
+        *warnings_about(kb, query),
+        *unseen_annotations(kb, query),
+    ]
     result = Result(
         list(variables),
         rows is not None,

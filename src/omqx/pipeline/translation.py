@@ -10,8 +10,8 @@ from omqx.errors import Position, RefusedError
 from omqx.ir import Program
 from omqx.knowledge import coverage
 from omqx.knowledge.base import KnowledgeBase
-from omqx.knowledge.doubts import unknown_individuals, unseen_annotations
 from omqx.knowledge.ontology_names import OntologyNames
+from omqx.knowledge.warnings import unknown_individuals, unseen_annotations
 from omqx.model.query import Query
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import local_name

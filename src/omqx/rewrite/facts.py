@@ -13,7 +13,14 @@ from omqx.normal.form import Compared, Edge, Gap, NormalForm
 from omqx.normal.nnf import atoms_in, nnf
 from omqx.normal.normalize import normalize
 from omqx.normal.symbols import is_data
-from omqx.rewrite.literals import FEW_VALUES, RangeUses, range_table, ranks, respelled, respelling
+from omqx.rewrite.literals import (
+    FEW_VALUES,
+    RangeUses,
+    canonical_literals,
+    range_table,
+    ranks,
+    with_canonical_literals,
+)
 from omqx.rewrite.tables import Data, as_emitted
 from omqx.rewrite.vocabulary import Vocabulary, has_values
 from omqx.rules.predicates import CANONICAL
@@ -40,8 +47,8 @@ def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unkn
         literals = literals_of([vocabulary.role(iri) for iri in counted])
         return _spelled_by_programs(form, uses).union(map(canonical, literals))
 
-    spellings = respelling(literals_of(with_values), fixed)
-    tables = respelled(tables, spellings)
+    spellings = canonical_literals(literals_of(with_values), fixed)
+    tables = with_canonical_literals(tables, spellings)
     typed = sorted(literal for literal in literals_of(with_values) if literal.datatype)
     pairs = [(value, standard) for value in typed if (standard := canonical(value)) != value]
     # A stored program may know a duration or a date only as the data spelled it.

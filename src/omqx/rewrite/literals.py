@@ -58,7 +58,7 @@ def other_spellings(ranges: Mapping[str, Values]) -> Iterator[Rule]:
             yield Rule((in_range(values, X),), (standard,), origin=_ORIGIN)
 
 
-def respelling(
+def canonical_literals(
     literals: Iterable[Literal], constants: Callable[[], Collection[Literal]]
 ) -> dict[Literal, Literal]:
     """Keeps the spelling of the data, unless it has two for one value, or the program spells that value."""
@@ -76,7 +76,7 @@ def respelling(
     }
 
 
-def respelled(tables: Tables, spellings: Mapping[Literal, Literal]) -> Tables:
+def with_canonical_literals(tables: Tables, spellings: Mapping[Literal, Literal]) -> Tables:
     def changed(rows: Sequence[tuple[Term, ...]]) -> list[tuple[Term, ...]]:
         return [(owner, spellings.get(v, v) if isinstance(v, Literal) else v) for owner, v in rows]
 

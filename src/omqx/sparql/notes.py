@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from omqx.knowledge import doubts as slips
 from omqx.knowledge.base import KnowledgeBase
+from omqx.knowledge.warnings import warnings_about
 from omqx.model.concepts import All, And, AtLeast, Concept, HasSelf, HasValue, Name, Not, Or, Some
 from omqx.model.query import ClassAtom, Query, RoleAtom, properties_in
 from omqx.model.terms import Var
@@ -37,10 +37,10 @@ def newcomers(planner: Planner) -> list[str]:
     return QueryResolver(planner.names).unknown(cells)
 
 
-def doubts(planner: Planner, kb: KnowledgeBase) -> Iterator[str]:
+def warnings_of(planner: Planner, kb: KnowledgeBase) -> Iterator[str]:
     asked = [(use, use.table.query) for use in planner.uses if isinstance(use.table, Asked)]
     for _, query in asked:
-        yield from slips.doubts(kb, query)
+        yield from warnings_about(kb, query)
     for iri in QueryResolver(planner.names).unknown(planner.sparql.named):
         yield f"the query names <{iri}>, which no loaded file mentions"
     yield from (f"nothing binds ?{variable.name}" for variable in _never_bound(planner))

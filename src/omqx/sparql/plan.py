@@ -124,7 +124,7 @@ class Plan:
             return Solutions(self.variables, None, graph=is_graph)
         found = [_find(kb, use, asked) for use in planner.uses]
         doubtful = [table for table in found if table.undecided != []]
-        warnings = [*notes.doubts(planner, kb), *self._allow(kb, doubtful)]
+        warnings = [*notes.warnings_of(planner, kb), *self._allow(kb, doubtful)]
         sources: list[Verdict | _Found] = [*asked.values(), *found]
         gaps = list(dict.fromkeys(gap for source in sources for gap in source.gaps))
         rows = self._applied(kb, [table.rows for table in found])

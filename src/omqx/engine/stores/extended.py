@@ -29,9 +29,9 @@ class Extended(Store):
     def answers(self, run: Run) -> Answers:
         extra = dict(run.extra)
         for name, rows in self._more.items():
-            if run.respelled:
+            if run.canonical:
                 rows = [
-                    tuple(run.respelled.get(t, t) if isinstance(t, Literal) else t for t in r) for r in rows
+                    tuple(run.canonical.get(t, t) if isinstance(t, Literal) else t for t in r) for r in rows
                 ]
             extra[name] = [*extra.get(name, ()), *rows]
         return self._store.answers(replace(run, extra=extra))

@@ -1,4 +1,4 @@
-"""What is legal, but often a slip that would look like a result."""
+"""Warnings about what is legal, but often a slip that would look like a result."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from omqx.model.terms import Literal, local_name
 from omqx.values.canonical import canonical
 
 
-def doubts(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
+def warnings_about(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
     vocabulary, sizes = kb.reasoner.vocabulary, kb.store.sizes
     for iri in kb.closed:
         tables = (vocabulary.concept(Name(iri)), vocabulary.role(iri), vocabulary.data_property(iri))
