@@ -14,13 +14,13 @@ from collections.abc import Mapping
 import numpy
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, size
-from omqx.engine.choices import bans, probes, standins
+from omqx.engine.choices import filters, probes, standins
 from omqx.engine.choices.candidates import Candidates
 from omqx.engine.choices.features import Features
 from omqx.engine.choices.knowledge import InconsistentError, Knowledge
 from omqx.engine.choices.proofs import Prover
 from omqx.engine.choices.worlds import EXACT, Large, Levels, Worlds
-from omqx.engine.datalog import contrapositives
+from omqx.engine.datalog.contrapositives import CANDIDATE, contrapositives
 from omqx.engine.datalog.fixpoint import Fixpoint, Layer
 from omqx.engine.datalog.prepare import Choice, Prepared
 from omqx.engine.grounding import NUMBER, Grounding
@@ -31,7 +31,7 @@ from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Run
 from omqx.ir import ANSWER
 
-_STRIKING_ROUNDS = 8
+_FILTERING_ROUNDS = 8
 # An atom in more clauses than this does not make its neighbours near each other, in the first round.
 _HUB = 16
 
@@ -58,8 +58,8 @@ class Search:
         self._weak, rules = standins.weakened(program) if self._choices else (program, [])
         if self._choices:
             options = [Query.of(sure[choice.options.predicate]) for choice in self._choices]
-            sure.add(contrapositives.CANDIDATE, *algebra.derive([Job(options)]))
-            rules += contrapositives.contraries(program.open_rules + program.disjunctions, program.uncertain)
+            sure.add(CANDIDATE, *algebra.derive([Job(options)]))
+            rules += contrapositives(program.open_rules + program.disjunctions, program.uncertain)
         self._known = Knowledge(
             Fixpoint(algebra, sure, shortcuts, rules, program.horn + program.hints), gap, algebra
         )
@@ -94,7 +94,7 @@ class Search:
         return parents * candidates > self._shortcuts.many_pairs
 
     def _find_candidates(self) -> None:
-        sure, algebra, finder = self._sure, self._algebra, bans.BanFinder(self._program)
+        sure, algebra, finder = self._sure, self._algebra, filters.FilterFinder(self._program)
         features = Features(standins.inherited(self._weak), sure, algebra)
         self._known.watchers.append(features.forget)
         options = algebra.fetch([Query.of(sure[choice.options.predicate]) for choice in self._choices])
@@ -111,7 +111,7 @@ class Search:
     def _force(self) -> None:
         """A sure parent with too few candidates left has no model, and one with just enough takes them."""
         evidence: dict[Large, int] = {}
-        for _ in range(_STRIKING_ROUNDS):
+        for _ in range(_FILTERING_ROUNDS):
             due = [large for large in self._large if evidence.get(large) != large.candidates.evidence()]
             evidence.update((large, large.candidates.evidence()) for large in due)
             if not sum(map(self._force_one, due)):
@@ -123,13 +123,15 @@ class Search:
         choice, parents, rows = large.candidates.choice, list[Row](), list[Row]()
         large.waiting = []
         if needs := self._sure[choice.needs.predicate]:
-            for pool, members in large.candidates.parents(needs, self._sure, large.forced).by_pool.items():
-                if len(pool.members) < choice.how_many:
+            for domain, members in large.candidates.parents(
+                needs, self._sure, large.forced
+            ).by_domain.items():
+                if len(domain.members) < choice.how_many:
                     raise InconsistentError
-                if len(pool.members) == choice.how_many:
+                if len(domain.members) == choice.how_many:
                     parents += members
-                    rows += [(*parent, option) for parent in members for option in pool.members]
-                elif len(pool.members) > self._shortcuts.few_candidates:
+                    rows += [(*parent, option) for parent in members for option in domain.members]
+                elif len(domain.members) > self._shortcuts.few_candidates:
                     large.waiting.append(members)
         if parents:
             large.forced += (self._algebra.load(parents, len(choice.parent.arguments)),)

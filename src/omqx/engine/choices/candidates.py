@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
-from omqx.engine.choices.bans import FENCE_TERMS, BanFinder
+from omqx.engine.choices.domains import Domain
 from omqx.engine.choices.features import Features
-from omqx.engine.choices.pools import Pool
+from omqx.engine.choices.filters import FILTER_TERMS, FilterFinder
 from omqx.engine.choices.standins import is_stand_in, real
 from omqx.engine.datalog.fixpoint import Layer
 from omqx.engine.datalog.prepare import Choice
@@ -18,29 +18,29 @@ from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule
 from omqx.rules import shapes
 
-# Past these, striking by a ban with links costs more than it saves. It is never needed.
+# Past these, a negative filter with links costs more than it saves. It is never needed.
 _PAIRS_RULED_OUT = 3_000_000
 _PAIRS_OF_CLASSES = 20_000_000
-_FENCED = 200
+_MOST_ALLOWED = 200
 
-# The number of a ban, and the values of its links.
+# The number of a negative filter, and the values of its links.
 Demand = tuple[int, Row]
 
 
 class Parents(NamedTuple):
     """Parents by the candidates that they have left, and those of them that surely need a choice."""
 
-    by_pool: dict[Pool, list[Row]]
+    by_domain: dict[Domain, list[Row]]
     sure: set[Row]
 
 
 class Candidates:
-    """For one large choice. What it strikes follows from `sure`, and stays struck as that grows."""
+    """For one large choice. What it rules out follows from `sure`, and stays out as that grows."""
 
     def __init__(
         self,
         choice: Choice,
-        finder: BanFinder,
+        finder: FilterFinder,
         members: list[Any],
         sure: Layer,
         features: Features,
@@ -48,28 +48,37 @@ class Candidates:
         shortcuts: Shortcuts,
     ) -> None:
         self.choice, self.members = choice, members
-        self._bans, self.edges = finder.bans(choice), finder.edges(choice)
-        self._fences = list(dict.fromkeys(finder.fences(choice)))
+        self._negatives, self.edges = finder.negative_filters(choice), finder.edges(choice)
+        self._positives = list(dict.fromkeys(finder.positive_filters(choice)))
         self._sure, self._features = sure, features
         self._algebra, self._shortcuts = algebra, shortcuts
-        self._struck: dict[Demand, set[Hashable]] = {}
-        self._pools: dict[tuple[Demand, ...], Pool] = {}
-        self._by_members: dict[tuple[Any, ...], Pool] = {}
+        self._ruled_out: dict[Demand, set[Hashable]] = {}
+        self._domains: dict[tuple[Demand, ...], Domain] = {}
+        self._by_members: dict[tuple[Any, ...], Domain] = {}
 
     @property
     def tested(self) -> list[str]:
-        """The classes whose members some ban rules out."""
-        return [a.predicate for ban in self._bans for a in ban.rules_out.body if len(a.arguments) == 1]
+        """The classes whose members some filter rules out."""
+        return [
+            a.predicate
+            for negative in self._negatives
+            for a in negative.rules_out.body
+            if len(a.arguments) == 1
+        ]
 
     def evidence(self) -> int:
-        """Grows whenever there may be more to strike."""
-        atoms = [atom for ban in self._bans for atom in ban.demand.body + ban.rules_out.body]
-        atoms += [atom for fence in self._fences for atom in fence.applies.needs + fence.link.body]
+        """Grows whenever there may be more to rule out."""
+        atoms = [
+            atom for negative in self._negatives for atom in negative.demand.body + negative.rules_out.body
+        ]
+        atoms += [
+            atom for positive in self._positives for atom in positive.applies.needs + positive.link.body
+        ]
         return sum(size(self._sure[atom.predicate]) for atom in (self.choice.needs, *atoms))
 
     def forget(self) -> None:
         """Takes in the sure facts that are new."""
-        self._struck, self._pools, self._by_members = {}, {}, {}
+        self._ruled_out, self._domains, self._by_members = {}, {}, {}
 
     def parents(self, relation: Relation, known: Layer, without: Relation = ()) -> Parents:
         """Those in `relation`, less those in `without` or excused by the choice. `known` has their facts."""
@@ -78,49 +87,49 @@ class Candidates:
         view.own = {"parents:": relation, "without:": without}
         listed = Rule((choice.needs,), (Atom("parents:", terms),), (*choice.unless, Atom("without:", terms)))
         rules = [listed, replace(listed, body=(*listed.body, choice.needs))]
-        for ban in self._bans:
-            among = Atom("parents:", ban.demand.head[0].arguments[: len(terms)])
+        for negative in self._negatives:
+            among = Atom("parents:", negative.demand.head[0].arguments[: len(terms)])
             # What a stand-in lacks or differs from says nothing of the candidate that it stands for.
-            tested = shapes.variables(ban.demand.negated, ban.demand.unequal)
-            negated = ban.demand.negated + real(tested + ban.demand.head[0].arguments[len(terms) :])
-            rules.append(replace(ban.demand, body=(among, *ban.demand.body), negated=negated))
+            tested = shapes.variables(negative.demand.negated, negative.demand.unequal)
+            negated = negative.demand.negated + real(tested + negative.demand.head[0].arguments[len(terms) :])
+            rules.append(replace(negative.demand, body=(among, *negative.demand.body), negated=negated))
         queries = [view.query(rule) for rule in rules]
-        for number, ban in enumerate(self._bans, 2):
-            if not all(self._sure[atom.predicate] for atom in ban.rules_out.body):
+        for number, negative in enumerate(self._negatives, 2):
+            if not all(self._sure[atom.predicate] for atom in negative.rules_out.body):
                 queries[number] = None
         rows, sure, *demands = _fetch(self._algebra, queries)
         classes = self._classes(rows, demands, linked=True)
         if len(classes) * len(self.members) > _PAIRS_OF_CLASSES:
             classes = self._classes(rows, demands, linked=False)
-        self._strike({demand for wants in classes for demand in wants} - self._struck.keys())
-        by_pool: defaultdict[Pool, list[Row]] = defaultdict(list)
-        fenced = self._fenced(relation, [row for row in rows if not any(map(is_stand_in, row))])
+        self._filter({demand for wants in classes for demand in wants} - self._ruled_out.keys())
+        by_domain: defaultdict[Domain, list[Row]] = defaultdict(list)
+        confined = self._confined(relation, [row for row in rows if not any(map(is_stand_in, row))])
         for wants, members in classes.items():
-            pool = self._pool(wants)
-            left = set(pool.members) if fenced else ()
+            domain = self._domain(wants)
+            left = set(domain.members) if confined else ()
             for parent in members:
-                inside = fenced.get(parent)
-                by_pool[
-                    pool if inside is None else self._pool_of(tuple(m for m in inside if m in left))
+                inside = confined.get(parent)
+                by_domain[
+                    domain if inside is None else self._domain_of(tuple(m for m in inside if m in left))
                 ].append(parent)
-        return Parents(by_pool, set(sure))
+        return Parents(by_domain, set(sure))
 
-    def _fenced(self, relation: Relation, wanted: list[Row]) -> dict[Row, Sequence[Any]]:
-        """For real parents behind a fence, the candidates inside it. Any one fence will do."""
-        parent, candidate, value = FENCE_TERMS
+    def _confined(self, relation: Relation, wanted: list[Row]) -> dict[Row, Sequence[Any]]:
+        """For real parents under a positive filter, the candidates that it allows. Any one will do."""
+        parent, candidate, value = FILTER_TERMS
         parents, options = (
             Scan(relation, (parent,)),
             Scan(self._sure[self.choice.options.predicate], (candidate,)),
         )
         found: dict[Row, Sequence[Any]] = {}
-        for fence in self._fences if wanted else ():
-            allowing = Rule((Atom("allowed", (parent, value)),), (fence.allowed,))
-            queries = ((self._sure.query(fence.applies), parents), (self._sure.query(allowing), parents))
+        for positive in self._positives if wanted else ():
+            allowing = Rule((Atom("allowed", (parent, value)),), (positive.allowed,))
+            queries = ((self._sure.query(positive.applies), parents), (self._sure.query(allowing), parents))
             applies, pairs, links = _fetch(
                 self._algebra,
                 [
                     q and q._replace(body=(s, *q.body))
-                    for q, s in (*queries, (self._sure.query(fence.link), options))
+                    for q, s in (*queries, (self._sure.query(positive.link), options))
                 ],
             )
             allowed, values, having = defaultdict(list), defaultdict(set), defaultdict(list)
@@ -136,10 +145,10 @@ class Candidates:
                 if ends not in inside:
                     near = dict.fromkeys(member for end in ends for member in having[end])
                     inside[ends] = [*unlinked, *(member for member in near if values[member].issubset(ends))]
-                if len(inside[ends]) <= _FENCED:
-                    self._shortcuts.took("fenced")
+                if len(inside[ends]) <= _MOST_ALLOWED:
+                    self._shortcuts.took("positive-filter")
                     found[row] = inside[ends]
-                elif len(unlinked) > _FENCED:
+                elif len(unlinked) > _MOST_ALLOWED:
                     break
         return found
 
@@ -171,14 +180,14 @@ class Candidates:
             classes[own].append(parent)
         return classes
 
-    def _strike(self, demands: set[Demand]) -> None:
+    def _filter(self, demands: set[Demand]) -> None:
         links = defaultdict(list)
         for number, values in demands:
             links[number].append(values)
-            self._struck[number, values] = set()
+            self._ruled_out[number, values] = set()
         queries = []
         for number, rows in links.items():
-            rule = self._bans[number].rules_out
+            rule = self._negatives[number].rules_out
             terms = rule.head[0].arguments
             scans = [Scan(self._sure[self.choice.options.predicate], terms[-1:])]
             if terms[:-1]:
@@ -187,21 +196,21 @@ class Candidates:
             queries.append(query and query._replace(body=(*scans, *query.body)))
         for number, rows in zip(links, _fetch(self._algebra, queries), strict=True):
             for row in rows:
-                self._struck[number, row[:-1]].add(row[-1])
+                self._ruled_out[number, row[:-1]].add(row[-1])
 
-    def _pool(self, wants: tuple[Demand, ...]) -> Pool:
-        if wants not in self._pools:
-            struck = set().union(*(self._struck[demand] for demand in wants))
-            if struck:
-                self._shortcuts.took("struck")
-            self._pools[wants] = self._pool_of(
-                tuple(member for member in self.members if member not in struck)
+    def _domain(self, wants: tuple[Demand, ...]) -> Domain:
+        if wants not in self._domains:
+            ruled_out = set().union(*(self._ruled_out[demand] for demand in wants))
+            if ruled_out:
+                self._shortcuts.took("negative-filter")
+            self._domains[wants] = self._domain_of(
+                tuple(member for member in self.members if member not in ruled_out)
             )
-        return self._pools[wants]
+        return self._domains[wants]
 
-    def _pool_of(self, members: tuple[Any, ...]) -> Pool:
+    def _domain_of(self, members: tuple[Any, ...]) -> Domain:
         if members not in self._by_members:
-            self._by_members[members] = Pool(members, self.choice.how_many, self._features)
+            self._by_members[members] = Domain(members, self.choice.how_many, self._features)
         return self._by_members[members]
 
 

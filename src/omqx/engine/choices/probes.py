@@ -1,7 +1,7 @@
 """The classes that a candidate cannot be in, for a reason that takes a case split or a choice to see.
 
-Contraries only turn single rules around. A depot that would need a freezer among its listed equipment, and
-has nothing there that can be one, is found by the solver.
+Contrapositives only turn single rules around. A depot that would need a freezer among its listed equipment,
+and has nothing there that can be one, is found by the solver.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from dataclasses import replace
 from omqx import graphs
 from omqx.engine.algebra import Algebra, Query, columns
 from omqx.engine.choices.knowledge import InconsistentError, Knowledge
-from omqx.engine.datalog.contrapositives import CANDIDATE, contrary
+from omqx.engine.datalog.contrapositives import CANDIDATE, complement
 from omqx.engine.datalog.prepare import Choice, Prepared
 from omqx.engine.grounding import NUMBER, Grounding, possible
 from omqx.engine.residue import Residue
@@ -30,7 +30,7 @@ def rule_out(
     algebra: Algebra,
     shortcuts: Shortcuts,
 ) -> None:
-    """Learns the contraries among `read` that hold in all models of the program without its `large` choices.
+    """Learns the complements among `read` that hold in all models of the program less its `large` choices.
 
     Each candidate is in a class or in its complement, so saying so loses no model.
     """
@@ -38,14 +38,14 @@ def rule_out(
     guessing = [atom for rule in program.disjunctions for atom in rule.body] + [c.needs for c in small]
     leading = graphs.reachable((atom.predicate for atom in guessing), dependencies(program.horn))
     atoms = [Atom(predicate, columns(1)) for predicate in leading if predicate in program.uncertain]
-    atoms = [atom for atom in atoms if contrary(atom).predicate in read]
+    atoms = [atom for atom in atoms if complement(atom).predicate in read]
     if not atoms:
         return
-    either = [Rule((atom, contrary(atom)), (Atom(CANDIDATE, atom.arguments),)) for atom in atoms]
+    either = [Rule((atom, complement(atom)), (Atom(CANDIDATE, atom.arguments),)) for atom in atoms]
     probe = replace(program, disjunctions=program.disjunctions + either, choices=small)
     fixpoint = possible(probe, known.sure, (), algebra, shortcuts)
     fixpoint.run("testing the candidates")
-    wanted = [contrary(atom).predicate for atom in atoms]
+    wanted = [complement(atom).predicate for atom in atoms]
     grounding = Grounding(probe, fixpoint.layer, wanted, algebra)
     asked = [Query((NUMBER,), (grounding.scan(p),)) for p in wanted if p in grounding.numbered]
     has_model, certain = residue.solve(grounding.clauses, grounding.flags(asked), algebra.map)

@@ -17,9 +17,9 @@ from dataclasses import replace
 from typing import Any, TypeGuard
 
 from omqx.engine.algebra import UNUSED, Row
+from omqx.engine.choices.domains import Domain
 from omqx.engine.choices.features import Shape, by_kind
-from omqx.engine.choices.pools import Pool
-from omqx.engine.datalog.contrapositives import CANDIDATE, contrary
+from omqx.engine.datalog.contrapositives import CANDIDATE, complement
 from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.ir import Atom, Rule, Var
 from omqx.rules import shapes
@@ -36,14 +36,14 @@ _SHARED = 12
 def weakened(program: Prepared) -> tuple[Prepared, list[Rule]]:
     """Also the rules for some tests, which the real candidates must be given as sure facts.
 
-    Rules that no guess can make fire have done their work. A stand-in may inherit the contrary of a class.
+    Rules that no guess can make fire have done their work. A stand-in may inherit the complement of a class.
     """
     tests: list[Rule] = []
     horn = [weak for rule in program.open_rules for weak in _weakened(rule, tests)]
     disjunctions = [weak for rule in program.disjunctions for weak in _weakened(rule, tests)]
     classes = {a.predicate: None for rule in program.open_rules for a in rule.body if len(a.arguments) == 1}
     for atom in (Atom(predicate, (_F,)) for predicate in classes if predicate in program.uncertain):
-        horn.append(Rule((CONTRADICTION,), (atom, contrary(atom))))
+        horn.append(Rule((CONTRADICTION,), (atom, complement(atom))))
     # A stand-in has only the options that all of its block have, which may be too few.
     choices = [
         replace(c, unless=c.unless + real(c.options.arguments[: len(c.options.arguments) - len(c.free)]))
@@ -122,13 +122,13 @@ class StandIns:
             self.facts[predicate].append((made,))
         return made
 
-    def options(self, parents: list[Row], choice: str, pool: Pool, level: int) -> list[Sequence[Any]]:
+    def options(self, parents: list[Row], choice: str, domain: Domain, level: int) -> list[Sequence[Any]]:
         """Lists that each have one option for every parent."""
         first = self._next
         options: list[Sequence[Any]] = []
-        for block, shape in pool.shapes(level):
+        for block, shape in domain.shapes(level):
             if shape:
-                options += [self._make(parents, shape, _SHARED * 4**level) for _ in range(pool.how_many)]
+                options += [self._make(parents, shape, _SHARED * 4**level) for _ in range(domain.how_many)]
             else:
                 options += [[member] * len(parents) for member in block.members]
         above = {self._path(term) for parent in parents for term in parent if isinstance(term, int)}

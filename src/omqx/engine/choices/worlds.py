@@ -11,7 +11,7 @@ from typing import Any
 from omqx.engine import grounding
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, size
 from omqx.engine.choices.candidates import Candidates, Parents
-from omqx.engine.choices.pools import Pool
+from omqx.engine.choices.domains import Domain
 from omqx.engine.choices.standins import STAND_IN, StandIns
 from omqx.engine.datalog.fixpoint import Fixpoint, Layer
 from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
@@ -83,21 +83,21 @@ class Worlds:
         """A parent's different choices get different samples, since a rule may keep their witnesses apart."""
         rows: list[Row] = []
         turns, shift = self._turns, 2 * self._large.index(large)
-        pairs = sum(len(pool.members) * len(members) for pool, members in found.by_pool.items())
-        for pool, level, members in self._groups(found, large.levels, 0):
+        pairs = sum(len(domain.members) * len(members) for domain, members in found.by_domain.items())
+        for domain, level, members in self._groups(found, large.levels, 0):
             if level == EXACT or pairs <= self._shortcuts.many_pairs:
-                rows += [(*parent, option) for parent in members for option in pool.members]
+                rows += [(*parent, option) for parent in members for option in domain.members]
                 continue
             self._shortcuts.took("sampled")
             sampled.update(members)
             for parent in members:
                 turn = turns.setdefault(parent, len(turns)) + shift
-                sample = pool.sample(turn, level)
+                sample = domain.sample(turn, level)
                 # An at-most restriction may leave a parent no room for any edges but those that it has.
                 if parent in neighbours or (parent and parent[0] in sample):
                     own = neighbours.get(parent, ())
                     clash = not {*own, *parent}.isdisjoint(sample)
-                    sample = [*own, *sample, *(pool.sample(turn + 2, level) if clash else ())]
+                    sample = [*own, *sample, *(domain.sample(turn + 2, level) if clash else ())]
                 rows += [(*parent, option) for option in sample]
         return rows
 
@@ -164,15 +164,15 @@ class Worlds:
         """The options of parents that must take all theirs, the options of the others, and those others."""
         choice = large.candidates.choice
         name, forced, free, served = choice.parent.predicate, list[Row](), list[Row](), list[Row]()
-        for members in found.by_pool.values():
+        for members in found.by_domain.values():
             members[:] = [p for p in members if p in wanted or stand_ins.may_choose(p, name, level)]
-        for pool, own_level, members in self._groups(found, wanted, level):
+        for domain, own_level, members in self._groups(found, wanted, level):
             lists: list[Sequence[Any]]
             if own_level == EXACT:
-                lists = [[member] * len(members) for member in pool.members]
+                lists = [[member] * len(members) for member in domain.members]
             else:
                 self._shortcuts.took("stand-ins")
-                lists = stand_ins.options(members, name, pool, own_level)
+                lists = stand_ins.options(members, name, domain, own_level)
             bound = found.sure if len(lists) == choice.how_many else ()
             served += [parent for parent in members if parent not in bound]
             for column in lists:
@@ -186,12 +186,12 @@ class Worlds:
 
     def _groups(
         self, found: Parents, levels: Mapping[Row, int], default: int
-    ) -> Iterator[tuple[Pool, int, list[Row]]]:
+    ) -> Iterator[tuple[Domain, int, list[Row]]]:
         """Parents that are treated alike."""
-        for pool, members in found.by_pool.items():
+        for domain, members in found.by_domain.items():
             by_level = defaultdict(list)
             for parent in members:
                 by_level[levels.get(parent, default)].append(parent)
             for level, rows in by_level.items():
-                small = len(pool.members) <= max(self._shortcuts.few_candidates, pool.sample_size(level))
-                yield pool, EXACT if small else level, rows
+                small = len(domain.members) <= max(self._shortcuts.few_candidates, domain.sample_size(level))
+                yield domain, EXACT if small else level, rows

@@ -17,11 +17,11 @@ from omqx.rules import shapes
 CANDIDATE = "candidate:"
 
 
-def contrary(atom: Atom) -> Atom:
+def complement(atom: Atom) -> Atom:
     return Atom(f"not:{atom.predicate}", atom.arguments)
 
 
-def contraries(rules: Iterable[Rule], uncertain: Container[str]) -> Iterator[Rule]:
+def contrapositives(rules: Iterable[Rule], uncertain: Container[str]) -> Iterator[Rule]:
     """Unit propagation on classes. A role would have too many pairs that it does not hold of."""
     for rule in rules:
         if rule.count or (failing := failing_heads(rule)) is None:
@@ -31,13 +31,13 @@ def contraries(rules: Iterable[Rule], uncertain: Container[str]) -> Iterator[Rul
                 body = (*(other for other in rule.body if other != atom), *failing)
                 if not set(shapes.variables([atom])) <= set(shapes.variables(body)):
                     body = (*body, Atom(CANDIDATE, atom.arguments))
-                yield Rule((contrary(atom),), body, rule.negated, rule.unequal)
+                yield Rule((complement(atom),), body, rule.negated, rule.unequal)
         for head in rule.head if len(rule.head) > 1 else ():
-            others = tuple(other for other in failing if other != contrary(head))
+            others = tuple(other for other in failing if other != complement(head))
             yield Rule((head,), rule.body + others, rule.negated, rule.unequal)
 
 
 def failing_heads(rule: Rule) -> tuple[Atom, ...] | None:
     if any(len(atom.arguments) > 1 for atom in rule.head):
         return None
-    return tuple(contrary(atom) for atom in rule.head if atom != CONTRADICTION)
+    return tuple(complement(atom) for atom in rule.head if atom != CONTRADICTION)

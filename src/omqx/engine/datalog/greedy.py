@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 
 from omqx import graphs
 from omqx.engine.algebra import Algebra, Job, Relation
-from omqx.engine.datalog import contrapositives
+from omqx.engine.datalog.contrapositives import complement, contrapositives
 from omqx.engine.datalog.fixpoint import Fixpoint, Layer
 from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.engine.shortcuts import Shortcuts
@@ -26,11 +26,11 @@ def more_answers(program: Prepared, sure: Layer, algebra: Algebra, shortcuts: Sh
     if not program.disjunctions or _needs_a_choice(program, sure, algebra):
         return None
     horn = [rule for rule in program.open_rules if not shapes.is_congruence(rule)]
-    contraries = list(contrapositives.contraries(horn, program.uncertain))
-    guesses = list(_guesses(program, dependencies(contraries)))
-    read = graphs.reachable((a.predicate for r in guesses for a in r.atoms), dependencies(contraries))
-    contraries = [rule for rule in contraries if rule.head[0].predicate in read]
-    model = Fixpoint(algebra, Layer(sure), shortcuts, contraries, program.horn + program.hints, guesses)
+    turned = list(contrapositives(horn, program.uncertain))
+    guesses = list(_guesses(program, dependencies(turned)))
+    read = graphs.reachable((a.predicate for r in guesses for a in r.atoms), dependencies(turned))
+    turned = [rule for rule in turned if rule.head[0].predicate in read]
+    model = Fixpoint(algebra, Layer(sure), shortcuts, turned, program.horn + program.hints, guesses)
     model.run("looking for a model", until=CONTRADICTION.predicate)
     if model.layer[CONTRADICTION.predicate] or _needs_a_choice(program, model.layer, algebra):
         return None
@@ -43,7 +43,7 @@ def _needs_a_choice(program: Prepared, layer: Layer, algebra: Algebra) -> bool:
     return any(part.size for part in algebra.derive([Job([query]) for query in queries if query]))
 
 
-def _guesses(program: Prepared, contraries: Mapping[str, object]) -> Iterator[Rule]:
+def _guesses(program: Prepared, turned: Mapping[str, object]) -> Iterator[Rule]:
     """a | b :- c.      a :- c, not a, not b, not not:a.   b :- c, not:a, not a, not b.
 
     The negations see the rows so far. An instance that they skip is satisfied, or left to the next head.
@@ -61,9 +61,9 @@ def _guesses(program: Prepared, contraries: Mapping[str, object]) -> Iterator[Ru
         )
         body = rule.body
         for head in heads:
-            contrary = contrapositives.contrary(head)
-            if head == heads[-1] or contrary.predicate not in contraries:
+            denied = complement(head)
+            if head == heads[-1] or denied.predicate not in turned:
                 yield Rule((head,), body, rule.negated + rule.head, rule.unequal)
                 break
-            yield Rule((head,), body, (*rule.negated, *rule.head, contrary), rule.unequal)
-            body = (*body, contrary)
+            yield Rule((head,), body, (*rule.negated, *rule.head, denied), rule.unequal)
+            body = (*body, denied)

@@ -1,9 +1,9 @@
-"""What sure facts rule out: the rules that say so, read off the program's own.
+"""Domain filtering: the rules by which sure facts rule candidates out, read off the program's own.
 
     :- cold(Y), warm(Y).   cold(Y) :- frozen(X), at(X,Y).   at(X,Y) :- w(X,Y).
 
-give the contrary `not:cold(Y) :- warm(Y)`, and the ban "no w(X,Y) if frozen(X) and not:cold(Y)". Both only
-turn a rule around, so they hold in every classical model, where not:p is the complement of p.
+give the filter "no w(X,Y) if frozen(X) and not:cold(Y)". Like the contrapositive that derives not:cold, it
+only turns a rule around, so it holds in every classical model.
 """
 
 from __future__ import annotations
@@ -18,10 +18,10 @@ from omqx.engine.datalog.prepare import CONTRADICTION, Choice, Prepared
 from omqx.ir import Atom, Rule, Term, Var
 from omqx.rules import shapes
 
-_PARENT, _CANDIDATE, _VALUE = FENCE_TERMS = tuple(Var(f"P:{number}") for number in range(3))
+_PARENT, _CANDIDATE, _VALUE = FILTER_TERMS = tuple(Var(f"P:{number}") for number in range(3))
 
 
-class Ban(NamedTuple):
+class NegativeFilter(NamedTuple):
     """A parent that satisfies `demand` cannot choose a candidate that `rules_out` gives for the same links.
 
     The head of the first has the parent and then the links, and that of the second the links and then the
@@ -32,11 +32,12 @@ class Ban(NamedTuple):
     rules_out: Rule
 
 
-class Fence(NamedTuple):
+class PositiveFilter(NamedTuple):
     """A parent to which it `applies` cannot choose a candidate with a `link` that is not `allowed` for it.
 
-    The heads have the parent, the candidate and a value, and the parent and a value. A ban lists what is out
-    and a fence what is in, which is less where a parent must stay in its region or can have no more edges.
+    The heads have the parent, the candidate and a value, and the parent and a value. A negative filter lists
+    what is out and a positive one what is in, which is less where a parent must stay in its region or can
+    have no more edges.
     """
 
     applies: Rule
@@ -44,7 +45,7 @@ class Fence(NamedTuple):
     allowed: Atom
 
 
-class BanFinder:
+class FilterFinder:
     def __init__(self, program: Prepared) -> None:
         self._readers: defaultdict[str, list[tuple[Rule, Atom]]] = defaultdict(list)
         for rule in (*program.horn, *program.disjunctions):
@@ -58,7 +59,7 @@ class BanFinder:
         facts = [fact for fact in self._implied([head]) if len(terms) == 2 and set(fact[1]) == set(head[1])]
         return [Atom(name, tuple(terms[head.arguments.index(t)] for t in own)) for name, own in facts]
 
-    def bans(self, choice: Choice) -> list[Ban]:
+    def negative_filters(self, choice: Choice) -> list[NegativeFilter]:
         """A choice is only made where it is needed, so what follows from either may be taken as true."""
         terms = {term: Var(f"P:{index}") for index, term in enumerate(choice.head.arguments)}
         head, needs = (
@@ -71,10 +72,14 @@ class BanFinder:
             for rule in self._applied(fact):
                 if not rule.count and (failing := failing_heads(rule)) is not None:
                     body = (*(atom for atom in rule.body if atom not in implied), *failing)
-                    found.append(_ban(Rule((), body, rule.negated, rule.unequal), needs.arguments, candidate))
+                    found.append(
+                        _negative_filter(
+                            Rule((), body, rule.negated, rule.unequal), needs.arguments, candidate
+                        )
+                    )
         return list(dict.fromkeys(filter(None, found)))
 
-    def fences(self, choice: Choice) -> Iterator[Fence]:
+    def positive_filters(self, choice: Choice) -> Iterator[PositiveFilter]:
         """From each edge that the choice draws, or that one more rule derives from it and the candidate."""
         if len(choice.head.arguments) != 2:
             return
@@ -82,7 +87,7 @@ class BanFinder:
         for edge in self._implied([Atom(choice.head.predicate, (_PARENT, _CANDIDATE))]):
             if set(edge.arguments) != {_PARENT, _CANDIDATE}:
                 continue
-            yield from self._fences(edge.replacing(_CANDIDATE, _VALUE), itself)
+            yield from self._positive_filters(edge.replacing(_CANDIDATE, _VALUE), itself)
             for rule in self._applied(edge):
                 rest = replace(rule, head=(), body=tuple(atom for atom in rule.body if atom != edge))
                 ends = [term for atom in rule.head for term in atom.arguments if term != _PARENT]
@@ -92,9 +97,9 @@ class BanFinder:
                 if plain and rest.body and _PARENT not in shapes.variables(rest.atoms, rest.unequal):
                     link = replace(rest, head=(Atom("link", (_CANDIDATE, *ends)),))
                     terms = tuple(term if term == _PARENT else _VALUE for term in rule.head[0].arguments)
-                    yield from self._fences(Atom(rule.head[0].predicate, terms), link)
+                    yield from self._positive_filters(Atom(rule.head[0].predicate, terms), link)
 
-    def _fences(self, edge: Atom, link: Rule) -> Iterator[Fence]:
+    def _positive_filters(self, edge: Atom, link: Rule) -> Iterator[PositiveFilter]:
         """The edge must be listed, or the parent surely has as many as it may have."""
         applies = (Atom("applies", (_PARENT,)),)
         for rule in self._applied(edge):
@@ -105,9 +110,9 @@ class BanFinder:
                 for at_most in self._applied(rule.head[0]) if full.least else ():
                     others = tuple(atom for atom in at_most.body if atom != rule.head[0])
                     if _only_about_the_parent(at_most, others) and not at_most.negated:
-                        yield Fence(Rule(applies, others, count=full), link, edge)
+                        yield PositiveFilter(Rule(applies, others, count=full), link, edge)
             elif _only_about_the_parent(rule, others) and listed == [Counter(edge.arguments)]:
-                yield Fence(Rule(applies, others), link, rule.negated[0])
+                yield PositiveFilter(Rule(applies, others), link, rule.negated[0])
 
     def _applied(self, fact: Atom) -> Iterator[Rule]:
         """The rules that read the fact, in its variables."""
@@ -134,7 +139,7 @@ def _only_about_the_parent(rule: Rule, atoms: tuple[Atom, ...]) -> bool:
     return rule.head == (CONTRADICTION,) and not rule.unequal and set(shapes.variables(atoms)) <= {_PARENT}
 
 
-def _ban(rule: Rule, parent: tuple[Term, ...], candidate: Term) -> Ban | None:
+def _negative_filter(rule: Rule, parent: tuple[Term, ...], candidate: Term) -> NegativeFilter | None:
     """None if the parent and the candidate are in one condition: then each parent is a class of its own."""
     own = [a for a in rule.body if candidate not in a.arguments and not set(parent).isdisjoint(a.arguments)]
     bound = {*parent, *shapes.variables(own)}
@@ -150,4 +155,6 @@ def _ban(rule: Rule, parent: tuple[Term, ...], candidate: Term) -> Ban | None:
     if not set(parent).isdisjoint(links):
         return None
     demand = Rule((Atom("demand", parent + links),), tuple(own), tuple(negated), tuple(unequal))
-    return Ban(demand, Rule((Atom("out", (*links, candidate)),), rest.body, rest.negated, rest.unequal))
+    return NegativeFilter(
+        demand, Rule((Atom("out", (*links, candidate)),), rest.body, rest.negated, rest.unequal)
+    )

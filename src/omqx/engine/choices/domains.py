@@ -1,4 +1,4 @@
-"""Samples and blocks of the candidates that some parents have left.
+"""The domain of some parents: the candidates that they have left, with its samples and blocks.
 
 Any sample makes a stronger program, and any partition a weaker one. So all of this only bears on how soon
 the two meet. Programs are monotone: a candidate with fewer facts breaks fewer constraints, and gives fewer
@@ -19,13 +19,17 @@ _ODD_ONES = 2
 
 
 class Block(NamedTuple):
-    """The `plainest` members have none of the features that tell blocks apart, but those that all have."""
+    """One block of a partition of the candidates.
+
+    `plainest` are its members with the fewest distinguishing facts. They break the fewest constraints, so
+    samples include them.
+    """
 
     members: list[Any]
     plainest: list[Any]
 
 
-class Pool:
+class Domain:
     """A higher `level` has larger samples and finer blocks."""
 
     def __init__(self, members: tuple[Any, ...], how_many: int, features: Features) -> None:
