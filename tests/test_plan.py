@@ -36,7 +36,7 @@ class RandomProgram:
         self.arity = self.random.choice((0, 1, 1, 2))
         kinds = [self.inclusion] * 4 + [self.along_edge] * 4 + [self.disjunction, self.constraint] * 2
         kinds += [self.role_axiom] * 2 + [self.counting, self.join, self.edge_constraint]
-        # Half of the programs are mostly about what stand-ins find hard: limits, joins and inequalities.
+        # Half of the programs are mostly about what abstraction finds hard: counting, joins and inequalities.
         kinds += [self.counting, self.join, self.edge_constraint] * 6 * (seed % 2)
         self.rules = [rule for n in range(self.random.randint(seed % 2, 3)) for rule in self.choice(n)]
         self.rules += [rule for _ in range(self.random.randint(1, 6)) for rule in self.pick(kinds)()]
@@ -187,8 +187,8 @@ def test_random_programs_in_memory():
     assert set(shortcuts.taken) == set(NAMES) - {"fetched"}
 
 
-def test_what_a_stand_in_lacks_makes_no_demand():
-    """Every member of k is in l. The stand-in of one is not, since no rule reads l but to negate it."""
+def test_what_an_abstract_individual_lacks_makes_no_demand():
+    """Every member of k is in l. An abstract one is not, since no rule reads l but to negate it."""
     rules = (
         Rule((atom("r", X, Y),), (atom("a", X),), choice=True, among=(atom("k", Y),)),
         Rule((atom("b", Y),), (atom("r", X, Y),)),
@@ -201,7 +201,7 @@ def test_what_a_stand_in_lacks_makes_no_demand():
     assert store.answers(Run(Program(rules, 1), Emitter("clingo"), load_solver("clingo"))) == set(parents)
 
 
-def test_a_stand_in_of_one_choice_makes_no_demand_on_another():
+def test_an_abstract_individual_of_one_choice_makes_no_demand_on_another():
     rules = (
         Rule((atom("r", X, Y),), (atom("a", X),), choice=True, among=(atom("k", Y),)),
         Rule((atom("s", X, Y),), (atom("a", X),), choice=True, among=(atom("k", Y),)),
@@ -218,11 +218,11 @@ def test_random_programs_on_duckdb():
 
     def needs_stand_ins(seed):
         check(seed, MemoryStore, probe := Shortcuts.lowered())
-        return probe.taken["stand-ins"]
+        return probe.taken["abstracted"]
 
     for seed in (*range(CASES // 20), *islice(filter(needs_stand_ins, count()), CASES // 100)):
         check(seed, lambda tables, s: SqlStore(Columns.of(database, tables), s), shortcuts)
-    assert {"fetched", "deep-recursion", "stand-ins"} <= set(shortcuts.taken)
+    assert {"fetched", "deep-recursion", "abstracted"} <= set(shortcuts.taken)
     database.close()
 
 

@@ -1,9 +1,10 @@
 """How a monotone program is evaluated at scale, wherever its tables are.
 
-1. `prepare` sorts its rules, and `fixpoint` derives what is sure.
-2. `greedy` tries for a model with no other answer. `candidates` strikes those that sure facts rule out.
-3. `ground` finds what is possible and writes it as clauses, of which `residue` finds the consequences.
-4. Where many parents have many candidates, `bounds` does step 3 on a stronger and a weaker program.
+1. `datalog.prepare` sorts its rules, and `datalog.fixpoint` derives what is sure.
+2. `datalog.greedy` tries for a model with no other answer.
+3. `choices.candidates` filters out the candidates that sure facts rule out.
+4. `grounding` finds what is possible and writes it as clauses, of which `residue` finds the consequences.
+5. Where many parents have many candidates, `choices.refinement` does step 4 on two approximations.
 """
 
 from __future__ import annotations
@@ -48,11 +49,11 @@ def answers(program: Prepared, run: Run, algebra: Algebra, shortcuts: Shortcuts)
         Fixpoint(algebra, sure, shortcuts, rules).run("deriving sure facts", until=CONTRADICTION.predicate)
         if sure[CONTRADICTION.predicate]:
             return None
-    gap = greedy.more_answers(program, sure, algebra, shortcuts)
-    if (program.choices or program.disjunctions) and gap != ():
-        from omqx.engine.choices.bounds import Search
+    undecided = greedy.more_answers(program, sure, algebra, shortcuts)
+    if (program.choices or program.disjunctions) and undecided != ():
+        from omqx.engine.choices.refinement import AbstractionRefinement
 
-        if not Search(program, sure, gap, run, algebra, shortcuts).settle():
+        if not AbstractionRefinement(program, sure, undecided, run, algebra, shortcuts).settle():
             return None
     return algebra.decoded(sure[ANSWER]) if sure[ANSWER] else set()
 

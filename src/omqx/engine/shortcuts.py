@@ -21,16 +21,16 @@ NAMES = {
     "positive-filter": "a parent could choose only among candidates that its own facts name",
     "forced": "a parent had just enough candidates left",
     "sampled": "parents chose among a sample of their candidates",
-    "stand-ins": "parents chose generic stand-ins",
-    "proved-by-stand-ins": "stand-ins proved an answer or an inconsistency",
+    "abstracted": "parents chose abstract individuals",
+    "proved-by-abstraction": "abstract individuals proved an answer or an inconsistency",
     "generic-parents": "one parent proved an answer for all in the same classes",
-    "pilot": "a few parents showed that stand-ins should come first",
-    "refined": "samples and stand-ins were refined",
+    "pilot": "a few parents showed that abstract individuals should come first",
+    "refined": "samples and abstract individuals were refined",
     "propagated": "ground atoms were forced, or set for free",
     "components": "the ground program fell into independent parts",
     "equal-components": "equal parts were solved once",
     "resolved": "resolution shrank a large component",
-    "sieved": "a SAT solver decided atoms before the ASP solver",
+    "backbone": "a SAT solver decided atoms before the ASP solver",
 }
 
 
@@ -45,7 +45,7 @@ class Shortcuts:
     rows_for_a_rule: int = 2000
     # Pairs of a parent and a candidate up to which a choice is grounded as it is.
     many_pairs: int = 10_000
-    # Parents from which a tenth of that many try stand-ins before all else.
+    # Parents from which a tenth of that many try abstract individuals before all else.
     many_parents: int = 5000
     # Candidates up to which a parent is offered all that are left for it.
     few_candidates: int = 4
@@ -57,8 +57,8 @@ class Shortcuts:
     steps_in_memory: int = 3_000_000
     # Literals in one call of a solver. A component with more is first shrunk by resolution.
     batch: int = 4000
-    # Literals past which a SAT solver sieves the asked atoms first.
-    sieve: int = 500
+    # Literals past which a SAT solver first looks for the backbone.
+    backbone: int = 500
 
     taken: Counter[str] = field(default_factory=Counter, compare=False)
 
@@ -74,7 +74,7 @@ class Shortcuts:
             deep_recursion=1,
             steps_in_memory=3,
             batch=30,
-            sieve=15,
+            backbone=15,
         )
 
     def took(self, name: str) -> None:

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
+from omqx.engine.choices.abstraction import is_abstract, real
 from omqx.engine.choices.domains import Domain
 from omqx.engine.choices.features import Features
 from omqx.engine.choices.filters import FILTER_TERMS, FilterFinder
-from omqx.engine.choices.standins import is_stand_in, real
 from omqx.engine.datalog.fixpoint import Layer
 from omqx.engine.datalog.prepare import Choice
 from omqx.engine.shortcuts import Shortcuts
@@ -89,7 +89,8 @@ class Candidates:
         rules = [listed, replace(listed, body=(*listed.body, choice.needs))]
         for negative in self._negatives:
             among = Atom("parents:", negative.demand.head[0].arguments[: len(terms)])
-            # What a stand-in lacks or differs from says nothing of the candidate that it stands for.
+            # What an abstract individual lacks or differs from says nothing of the candidate that it stands
+            # for.
             tested = shapes.variables(negative.demand.negated, negative.demand.unequal)
             negated = negative.demand.negated + real(tested + negative.demand.head[0].arguments[len(terms) :])
             rules.append(replace(negative.demand, body=(among, *negative.demand.body), negated=negated))
@@ -103,7 +104,7 @@ class Candidates:
             classes = self._classes(rows, demands, linked=False)
         self._filter({demand for wants in classes for demand in wants} - self._ruled_out.keys())
         by_domain: defaultdict[Domain, list[Row]] = defaultdict(list)
-        confined = self._confined(relation, [row for row in rows if not any(map(is_stand_in, row))])
+        confined = self._confined(relation, [row for row in rows if not any(map(is_abstract, row))])
         for wants, members in classes.items():
             domain = self._domain(wants)
             left = set(domain.members) if confined else ()

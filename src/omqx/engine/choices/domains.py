@@ -1,8 +1,8 @@
 """The domain of some parents: the candidates that they have left, with its samples and blocks.
 
-Any sample makes a stronger program, and any partition a weaker one. So all of this only bears on how soon
-the two meet. Programs are monotone: a candidate with fewer facts breaks fewer constraints, and gives fewer
-answers.
+Any sample makes an under-approximation, and any partition an over-approximation. So all of this only bears on
+how soon the two meet. Programs are monotone: a candidate with fewer facts breaks fewer constraints, and gives
+fewer answers.
 """
 
 from __future__ import annotations

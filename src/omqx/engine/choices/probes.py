@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from omqx import graphs
 from omqx.engine.algebra import Algebra, Query, columns
-from omqx.engine.choices.knowledge import InconsistentError, Knowledge
+from omqx.engine.choices.answer_bounds import AnswerBounds, InconsistentError
 from omqx.engine.datalog.contrapositives import CANDIDATE, complement
 from omqx.engine.datalog.prepare import Choice, Prepared
 from omqx.engine.grounding import NUMBER, Grounding, possible
@@ -25,7 +25,7 @@ def rule_out(
     program: Prepared,
     large: Collection[Choice],
     read: Collection[str],
-    known: Knowledge,
+    known: AnswerBounds,
     residue: Residue,
     algebra: Algebra,
     shortcuts: Shortcuts,

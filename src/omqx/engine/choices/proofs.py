@@ -1,4 +1,4 @@
-"""What the weaker program proves: answers, facts about candidates, or that there is no model."""
+"""What the over-approximation proves: answers, facts about candidates, or that there is no model."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, columns, size
-from omqx.engine.choices.knowledge import InconsistentError, Knowledge
-from omqx.engine.choices.standins import STAND_IN, StandIns, inherited
-from omqx.engine.choices.worlds import Large, Levels, Worlds
+from omqx.engine.choices.abstraction import ABSTRACT, Abstraction, inherited
+from omqx.engine.choices.answer_bounds import AnswerBounds, InconsistentError
+from omqx.engine.choices.approximations import Approximations, LargeChoice, Levels
 from omqx.engine.datalog.contrapositives import CANDIDATE
 from omqx.engine.datalog.fixpoint import Layer
 from omqx.engine.datalog.prepare import Prepared
@@ -28,22 +28,22 @@ Groups = Mapping[tuple[str, ...], Sequence[object]]
 class Prover:
     def __init__(
         self,
-        weak: Prepared,
-        worlds: Worlds,
-        known: Knowledge,
+        over: Prepared,
+        approximations: Approximations,
+        known: AnswerBounds,
         residue: Residue,
         algebra: Algebra,
         shortcuts: Shortcuts,
     ) -> None:
-        self._weak, self._worlds, self._known, self._residue = weak, worlds, known, residue
+        self._over, self._approximations, self._known, self._residue = over, approximations, known, residue
         self._algebra, self._shortcuts = algebra, shortcuts
-        self._inherited = inherited(weak)
+        self._inherited = inherited(over)
 
-    def before_sampling(self, choices: list[Large]) -> bool:
-        """Whether that ends the search. If stand-ins prove anything, they do so more cheaply than samples.
+    def before_sampling(self, choices: list[LargeChoice]) -> bool:
+        """Whether that ends the search. Where abstraction proves anything, it is cheaper than sampling.
 
         First one generic parent stands in for all that are in the same classes. Then a few real parents,
-        with their edges, show whether it is worth giving stand-ins to all.
+        with their edges, show whether it is worth giving abstract individuals to all.
         """
         domains = [(large, rows) for large in choices for rows in large.waiting]
         if sum(len(rows) for _, rows in domains) < self._shortcuts.many_parents:
@@ -52,7 +52,7 @@ class Prover:
             return True
 
         def spread(most: int | None, level: int) -> Levels:
-            levels: defaultdict[Large, dict[Row, int]] = defaultdict(dict)
+            levels: defaultdict[LargeChoice, dict[Row, int]] = defaultdict(dict)
             for large, rows in domains:
                 levels[large].update(dict.fromkeys(rows[:: len(rows) // most + 1 if most else 1], level))
             return levels
@@ -68,14 +68,14 @@ class Prover:
         return best is not None and self.prove(spread(None, best), best)
 
     def prove(self, parents: Levels, level: int, groups: Groups | None = None) -> bool:
-        """Whether that closes the gap. What it proves of candidates helps their stand-ins next time."""
+        """Whether nothing stays undecided. What it proves of candidates goes into the next abstraction."""
         for _ in range(_LEMMA_ROUNDS):
-            stand_ins = StandIns(self._weak)
-            generic = {stand_ins.generic(classes): members for classes, members in (groups or {}).items()}
-            layer = self._worlds.weaker(self._weak, parents, level, stand_ins)
+            abstraction = Abstraction(self._over)
+            generic = {abstraction.generic(classes): members for classes, members in (groups or {}).items()}
+            layer = self._approximations.over(self._over, parents, level, abstraction)
             proved = self._proved(layer, generic) if layer else None
             if proved is None or ANSWER in proved:
-                self._shortcuts.took("proved-by-stand-ins")
+                self._shortcuts.took("proved-by-abstraction")
             if proved is None:
                 raise InconsistentError
             self._known.learn(proved)
@@ -85,7 +85,7 @@ class Prover:
                 break
         return False
 
-    def _groups(self, choices: list[Large]) -> Groups:
+    def _groups(self, choices: list[LargeChoice]) -> Groups:
         """Nothing if they are too many."""
         waiting = chain.from_iterable(rows for large in choices for rows in large.waiting)
         classes: dict[Row, tuple[str, ...]] = {row: () for row in waiting if len(row) == 1}
@@ -107,7 +107,7 @@ class Prover:
         """The answers and the facts about candidates that are new, or None if there is no model."""
         algebra, known = self._algebra, layer.below
         assert known and known.below
-        made_up = hidden = known[STAND_IN]
+        made_up = hidden = known[ABSTRACT]
         if generic:
             shown = (algebra.load(list(zip(generic, strict=True)), 1),)
             hidden = tuple(part for part in algebra.derive([Job([Query.of(made_up)], shown)]) if part.size)
@@ -119,14 +119,14 @@ class Prover:
             negated = tuple(Scan(barred, (term,)) for term in terms if barred)
             return Query((NUMBER,) if numbered else terms, (scan, *about), negated)
 
-        lemmas = [predicate for predicate in self._inherited if predicate in self._weak.uncertain]
+        lemmas = [predicate for predicate in self._inherited if predicate in self._over.uncertain]
         wanted = list(dict.fromkeys([ANSWER, *lemmas]))
-        weak = Grounding(self._weak, layer, wanted, algebra)
-        asked = weak.flags([useful(weak.scan(p), p) for p in wanted if p in weak.numbered])
-        has_model, certain = self._residue.solve(weak.clauses, asked, algebra.map)
+        over = Grounding(self._over, layer, wanted, algebra)
+        asked = over.flags([useful(over.scan(p), p) for p in wanted if p in over.numbered])
+        has_model, certain = self._residue.solve(over.clauses, asked, algebra.map)
         if not has_model:
             return None
-        found = weak.rows(wanted, certain)
+        found = over.rows(wanted, certain)
         own = {p: known.below.own[p] for p in wanted if p in known.below.own}
         jobs = [Job([useful(Query.of(relation).body[0], p)]) for p, relation in own.items()]
         for predicate, part in zip(own, algebra.derive(jobs), strict=True):

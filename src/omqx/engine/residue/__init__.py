@@ -100,7 +100,7 @@ class Residue:
     def _solve_batch(self, batch: tuple[Clauses, Flags]) -> Flags | None:
         """The asked atoms that are certain, or None if there is no model."""
         clauses, asked = batch
-        if len(clauses.literal) <= self.shortcuts.sieve:
+        if len(clauses.literal) <= self.shortcuts.backbone:
             return self._ask_solver(clauses, asked)
         from omqx.engine.residue import sat
 
@@ -108,8 +108,8 @@ class Residue:
             self.shortcuts.took("resolved")
             has_model, certain = replace(self, may_resolve=False).solve(sat.resolve(clauses, asked), asked)
             return certain if has_model else None
-        self.shortcuts.took("sieved")
-        found, certain, asked = sat.sieve(clauses, asked, self.deadline)
+        self.shortcuts.took("backbone")
+        found, certain, asked = sat.backbone(clauses, asked, self.deadline)
         if found is False:
             return None
         if found and not asked.any():

@@ -23,7 +23,7 @@ _PROPAGATIONS_FOR_A_PROOF = 50_000
 _IDLE_MODELS, _IDLE_PROOFS = 2, 20
 
 
-class Sieved(NamedTuple):
+class Backbone(NamedTuple):
     """`has_model` is None if unknown. An asked atom that is neither `certain` nor `open` is refuted."""
 
     has_model: bool | None
@@ -53,8 +53,11 @@ def resolve(clauses: Clauses, asked: Flags) -> Clauses:
     )
 
 
-def sieve(clauses: Clauses, asked: Flags, deadline: Deadline) -> Sieved:
-    """Each model tries to refute all asked atoms that are left, and each proof starts at its atom."""
+def backbone(clauses: Clauses, asked: Flags, deadline: Deadline) -> Backbone:
+    """The asked atoms that hold in every model, as far as that is quick to find.
+
+    Each model tries to refute all asked atoms that are left, and each proof starts at its atom.
+    """
     left, certain = asked.copy(), numpy.zeros_like(asked)
 
     random = numpy.random.RandomState(0)
@@ -75,7 +78,7 @@ def sieve(clauses: Clauses, asked: Flags, deadline: Deadline) -> Sieved:
                 solver.add_clause([-wish, -atom])
             solver.set_phases([*range(-1, -wishes.start, -1), *wishes])
             if not (found := _search(solver, deadline)):
-                return Sieved(True if models else found, certain, left)
+                return Backbone(True if models else found, certain, left)
             models += 1
             idle += refute() * 100 <= left.sum()
         patience = _IDLE_PROOFS
@@ -94,7 +97,7 @@ def sieve(clauses: Clauses, asked: Flags, deadline: Deadline) -> Sieved:
             elif found is not None:
                 left[atom], certain[atom] = False, True
                 solver.add_clause([atom])
-    return Sieved(True, certain, left)
+    return Backbone(True, certain, left)
 
 
 def _search(solver: Any, deadline: Deadline) -> bool | None:

@@ -14,14 +14,14 @@ class InconsistentError(Exception):
     """Ends the search: there is no model."""
 
 
-class Knowledge:
-    """Every answer is `sure` or in the `gap`, which is None until a model is known.
+class AnswerBounds:
+    """Every answer is `sure` or `undecided`, which is None until a model is known.
 
     The `watchers` are called when more has become sure.
     """
 
-    def __init__(self, fixpoint: Fixpoint, gap: Relation | None, algebra: Algebra) -> None:
-        self.fixpoint, self.sure, self.gap = fixpoint, fixpoint.layer, gap
+    def __init__(self, fixpoint: Fixpoint, undecided: Relation | None, algebra: Algebra) -> None:
+        self.fixpoint, self.sure, self.undecided = fixpoint, fixpoint.layer, undecided
         self.watchers: list[Callable[[], None]] = []
         self._algebra = algebra
 
@@ -41,7 +41,7 @@ class Knowledge:
             watcher()
 
     def is_complete(self) -> bool:
-        if self.gap and self.sure[ANSWER]:
-            (left,) = self._algebra.derive([Job([Query.of(self.gap)], self.sure[ANSWER])])
-            self.gap = (left,) if left.size else ()
-        return self.gap == ()
+        if self.undecided and self.sure[ANSWER]:
+            (left,) = self._algebra.derive([Job([Query.of(self.undecided)], self.sure[ANSWER])])
+            self.undecided = (left,) if left.size else ()
+        return self.undecided == ()

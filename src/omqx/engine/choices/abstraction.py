@@ -1,11 +1,12 @@
-"""The weaker program, in which a parent chooses a stand-in for a whole block of its candidates.
+"""The over-approximation, in which one abstract individual stands for a whole block of candidates.
 
-Each parent has stand-ins of its own, with just the facts that all members of the block have. Take any
-model of the real program. Map each stand-in to a member of its block: one that the parent chose there if
-it did, and different members for the stand-ins of one parent. Let an atom hold if its image does. That
+Each parent has abstract individuals of its own, with just the facts that all members of the block have. Take
+any model of the real program. Map each abstract individual to a member of its block: one that the parent
+chose there if it did, and different members for those of one parent. Let an atom hold if its image does. That
 satisfies every rule without `not`, `!=` or counting, since the image of its instance is an instance. Those
-three are weakened below so that they hold of stand-ins only if they hold of the images. So the result is a
-model of the weaker program with the same atoms about real constants: what all such models have is certain.
+three are weakened below so that they hold of abstract individuals only if they hold of the images. So the
+result is a model of the over-approximation with the same atoms about real constants: what all such models
+have is certain.
 """
 
 from __future__ import annotations
@@ -24,8 +25,8 @@ from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.ir import Atom, Rule, Var
 from omqx.rules import shapes
 
-STAND_IN = "stand-in:"
-# Starts the name of a predicate whose counted argument is never a stand-in.
+ABSTRACT = "abstract:"
+# Starts the name of a predicate whose counted argument is never an abstract individual.
 REAL = "real:"
 # family(y, f): y is among the options f of one parent, whose images all differ.
 _FAMILY = "family:"
@@ -33,18 +34,20 @@ _F = Var("F:")
 _SHARED = 12
 
 
-def weakened(program: Prepared) -> tuple[Prepared, list[Rule]]:
-    """Also the rules for some tests, which the real candidates must be given as sure facts.
+def abstracted(program: Prepared) -> tuple[Prepared, list[Rule]]:
+    """The over-approximation, and rules for some tests, which the real candidates must be given as sure
+    facts.
 
-    Rules that no guess can make fire have done their work. A stand-in may inherit the complement of a class.
+    Rules that no guess can make fire have done their work. An abstract individual may inherit the complement
+    of a class.
     """
     tests: list[Rule] = []
-    horn = [weak for rule in program.open_rules for weak in _weakened(rule, tests)]
-    disjunctions = [weak for rule in program.disjunctions for weak in _weakened(rule, tests)]
+    horn = [over for rule in program.open_rules for over in _abstracted(rule, tests)]
+    disjunctions = [over for rule in program.disjunctions for over in _abstracted(rule, tests)]
     classes = {a.predicate: None for rule in program.open_rules for a in rule.body if len(a.arguments) == 1}
     for atom in (Atom(predicate, (_F,)) for predicate in classes if predicate in program.uncertain):
         horn.append(Rule((CONTRADICTION,), (atom, complement(atom))))
-    # A stand-in has only the options that all of its block have, which may be too few.
+    # An abstract individual has only the options that all of its block have, which may be too few.
     choices = [
         replace(c, unless=c.unless + real(c.options.arguments[: len(c.options.arguments) - len(c.free)]))
         for c in program.choices
@@ -53,24 +56,24 @@ def weakened(program: Prepared) -> tuple[Prepared, list[Rule]]:
     return replace(program, horn=horn, disjunctions=disjunctions, choices=choices, hints=hints), tests
 
 
-def inherited(weak: Prepared) -> list[str]:
-    """The predicates in which a stand-in gets the facts of its block. It makes its own choices too."""
-    read = [atom for rule in (*weak.horn, *weak.disjunctions, *weak.hints) for atom in rule.body]
-    read += [choice.needs for choice in weak.choices]
+def inherited(over: Prepared) -> list[str]:
+    """The predicates in which an abstract individual gets its block's facts. It also makes choices."""
+    read = [atom for rule in (*over.horn, *over.disjunctions, *over.hints) for atom in rule.body]
+    read += [choice.needs for choice in over.choices]
     predicates = dict.fromkeys(atom.predicate for atom in read if atom.arguments)
     return [p for p in predicates if not p.startswith(REAL)]
 
 
-def is_stand_in(term: object) -> TypeGuard[int]:
+def is_abstract(term: object) -> TypeGuard[int]:
     return isinstance(term, int) and term in UNUSED
 
 
 def real(terms: Sequence[Any]) -> tuple[Atom, ...]:
-    """The atoms to negate so that none of these terms is a stand-in."""
-    return tuple(Atom(STAND_IN, (term,)) for term in terms)
+    """The atoms to negate so that none of these terms is an abstract individual."""
+    return tuple(Atom(ABSTRACT, (term,)) for term in terms)
 
 
-def _weakened(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
+def _abstracted(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
     if rule.count:
         yield from _counting(rule, tests)
         return
@@ -102,8 +105,8 @@ def _counting(rule: Rule, tests: list[Rule]) -> Iterator[Rule]:
     yield Rule((head,), (enough,))
 
 
-class StandIns:
-    """Makes them. `facts` has what is to be said of them, until the caller takes it."""
+class Abstraction:
+    """Makes abstract individuals. `facts` has what is to be said of them, until the caller takes it."""
 
     def __init__(self, program: Prepared) -> None:
         self.facts: defaultdict[str, list[Row]] = defaultdict(list)
@@ -114,11 +117,11 @@ class StandIns:
         self._families = any(atom.predicate == _FAMILY for rule in rules for atom in rule.body)
 
     def generic(self, classes: Sequence[str]) -> int:
-        """A stand-in for any real constant that is in these classes."""
+        """An abstract individual for any real constant that is in these classes."""
         (made,) = self._fresh(1)
         self._starts.append(made)
         self._paths.append(("generic",))
-        for predicate in (STAND_IN, *classes):
+        for predicate in (ABSTRACT, *classes):
             self.facts[predicate].append((made,))
         return made
 
@@ -141,12 +144,12 @@ class StandIns:
         return options
 
     def may_choose(self, parent: Row, choice: str, level: int) -> bool:
-        """Whether it is a stand-in that came from this same choice no more often than the level allows."""
+        """Whether it is abstract, and came from this same choice no more often than the level allows."""
         return any((path := self._path(term)) and path.count(choice) < max(level, 1) for term in parent)
 
     def _path(self, term: object) -> tuple[str, ...]:
-        """The choices that led to a stand-in."""
-        if not is_stand_in(term):
+        """The choices that led to an abstract individual."""
+        if not is_abstract(term):
             return ()
         return self._paths[bisect(self._starts, term) - 1]
 
@@ -157,15 +160,17 @@ class StandIns:
     def _make(self, parents: list[Row], shape: Shape, most: int) -> range:
         """Of a kind with more than `most` common features, each gets just those that mention its parent."""
         made = self._fresh(len(parents))
-        self.facts[STAND_IN] += zip(made, strict=True)
+        self.facts[ABSTRACT] += zip(made, strict=True)
         for kind in by_kind([shape.common]):
             rows = self.facts[kind[0].predicate]
             if len(kind) <= most:
-                rows += (feature.row(stand_in) for feature in kind for stand_in in made)
+                rows += (feature.row(individual) for feature in kind for individual in made)
             else:
                 about = {feature.others: feature for feature in kind}
                 rows += (
-                    about[p].row(stand_in) for p, stand_in in zip(parents, made, strict=True) if p in about
+                    about[p].row(individual)
+                    for p, individual in zip(parents, made, strict=True)
+                    if p in about
                 )
         for edge, below in shape.successors:
             ends = (made, self._make(parents, below, most))

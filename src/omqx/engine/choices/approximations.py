@@ -1,4 +1,4 @@
-"""The stronger and the weaker program on the data: what each offers the parents of large choices."""
+"""The under- and the over-approximation on the data: what each offers the parents of large choices."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from typing import Any
 
 from omqx.engine import grounding
 from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, size
+from omqx.engine.choices.abstraction import ABSTRACT, Abstraction
 from omqx.engine.choices.candidates import Candidates, Parents
 from omqx.engine.choices.domains import Domain
-from omqx.engine.choices.standins import STAND_IN, StandIns
 from omqx.engine.datalog.fixpoint import Fixpoint, Layer
 from omqx.engine.datalog.prepare import CONTRADICTION, Prepared
 from omqx.engine.shortcuts import Shortcuts
@@ -23,7 +23,7 @@ _NESTING = 3
 
 
 @dataclass(eq=False)
-class Large:
+class LargeChoice:
     """A choice among many, and how far each parent has been refined.
 
     The `forced` parents have chosen for good. `waiting` has the other sure ones, by their candidates.
@@ -36,16 +36,16 @@ class Large:
 
 
 # Some parents of each choice, with the level of each.
-Levels = Mapping[Large, Mapping[Row, int]]
+Levels = Mapping[LargeChoice, Mapping[Row, int]]
 
 
-class Worlds:
-    def __init__(self, large: list[Large], sure: Layer, algebra: Algebra, shortcuts: Shortcuts) -> None:
+class Approximations:
+    def __init__(self, large: list[LargeChoice], sure: Layer, algebra: Algebra, shortcuts: Shortcuts) -> None:
         self._large, self._sure, self._algebra, self._shortcuts = large, sure, algebra, shortcuts
         # A parent keeps its turn, so that a sample that did well stays.
         self._turns: dict[Row, int] = {}
 
-    def new_options(self, large: Large, rows: Collection[Row], sure: Layer) -> tuple[str, Part]:
+    def new_options(self, large: LargeChoice, rows: Collection[Row], sure: Layer) -> tuple[str, Part]:
         """The predicate of the head, and those of the rows that are not sure."""
         head = large.candidates.choice.head
         part = self._algebra.load(dict.fromkeys(rows), len(head.arguments))
@@ -53,7 +53,7 @@ class Worlds:
             (part,) = self._algebra.derive([Job([Query.of((part,))], sure[head.predicate])])
         return head.predicate, part
 
-    def stronger(self, program: Prepared) -> tuple[Layer, dict[Large, set[Row]]]:
+    def under(self, program: Prepared) -> tuple[Layer, dict[LargeChoice, set[Row]]]:
         """Every parent chooses among some of its candidates, so each model is one of the real program.
 
         What is chosen can make more parents possible, which then get their options too.
@@ -78,7 +78,7 @@ class Worlds:
                 possible.add(*self.new_options(large, rows, self._sure))
 
     def _samples(
-        self, large: Large, found: Parents, neighbours: Mapping[Row, list[Any]], sampled: set[Row]
+        self, large: LargeChoice, found: Parents, neighbours: Mapping[Row, list[Any]], sampled: set[Row]
     ) -> list[Row]:
         """A parent's different choices get different samples, since a rule may keep their witnesses apart."""
         rows: list[Row] = []
@@ -101,10 +101,12 @@ class Worlds:
                 rows += [(*parent, option) for option in sample]
         return rows
 
-    def weaker(self, program: Prepared, wanted: Levels, level: int, stand_ins: StandIns) -> Layer | None:
-        """The `wanted` parents choose among stand-ins, the others not at all. None if that surely fails.
+    def over(self, program: Prepared, wanted: Levels, level: int, abstraction: Abstraction) -> Layer | None:
+        """The `wanted` parents choose among abstract individuals, the others not at all. None if that surely
+        fails.
 
-        Stand-ins that are parents themselves choose at this `level`, down to a depth that grows with it.
+        Abstract individuals that are parents themselves choose at this `level`, down to a depth that grows
+        with it.
         """
         algebra = self._algebra
         sure = Fixpoint(algebra, Layer(self._sure), self._shortcuts, [], program.horn + program.hints)
@@ -113,10 +115,10 @@ class Worlds:
             parent = large.candidates.choice.parent
             notes.add(f"wanted:{parent.predicate}", algebra.load(rows, len(parent.arguments)))
         for stage in count():
-            while stand_ins.facts:
-                predicate, facts = stand_ins.facts.popitem()
+            while abstraction.facts:
+                predicate, facts = abstraction.facts.popitem()
                 sure.add(predicate, algebra.load(facts, len(facts[0]) if facts else 0))
-            sure.run("deriving facts about stand-ins", until=CONTRADICTION.predicate)
+            sure.run("deriving facts about abstract individuals", until=CONTRADICTION.predicate)
             if sure.layer[CONTRADICTION.predicate]:
                 return None
             possible = self._possible(program, sure.layer)
@@ -127,10 +129,13 @@ class Worlds:
             new = self._new_parents(possible.layer, notes) if stage < _NESTING + level else {}
             if not new:
                 break
-            # Demands are read first: until the next stage, new stand-ins would pass for real constants.
+            # Demands are read first: until the next stage, new abstract individuals would pass for real
+            # constants.
             parents = [large.candidates.parents((new[large],), sure.layer, large.forced) for large in new]
             for (large, part), found in zip(new.items(), parents, strict=True):
-                forced, free, served = self._stand_ins(large, found, wanted.get(large, {}), level, stand_ins)
+                forced, free, served = self._abstract_options(
+                    large, found, wanted.get(large, {}), level, abstraction
+                )
                 sure.add(*self.new_options(large, forced, sure.layer))
                 options.add(*self.new_options(large, free, sure.layer))
                 notes.add(large.candidates.choice.parent.predicate, algebra.load(served, part.width))
@@ -140,12 +145,12 @@ class Worlds:
                 possible.layer.add(name, part)
         return possible.layer
 
-    def _new_parents(self, possible: Layer, notes: Layer) -> dict[Large, Part]:
-        """Those that are wanted or stand-ins, and that `notes` has not seen."""
+    def _new_parents(self, possible: Layer, notes: Layer) -> dict[LargeChoice, Part]:
+        """Those that are wanted or abstract individuals, and that `notes` has not seen."""
         jobs = {}
         for large in self._large:
             name, terms = parent = large.candidates.choice.parent
-            tests = [Scan(notes[f"wanted:{name}"], terms), *(Scan(possible[STAND_IN], (t,)) for t in terms)]
+            tests = [Scan(notes[f"wanted:{name}"], terms), *(Scan(possible[ABSTRACT], (t,)) for t in terms)]
             scan = Scan(possible[parent.predicate], terms)
             if queries := [Query(terms, (scan, test)) for test in tests if test.relation and scan.relation]:
                 jobs[large] = Job(queries, notes[f"seen:{name}"])
@@ -158,21 +163,26 @@ class Worlds:
             notes.add(f"seen:{large.candidates.choice.parent.predicate}", part)
         return new
 
-    def _stand_ins(
-        self, large: Large, found: Parents, wanted: Mapping[Row, int], level: int, stand_ins: StandIns
+    def _abstract_options(
+        self,
+        large: LargeChoice,
+        found: Parents,
+        wanted: Mapping[Row, int],
+        level: int,
+        abstraction: Abstraction,
     ) -> tuple[list[Row], list[Row], list[Row]]:
-        """The options of parents that must take all theirs, the options of the others, and those others."""
+        """The choice atoms that are forced, those left to the solver, and the parents that still choose."""
         choice = large.candidates.choice
         name, forced, free, served = choice.parent.predicate, list[Row](), list[Row](), list[Row]()
         for members in found.by_domain.values():
-            members[:] = [p for p in members if p in wanted or stand_ins.may_choose(p, name, level)]
+            members[:] = [p for p in members if p in wanted or abstraction.may_choose(p, name, level)]
         for domain, own_level, members in self._groups(found, wanted, level):
             lists: list[Sequence[Any]]
             if own_level == EXACT:
                 lists = [[member] * len(members) for member in domain.members]
             else:
-                self._shortcuts.took("stand-ins")
-                lists = stand_ins.options(members, name, domain, own_level)
+                self._shortcuts.took("abstracted")
+                lists = abstraction.options(members, name, domain, own_level)
             bound = found.sure if len(lists) == choice.how_many else ()
             served += [parent for parent in members if parent not in bound]
             for column in lists:
