@@ -15,7 +15,7 @@ from typing import NamedTuple
 from omqx import Backend, graphs
 from omqx.database import selects
 from omqx.database.selects import quoted
-from omqx.emit.emitter import Group
+from omqx.emit.emitter import RuleGroup
 from omqx.engine.datalog import tidy
 from omqx.engine.shortcuts import Shortcuts
 from omqx.errors import RefusedError
@@ -84,7 +84,7 @@ class Table(NamedTuple):
 class Script:
     """The tables of a program, each after those that it reads."""
 
-    def __init__(self, groups: Iterable[Group], arity: int) -> None:
+    def __init__(self, groups: Iterable[RuleGroup], arity: int) -> None:
         rules = [replace(rule, origin=Origin(group.comment)) for group in groups for rule in group.rules]
         rules = [
             replace(rule, head=rule.head or (_BROKEN,)) for rule in tidy.split_bodies(rules, Shortcuts())

@@ -10,7 +10,7 @@ from itertools import chain
 from omqx.ir import Term, Var
 
 # A table or a parenthesised SELECT with the columns c0, c1 and so on, and the terms that they must match.
-Source = tuple[str, Sequence[Term]]
+FromItem = tuple[str, Sequence[Term]]
 
 _CONTROL = re.compile(r"([\x00-\x1f\x7f-\x9f\u2028\u2029])")
 # DuckDB limits the depth of an expression.
@@ -31,8 +31,8 @@ def names(width: int, prefix: str = "") -> str:
 
 def select(
     output: Sequence[Term],
-    body: Sequence[Source],
-    negated: Sequence[Source],
+    body: Sequence[FromItem],
+    negated: Sequence[FromItem],
     unequal: Sequence[tuple[Term, Term]],
     constant: Callable[[Term], str],
     count: tuple[Var, int] | None = None,

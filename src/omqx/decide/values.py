@@ -11,7 +11,7 @@ from omqx.ir import ANSWER, Atom, Program, Rule, Tables, Term, Var
 from omqx.model.ranges import OneValue
 from omqx.model.terms import Literal
 from omqx.normal.form import Answer, Edge
-from omqx.normal.symbols import Data
+from omqx.normal.symbols import DataProperty
 from omqx.rewrite.literals import (
     RangeUses,
     canonical_literals,
@@ -54,7 +54,9 @@ class StoredValues:
         answering = (rule for rule in rule_set.form.rules if isinstance(rule.head, Answer))
         asked = {atom.role for rule in answering for atom in rule.body if isinstance(atom, Edge)}
         # For each data property of the query, the tables that its values can come from.
-        self._sources = {writer.vocabulary.role(iri): stored([iri]) for iri in asked if isinstance(iri, Data)}
+        self._sources = {
+            writer.vocabulary.role(iri): stored([iri]) for iri in asked if isinstance(iri, DataProperty)
+        }
         used = {atom.predicate for rule in rules for atom in rule.atoms} if writer.ranges else set()
         unknown: set[Literal] = set()
         for predicate, values in writer.ranges.items():

@@ -25,7 +25,7 @@ _BUILT_IN = ("clingo", "datalog", "dlv", "dlv2")
 _DIRECTIVE = re.compile(rf"^(?:#show .*|{ANSWER}(?:\([^)]*\))?\?)$", re.MULTILINE)
 
 
-class Group(NamedTuple):
+class RuleGroup(NamedTuple):
     """Consecutive rules with one origin."""
 
     comment: str
@@ -70,7 +70,8 @@ class Emitter:
     def program(self, program: Program) -> str:
         columns = tuple(Var(f"X{number + 1}") for number in range(program.arity))
         groups = [
-            Group(text, list(rules)) for text, rules in groupby(program.rules, lambda r: _caption(r.origin))
+            RuleGroup(text, list(rules))
+            for text, rules in groupby(program.rules, lambda r: _caption(r.origin))
         ]
         return self._render(
             part="program",

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy
 
-from omqx.engine.algebra import Algebra, Job, Query, Relation, Scan, columns
+from omqx.engine.algebra import Algebra, Job, Join, Relation, Scan, columns
 from omqx.engine.datalog.fixpoint import Fixpoint, Layer
 from omqx.engine.datalog.prepare import CONTRADICTION, Choice, Prepared
 from omqx.engine.residue.clauses import Clauses, Flags, Integers
@@ -70,7 +70,7 @@ class Grounding:
         places = numpy.searchsorted(self._numbers, numbers).clip(max=len(self._numbers) - 1)
         return numpy.where(self._numbers[places] == numbers, places, 0)
 
-    def flags(self, queries: list[Query]) -> Flags:
+    def flags(self, queries: list[Join]) -> Flags:
         """The atoms whose numbers the queries give."""
         flags = numpy.zeros(self.clauses.atoms, numpy.bool_)
         for numbers in self._algebra.integers(queries):
@@ -84,7 +84,7 @@ class Grounding:
         if not (scans and flags.any()):
             return {}
         numbers = Scan((self._algebra.load(list(zip(self._numbers[flags].tolist())), 1),), (NUMBER,))
-        parts = self._algebra.derive([Job([Query(s.arguments[1:], (numbers, s))]) for s in scans.values()])
+        parts = self._algebra.derive([Job([Join(s.arguments[1:], (numbers, s))]) for s in scans.values()])
         return {predicate: (part,) for predicate, part in zip(scans, parts, strict=True) if part.size}
 
     def _relevant(
@@ -131,7 +131,7 @@ class Grounding:
     def _undecided(self, atom: Atom, number: Var) -> Scan:
         return Scan(self.numbered[atom.predicate], (number, *atom.arguments))
 
-    def _instances(self, rule: Rule) -> Query | None:
+    def _instances(self, rule: Rule) -> Join | None:
         """The numbers of the heads, and then of the atoms of the body that may be undecided."""
         heads = [atom for atom in rule.head if atom != CONTRADICTION]
         doubtful = [atom for atom in rule.needs if atom.predicate in self.numbered]
@@ -148,16 +148,16 @@ class Grounding:
         negated = tuple(
             Scan(r, atom.arguments) for atom in rule.negated if (r := self._layer[atom.predicate])
         )
-        return Query(numbers, tuple(scans), negated, rule.unequal, every_way=bool(rule.count))
+        return Join(numbers, tuple(scans), negated, rule.unequal, every_way=bool(rule.count))
 
-    def _options(self, choice: Choice) -> list[Query | None]:
+    def _options(self, choice: Choice) -> list[Join | None]:
         """The numbers of the parents, and each with those of its options."""
         parent, number = self._undecided(choice.parent, NUMBER), Var("N:1")
         option = self._either(choice.head, number)
-        pairs = Query((NUMBER, number), (parent, option), every_way=True) if option.relation else None
-        return [Query((NUMBER,), (parent,)), pairs]
+        pairs = Join((NUMBER, number), (parent, option), every_way=True) if option.relation else None
+        return [Join((NUMBER,), (parent,)), pairs]
 
-    def _integers(self, queries: Sequence[Query | None]) -> list[Integers]:
+    def _integers(self, queries: Sequence[Join | None]) -> list[Integers]:
         found = iter(self._algebra.integers([query for query in queries if query]))
         return [next(found) if query else numpy.empty((0, 2), numpy.int64) for query in queries]
 

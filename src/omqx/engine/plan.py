@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import chain
 
-from omqx.engine.algebra import Algebra, Job, Query, Scan, columns
+from omqx.engine.algebra import Algebra, Job, Join, Scan, columns
 from omqx.engine.datalog import greedy, tidy
 from omqx.engine.datalog.fixpoint import Fixpoint, Layer
 from omqx.engine.datalog.prepare import CONTRADICTION, Prepared, prepare
@@ -73,16 +73,16 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
         subject, value, spelling = columns(3)
         jobs = []
         for scan in (Scan(layer[predicate], (subject, value)) for predicate in valued):
-            same = Query((subject, value), (scan,), (Scan(spellings["from"], (value,)),))
+            same = Join((subject, value), (scan,), (Scan(spellings["from"], (value,)),))
             jobs.append(
-                Job([same, Query((subject, spelling), (scan, Scan(spellings["to"], (value, spelling))))])
+                Job([same, Join((subject, spelling), (scan, Scan(spellings["to"], (value, spelling))))])
             )
         layer.own.update(zip(valued, zip(algebra.derive(jobs), strict=True), strict=True))
     _load({predicate: rows for predicate, rows in run.extra.items() if predicate in used}, layer, algebra)
     # Stored rows may repeat, which matters to the answers and where ground atoms are counted.
     counted = [atom.predicate for rule in program.horn if rule.count for atom in rule.count.atoms]
     once = [predicate for predicate in dict.fromkeys([ANSWER, *counted]) if layer[predicate]]
-    jobs = [Job([Query.of(layer[predicate])]) for predicate in once]
+    jobs = [Job([Join.of(layer[predicate])]) for predicate in once]
     layer.own.update(zip(once, zip(algebra.derive(jobs), strict=True), strict=True))
     return layer
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from omqx.errors import RefusedError
 from omqx.explanation.minimal import justification, missing_members
 from omqx.explanation.names import clash_of_names
-from omqx.explanation.reasons import Item, items_of
+from omqx.explanation.reasons import ReasonItem, items_of
 from omqx.explanation.results import (
     ANSWER,
     CONSISTENT,
@@ -83,7 +83,7 @@ def _with_reasons(kb: KnowledgeBase, found: Explanation, part: Subproblem, focus
     return _named(kb, replace(found, reasons=reasons, warnings=found.warnings + unsure), items, focus)
 
 
-def _named(kb: KnowledgeBase, found: Explanation, items: list[Item], focus: list[str]) -> Explanation:
+def _named(kb: KnowledgeBase, found: Explanation, items: list[ReasonItem], focus: list[str]) -> Explanation:
     """Chooses the names for all IRIs in the explanation at once, so that no two look alike."""
     iris = set(focus)
     for fact in found.world + found.missing:

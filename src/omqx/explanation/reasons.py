@@ -20,7 +20,7 @@ _INFERRED = "inferred by --closed-inferred"
 _MOST_LISTED = 8
 
 
-class Item(NamedTuple):
+class ReasonItem(NamedTuple):
     """A reason that can still be written with any names."""
 
     kind: str
@@ -28,11 +28,14 @@ class Item(NamedTuple):
     position: Position | None
 
 
-def items_of(kb: KnowledgeBase, part: Subproblem) -> list[Item]:
+def items_of(kb: KnowledgeBase, part: Subproblem) -> list[ReasonItem]:
     return [
-        *(Item("axiom", partial(Notation.statement, statement=s), s.position) for s in part.statements),
+        *(ReasonItem("axiom", partial(Notation.statement, statement=s), s.position) for s in part.statements),
         *_facts(kb, part),
-        *(Item("closed", partial(_closure, iri, _members(kb, iri)), kb.closed[iri]) for iri in part.closed),
+        *(
+            ReasonItem("closed", partial(_closure, iri, _members(kb, iri)), kb.closed[iri])
+            for iri in part.closed
+        ),
     ]
 
 
@@ -51,7 +54,7 @@ def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> 
     return f"{notation.name(iri)} ⊑ {{{', '.join(members)}}}"
 
 
-def _facts(kb: KnowledgeBase, part: Subproblem) -> Iterator[Item]:
+def _facts(kb: KnowledgeBase, part: Subproblem) -> Iterator[ReasonItem]:
     """Each fact as its file has it, and the owl:sameAs facts about the individuals involved."""
     wanted, involved, aliases = set(part.facts), part.individuals(), kb.aliases
     for document in (*kb.inputs.documents, Document(_INFERRED, "facts", facts=kb.added)):
@@ -63,4 +66,4 @@ def _facts(kb: KnowledgeBase, part: Subproblem) -> Iterator[Item]:
             if merged in wanted or (fact.predicate == SAME_AS and merged.arguments[0] in involved):
                 wanted.discard(merged)
                 position = document.fact_positions.get(fact, Position(document.path))
-                yield Item("fact", partial(Notation.fact, fact=fact), position)
+                yield ReasonItem("fact", partial(Notation.fact, fact=fact), position)

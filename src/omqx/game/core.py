@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from omqx.game.interpretation import Element, Fringe, Interpretation, KnowledgeBase
+from omqx.game.interpretation import Element, Fringe, Interpretation, PlainKnowledgeBase
 from omqx.model.concepts import Role
 
 
-def violations(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
+def violations(kb: PlainKnowledgeBase, core: Interpretation) -> Iterator[str]:
     problems = list(_domain(kb, core))
     if problems:
         yield from problems
@@ -17,7 +17,7 @@ def violations(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
             yield from condition(kb, core)
 
 
-def _domain(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
+def _domain(kb: PlainKnowledgeBase, core: Interpretation) -> Iterator[str]:
     """(c1) The domain holds the individuals, and otherwise only their fringe individuals."""
     yield from (
         f"(c1) the individual {name} is missing" for name in sorted(kb.individuals - set(core.concepts))
@@ -33,7 +33,7 @@ def _domain(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
     )
 
 
-def _data(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
+def _data(kb: PlainKnowledgeBase, core: Interpretation) -> Iterator[str]:
     """(c2) The facts hold, and a closed predicate has no others."""
     name = kb.show.name
     for iri in sorted({*kb.facts.classes, *kb.facts.roles, *kb.form.closed}):
@@ -53,7 +53,7 @@ def _data(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
             )
 
 
-def _axioms(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
+def _axioms(kb: PlainKnowledgeBase, core: Interpretation) -> Iterator[str]:
     """(c3) All axioms hold but the existential ones over open roles. (c5) Individuals satisfy those too."""
     types = {element: kb.type_of(element, core) for element in core.concepts}
     for element, type_ in types.items():
@@ -77,7 +77,7 @@ def _axioms(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
                     yield f"(c3.4) {element} violates {text}"
 
 
-def _shape(kb: KnowledgeBase, core: Interpretation) -> Iterator[str]:
+def _shape(kb: PlainKnowledgeBase, core: Interpretation) -> Iterator[str]:
     """(c4) A fringe individual has edges only with its parent."""
     for role, pairs in core.roles.items():
         for source, target in pairs:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from omqx.errors import RefusedError
 from omqx.game.core import violations
-from omqx.game.interpretation import Fringe, Interpretation, KnowledgeBase, Type
+from omqx.game.interpretation import Fringe, Interpretation, PlainKnowledgeBase, Type
 from omqx.model.concepts import Nominal
 from omqx.model.terms import is_blank
 from omqx.normal.form import Basic
@@ -55,7 +55,7 @@ class Game:
             raise RefusedError(
                 f"there are 2^{len(form.concepts)} types, and the game lists up to 2^{_MOST_BITS}"
             )
-        self._kb = kb = KnowledgeBase(form, inputs.facts, inputs.names.signature.predicates)
+        self._kb = kb = PlainKnowledgeBase(form, inputs.facts, inputs.names.signature.predicates)
         self.bits: tuple[str, ...] = kb.bits
         self.existentials: tuple[str, ...] = tuple(kb.existentials)
         self.types: list[Type] = [

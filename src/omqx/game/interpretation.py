@@ -37,7 +37,7 @@ class Interpretation:
     roles: Mapping[str, Collection[tuple[Element, Element]]] = field(default_factory=dict)
 
 
-class KnowledgeBase:
+class PlainKnowledgeBase:
     """A normal form and its facts, in local names wherever those are unique."""
 
     def __init__(self, form: NormalForm, facts: Facts, predicates: set[str]) -> None:

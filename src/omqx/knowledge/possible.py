@@ -41,7 +41,7 @@ from omqx.model.terms import Literal, Var, is_blank
 from omqx.normal.form import Answer, Condition, DataRule, Edge, Member, Named, edge
 from omqx.normal.normalize import normalize
 from omqx.normal.steps import pruned
-from omqx.normal.symbols import Data, Values, data_role
+from omqx.normal.symbols import DataProperty, Values, data_role
 from omqx.rewrite.data_rules import translate_rule
 from omqx.rewrite.writer import RuleWriter
 from omqx.rules.predicates import BLANK, NAMED
@@ -142,7 +142,9 @@ def _asserting(
     items = [item for item in items if item not in tests]
     closed = list(filter(writer.is_closed, items))
     if merging:
-        with_values = (item for item in closed if isinstance(item, Edge) and isinstance(item.role, Data))
+        with_values = (
+            item for item in closed if isinstance(item, Edge) and isinstance(item.role, DataProperty)
+        )
         closed = [replace(item, subject=Fresh(repr(item))) for item in with_values]
     given = [*closed, *tests]
     ends = (getattr(item, end, None) for item in given for end in ("subject", "object"))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 CLASS, ROLE, VALUE = "class", "role", "value"
 
 
-class Group(NamedTuple):
+class FactGroup(NamedTuple):
     """The facts of one predicate that have one shape: `x a C`, `x r y`, or `x d "literal"`."""
 
     shape: str
@@ -24,23 +24,23 @@ class Bulk(Protocol):
     """The plain facts of one large file. Only readers call the two methods that remove rows."""
 
     @property
-    def counts(self) -> Mapping[Group, int]:
+    def counts(self) -> Mapping[FactGroup, int]:
         """How many rows each group has, repeats included, for just those that have any."""
 
     @property
     def has_blanks(self) -> bool:
         """False only if no row has a blank node."""
 
-    def take(self, groups: Collection[Group] = (), about: Collection[str] = ()) -> Facts:
+    def take(self, groups: Collection[FactGroup] = (), about: Collection[str] = ()) -> Facts:
         """Removes and gives these groups, and every row whose subject is in `about`."""
 
-    def annotations(self, group: Group) -> Sequence[tuple[str, Constant]]:
+    def annotations(self, group: FactGroup) -> Sequence[tuple[str, Constant]]:
         """Removes a group, and gives rows that are only fetched if they are looked at."""
 
     def facts(self) -> Facts:
         """Everything, as Python objects."""
 
-    def new_counts(self, known: Facts) -> Mapping[Group, int]:
+    def new_counts(self, known: Facts) -> Mapping[FactGroup, int]:
         """How many different rows each group has that are not among the `known`."""
 
     def individuals(self, called: Collection[str] | None = None) -> set[str]:
@@ -49,10 +49,10 @@ class Bulk(Protocol):
     def mentions(self, iri: str) -> bool:
         """Whether it is an individual of some row."""
 
-    def terms(self, groups: Collection[Group]) -> str:
+    def terms(self, groups: Collection[FactGroup]) -> str:
         """DuckDB's SQL for the `text` and `kind` of every term in these groups, and perhaps of others."""
 
-    def select(self, groups: Mapping[Group, int]) -> str:
+    def select(self, groups: Mapping[FactGroup, int]) -> str:
         """DuckDB's SQL for the rows of these groups, in the columns p, s, o and k.
 
         `p` is the number given for the group, `s` the subject, and `o` the object or NULL. `k` is the kind

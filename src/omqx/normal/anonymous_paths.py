@@ -30,7 +30,7 @@ from omqx.normal.form import (
     edge,
     gap_at,
 )
-from omqx.normal.witnesses import Witnesses
+from omqx.normal.witnesses import WitnessAnalysis
 
 X, Y, Z = Fresh("x"), Fresh("y"), Fresh("z")
 
@@ -45,7 +45,7 @@ def _gap(role: Role, origin: Origin) -> Gap:
 
 def add_transitive_paths(chains: list[RoleChain], automata: Automata, into: Extension) -> None:
     """With transitivity alone, each such path is an edge: a loop, or one to a nominal."""
-    witnesses = Witnesses(into.form())
+    witnesses = WitnessAnalysis(into.form())
     form = witnesses.form
     for role, origin in {Role(chain.sup.iri): chain.origin for chain in chains}.items():
         directions = {
@@ -74,7 +74,9 @@ def add_transitive_paths(chains: list[RoleChain], automata: Automata, into: Exte
             into.add(DataRule(edge(way, X, nominal.individual), (Member(reaches, X),), origin))
 
 
-def _can_be_entered(ways: list[Role], directions: dict[Exists, list[Role]], witnesses: Witnesses) -> bool:
+def _can_be_entered(
+    ways: list[Role], directions: dict[Exists, list[Role]], witnesses: WitnessAnalysis
+) -> bool:
     """Whether a path can come to an unnamed element before it leaves in one of the `ways`."""
     return any(
         (way in other and witnesses.may_be_unnamed(axiom))

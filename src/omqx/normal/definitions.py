@@ -13,12 +13,12 @@ from collections.abc import Container, Iterable
 
 from omqx.normal.nnf import Nnf, atoms_in, junction, negated
 
-Inclusion = tuple[Nnf, Nnf]
+NnfInclusion = tuple[Nnf, Nnf]
 
 
 def needless(
-    inclusions: Iterable[Inclusion], asserted: Iterable[Nnf], pinned: Container[str]
-) -> set[Inclusion]:
+    inclusions: Iterable[NnfInclusion], asserted: Iterable[Nnf], pinned: Container[str]
+) -> set[NnfInclusion]:
     """`asserted` hold of some individuals. The class names `pinned` are closed, or are asked for."""
     conditions = {pair: _conditions(junction("or", (negated(pair[0]), pair[1]))) for pair in inclusions}
     uses = Counter(name for names in (*conditions.values(), *map(_conditions, asserted)) for name in names)
@@ -27,13 +27,13 @@ def needless(
         if sub.kind == "name" and not sub.flipped and sub.name not in pinned:
             implied[sub].append(sup)
     # For each defined name: its definition, and how many of its uses that accounts for.
-    defined: dict[str, tuple[Inclusion, int]] = {}
+    defined: dict[str, tuple[NnfInclusion, int]] = {}
     for name, sups in implied.items():
         for concept in sorted(sup for sup in sups if sup.parts and (sup, name) in conditions):
             if all(atom.name != name.name for atom in atoms_in(concept)):
                 own = {concept, *(concept.parts if concept.kind == "and" else ())}
                 defined[name.name] = ((concept, name), len(own.intersection(sups)))
-    dropped: set[Inclusion] = set()
+    dropped: set[NnfInclusion] = set()
     for iri in (queue := list(defined)):
         if iri in defined and uses[iri] == defined[iri][1]:
             pair, _ = defined.pop(iri)

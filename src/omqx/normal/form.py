@@ -13,7 +13,7 @@ from omqx.model.concepts import And, Aux, Name, Nominal, Or, Role
 from omqx.model.query import Tag
 from omqx.model.terms import Literal, Var
 from omqx.normal.roles import RoleHierarchy
-from omqx.normal.symbols import Data, Own, Values
+from omqx.normal.symbols import DataProperty, Own, Values
 
 Atomic = Name | Aux | Nominal
 # `And` is only ever TOP here, and `Or` only BOTTOM. `Values` stand only at the far end of a data property.
@@ -261,7 +261,9 @@ class NormalForm:
         return isinstance(concept, Nominal) or self.is_closed(concept)
 
     def is_closed_role(self, iri: str) -> bool:
-        return not isinstance(iri, Own) and (str(iri) if isinstance(iri, Data) else iri) in self.closed
+        return (
+            not isinstance(iri, Own) and (str(iri) if isinstance(iri, DataProperty) else iri) in self.closed
+        )
 
     @cached_property
     def open_existentials(self) -> tuple[Exists, ...]:

@@ -26,13 +26,13 @@ class Own(_Marked):
     __slots__ = ()
 
 
-class Data(_Marked):
+class DataProperty(_Marked):
     """A data property as a role: values are elements of a second sort, which have no edges of their own."""
 
     __slots__ = ()
 
 
-class OwnData(Own, Data):
+class OwnDataProperty(Own, DataProperty):
     __slots__ = ()
 
 
@@ -41,15 +41,15 @@ OWN_DATA_PREFIX = "value_"
 
 def own_role(name: str, like: Role) -> Role:
     """A new role that leads to the same sort as `like`."""
-    return Role(OwnData(OWN_DATA_PREFIX + name) if is_data(like) else Own(name))
+    return Role(OwnDataProperty(OWN_DATA_PREFIX + name) if is_data(like) else Own(name))
 
 
 def data_role(iri: str) -> Role:
-    return Role(iri if isinstance(iri, Data) else Data(iri))
+    return Role(iri if isinstance(iri, DataProperty) else DataProperty(iri))
 
 
 def is_data(role: Role) -> bool:
-    return isinstance(role.iri, Data)
+    return isinstance(role.iri, DataProperty)
 
 
 @dataclass(frozen=True, slots=True, order=True)

@@ -16,7 +16,7 @@ from omqx.normal.propositional import FALSE, TRUE, Implications, Numbering
 from omqx.normal.symbols import is_data
 
 
-class Demands(NamedTuple):
+class Propagations(NamedTuple):
     """What the ∀-axioms ask along one edge, as pairs of numbers.
 
     `down`: if the parent has the first, the child has the second. `up`: the same from child to parent.
@@ -26,7 +26,7 @@ class Demands(NamedTuple):
     up: list[tuple[int, int]]
 
 
-class Witnesses:
+class WitnessAnalysis:
     """The analysis of one normal form.
 
     `sources(axiom)` are the c-concepts among whose members a named witness is found; a closed role
@@ -45,23 +45,23 @@ class Witnesses:
             for role in form.closed_above(axiom.role)[:1]:
                 self.c_concepts.add(number(role))
                 self.told.append(([number(axiom.subject)], [number(role)]))
-        self._demands: dict[Role, Demands] = {}
+        self._propagations: dict[Role, Propagations] = {}
         self._sources: dict[Exists, list[int]] = {}
         self._always_named: set[Exists] = set()
         self.at_unnamed: set[int] = set()
         if self.c_concepts:
             self._analyse()
 
-    def demands(self, role: Role) -> Demands:
-        if role not in self._demands:
+    def propagations(self, role: Role) -> Propagations:
+        if role not in self._propagations:
             down, up = (
                 list(
                     dict.fromkeys((self.number(axiom.subject), self.number(axiom.filler)) for axiom in axioms)
                 )
                 for axioms in map(self.form.universals_above, (role, role.inverted()))
             )
-            self._demands[role] = Demands(down, up)
-        return self._demands[role]
+            self._propagations[role] = Propagations(down, up)
+        return self._propagations[role]
 
     def sources(self, axiom: Exists) -> list[Hashable]:
         return [self.number.things[source] for source in self._sources.get(axiom, ())]
@@ -78,7 +78,7 @@ class Witnesses:
         for body, head in self.told:
             implications.add(body, head)
         for axiom in self.open_existentials:
-            always = [child for parent, child in self.demands(axiom.role).down if parent == TRUE]
+            always = [child for parent, child in self.propagations(axiom.role).down if parent == TRUE]
             certain = implications.necessary([self.number(axiom.filler), *always]) or set()
             if found := sorted(certain & self.nominals) or sorted(certain & self.c_concepts):
                 self._sources[axiom] = found[:1]
@@ -90,7 +90,7 @@ class Witnesses:
             before, size = size, len(implications)
             fresh: set[tuple[Role, Basic]] = set()
             for axiom in self.open_existentials:
-                key, (down, up) = (axiom.role, axiom.filler), self.demands(axiom.role)
+                key, (down, up) = (axiom.role, axiom.filler), self.propagations(axiom.role)
                 if self.may_be_unnamed(axiom):
                     if key not in fresh and (before < 0 or implications.changed_since(before, reached[key])):
                         seeds = [self.number(axiom.filler), *(child for _, child in down)]

@@ -20,7 +20,7 @@ from omqx.pipeline import answering
 from omqx.pipeline.task import Task, open_task
 from omqx.read.rereadable import Sources
 from omqx.results import Result
-from omqx.rewrite.tables import Data
+from omqx.rewrite.tables import ProgramFacts
 from omqx.runtime import progress
 from omqx.runtime.room import working
 from omqx.version import __version__
@@ -161,7 +161,7 @@ def facts_text(kb: KnowledgeBase) -> tuple[str, list[str]]:
     return kb.reasoner.emitter.facts(*data), warnings + _too_long(kb, data, 2, ())
 
 
-def _facts(kb: KnowledgeBase, query: Query | None) -> tuple[Data, list[Gap]]:
+def _facts(kb: KnowledgeBase, query: Query | None) -> tuple[ProgramFacts, list[Gap]]:
     """With what no program can see of them."""
     store = kb.store
     tables = {predicate: store.rows(predicate) for predicate in store.sizes}
@@ -172,7 +172,7 @@ def _facts(kb: KnowledgeBase, query: Query | None) -> tuple[Data, list[Gap]]:
     return data, gaps
 
 
-def _too_long(kb: KnowledgeBase, data: Data, arity: int, individuals: tuple[str, ...]) -> list[str]:
+def _too_long(kb: KnowledgeBase, data: ProgramFacts, arity: int, individuals: tuple[str, ...]) -> list[str]:
     limit = kb.reasoner.emitter.backend.longest_atom
     if limit is None:
         return []

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from omqx.errors import Position
-from omqx.model.bulk import CLASS, ROLE, VALUE, Bulk, Group
+from omqx.model.bulk import CLASS, ROLE, VALUE, Bulk, FactGroup
 from omqx.model.document import Document, Import
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact, Facts
 from omqx.model.terms import OWL, Constant, Literal, is_blank
@@ -69,7 +69,7 @@ class Draft:
     triples: Facts = field(default_factory=Facts)
     remarks: Facts = field(default_factory=Facts)
     bulk: Bulk | None = None
-    set_aside: dict[Group, Rows] = field(default_factory=dict)
+    set_aside: dict[FactGroup, Rows] = field(default_factory=dict)
     parts: set[str] = field(default_factory=set)
     read: int = 0
     absorbed: int = 0
@@ -115,13 +115,13 @@ class Draft:
         if self.locate and position and position.line:
             self.document.fact_positions.setdefault(fact, position)
 
-    def take(self, groups: Sequence[Group] = (), about: frozenset[str] = frozenset()) -> None:
+    def take(self, groups: Sequence[FactGroup] = (), about: frozenset[str] = frozenset()) -> None:
         """Brings rows from the database into `triples`."""
         about, self._taken_about = about - self._taken_about, about | self._taken_about
         if self.bulk and (groups or about):
             self.triples = Facts.union([self.triples, self.bulk.take(groups, about)])
 
-    def stored(self) -> list[Group]:
+    def stored(self) -> list[FactGroup]:
         return [*(self.bulk.counts if self.bulk else ()), *self.set_aside]
 
     @cached_property
@@ -153,9 +153,9 @@ class Draft:
         yield from (group.iri for group in self.stored() if group.shape != CLASS)
 
 
-def pairs_in(facts: Facts) -> Iterator[tuple[Group, Rows]]:
-    yield from ((Group(ROLE, iri), rows) for iri, rows in facts.roles.items())
-    yield from ((Group(VALUE, iri), rows) for iri, rows in facts.values.items())
+def pairs_in(facts: Facts) -> Iterator[tuple[FactGroup, Rows]]:
+    yield from ((FactGroup(ROLE, iri), rows) for iri, rows in facts.roles.items())
+    yield from ((FactGroup(VALUE, iri), rows) for iri, rows in facts.values.items())
 
 
 def as_set(operands: list[T]) -> list[T]:

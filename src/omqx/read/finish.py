@@ -12,7 +12,7 @@ from typing import Any
 
 from omqx.errors import InputError, Position
 from omqx.model.axioms import Statement
-from omqx.model.bulk import ROLE, Group
+from omqx.model.bulk import ROLE, FactGroup
 from omqx.model.document import Document, Tally, Unread
 from omqx.model.facts import SAME_AS, Fact, Facts
 from omqx.model.show import SHORT, shortened
@@ -131,7 +131,7 @@ class _Finisher:
             self._rows(group, rows, certain=False)
         self.document.facts.bulk.append(draft.bulk)
 
-    def _rows(self, group: Group, rows: Rows, certain: bool) -> None:
+    def _rows(self, group: FactGroup, rows: Rows, certain: bool) -> None:
         shape, iri = group
         kinds = self.types.of_property(iri)
         if is_built_in_property(iri) and (certain or shape == ROLE):

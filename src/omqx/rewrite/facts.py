@@ -21,13 +21,15 @@ from omqx.rewrite.literals import (
     ranks,
     with_canonical_literals,
 )
-from omqx.rewrite.tables import Data, as_emitted
+from omqx.rewrite.tables import ProgramFacts, as_emitted
 from omqx.rewrite.vocabulary import Vocabulary, has_values
 from omqx.rules.predicates import CANONICAL
 from omqx.values.canonical import canonical
 
 
-def emitted_facts(problem: Problem, tables: Tables, vocabulary: Vocabulary, unknown: set[Literal]) -> Data:
+def emitted_facts(
+    problem: Problem, tables: Tables, vocabulary: Vocabulary, unknown: set[Literal]
+) -> ProgramFacts:
     """`unknown` gets the literals of which omqx cannot tell whether they are in a range."""
 
     def literals_of(predicates: list[str]) -> set[Literal]:

@@ -14,7 +14,7 @@ from omqx.model.ranges import OneValue, Range, leaves_of
 from omqx.model.show import SHORT, shortened
 from omqx.model.terms import Literal
 from omqx.normal.form import Compared, Edge, Gap, Member, NormalForm
-from omqx.normal.symbols import Data, Own, Values
+from omqx.normal.symbols import DataProperty, Own, Values
 from omqx.rewrite.vocabulary import has_values, in_range
 from omqx.rules.predicates import ABOVE, BELOW, CANONICAL, RANK, X
 from omqx.values.canonical import canonical
@@ -107,7 +107,7 @@ class RangeUses:
             iris: list[str] = [
                 atom.role
                 for atom in (rule.head, *rule.body)
-                if isinstance(atom, Edge) and isinstance(atom.role, Data)
+                if isinstance(atom, Edge) and isinstance(atom.role, DataProperty)
             ]
             self._join(iris if isinstance(rule.head, Edge) else [])
             for atom in rule.body:
@@ -118,7 +118,7 @@ class RangeUses:
                     self.compared.update(iris)
 
     def _join(self, iris: list[str]) -> None:
-        group = set().union(*(self._groups.get(iri, {iri}) for iri in iris if isinstance(iri, Data)))
+        group = set().union(*(self._groups.get(iri, {iri}) for iri in iris if isinstance(iri, DataProperty)))
         self._groups.update(dict.fromkeys(group, group))
 
     def _note(self, concept: object, iri: str) -> None:

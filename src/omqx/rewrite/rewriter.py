@@ -15,7 +15,7 @@ from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.facts import emitted_facts, unlisted_ranges
 from omqx.rewrite.literals import unknown_gap
 from omqx.rewrite.rule_set import RuleSet
-from omqx.rewrite.tables import Data
+from omqx.rewrite.tables import ProgramFacts
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rewrite.writer import RuleWriter
 from omqx.rules import passes
@@ -80,7 +80,7 @@ class Rewriter:
                     return compiled
         return self._compiled(for_compact(form, only_data=True), budget)
 
-    def facts(self, problem: Problem, tables: Tables, gaps: list[Gap] | None = None) -> Data:
+    def facts(self, problem: Problem, tables: Tables, gaps: list[Gap] | None = None) -> ProgramFacts:
         """What goes with any program for the same ontology. `gaps` gets what no program can see of them."""
         unknown: set[Literal] = set()
         data = emitted_facts(problem, tables, self.vocabulary, unknown)

@@ -15,7 +15,7 @@ from omqx.rules.predicates import ALIAS, BLANK, DIFFERENT, DISTINCT, NAMED, OCCU
 _ON_BLANKS = Origin("facts about blank nodes")
 
 
-class Data(NamedTuple):
+class ProgramFacts(NamedTuple):
     """A fact about a blank node is a rule, since it holds of whatever the node stands for."""
 
     tables: Tables
@@ -53,7 +53,7 @@ def tabulate(facts: Facts, aliases: Mapping[str, str], vocabulary: Vocabulary) -
     return {predicate: rows for predicate, rows in (tables | special).items() if rows}
 
 
-def as_emitted(tables: Tables) -> Data:
+def as_emitted(tables: Tables) -> ProgramFacts:
     """With rules for the facts about blank nodes."""
     blanks = {row[0] for row in tables.get(BLANK, ())}
     plain: Tables = {}
@@ -66,7 +66,7 @@ def as_emitted(tables: Tables) -> Data:
             rules += [_rule_for(predicate, row, blanks) for row in with_blanks]
             rows = [row for row in rows if blanks.isdisjoint(row)]
         plain[predicate] = rows
-    return Data({predicate: rows for predicate, rows in plain.items() if rows}, tuple(rules))
+    return ProgramFacts({predicate: rows for predicate, rows in plain.items() if rows}, tuple(rules))
 
 
 def _with_named_groups(rows: Sequence[tuple[Term, ...]]) -> list[tuple[Term, ...]]:

@@ -18,7 +18,7 @@ from omqx.model.document import Signature
 from omqx.model.show import SHORT
 from omqx.model.terms import local_name
 from omqx.normal.form import Somewhere
-from omqx.normal.symbols import OWN_DATA_PREFIX, Data, Own, Values
+from omqx.normal.symbols import OWN_DATA_PREFIX, DataProperty, Own, Values
 from omqx.rules.predicates import IN_RANGE, Z
 
 _SIGNS: dict[str, str | int | None] = {
@@ -106,7 +106,7 @@ class Vocabulary:
     def role(self, iri: str) -> str:
         if isinstance(iri, Own):
             return str(iri)
-        return self._name("d", str(iri)) if isinstance(iri, Data) else self._name("r", iri)
+        return self._name("d", str(iri)) if isinstance(iri, DataProperty) else self._name("r", iri)
 
     def data_property(self, iri: str) -> str:
         return self._name("d", iri)

@@ -11,10 +11,10 @@ from typing import Any
 from omqx.model.ranges import ANY_VALUE, OneValue, Range, RangeAnd, RangeNot, RangeOr
 from omqx.model.terms import XSD, Literal, local_name
 from omqx.values.datatypes import extents_of, is_known, parse, value_of
-from omqx.values.partition import Cell, Leaf, cells, is_opaque
+from omqx.values.partition import Leaf, ValueCell, cells, is_opaque
 from omqx.values.space import EVERYTHING, all_hold
 
-__all__ = ["Cell", "cells", "contains", "fault", "is_known", "is_opaque", "rank_key", "strings_alike"]
+__all__ = ["ValueCell", "cells", "contains", "fault", "is_known", "is_opaque", "rank_key", "strings_alike"]
 
 
 def fault(literal: Literal) -> str | None:

@@ -37,7 +37,7 @@ MOST_OPAQUE = 10
 _MOST_TESTED = 256
 
 
-class Cell(NamedTuple):
+class ValueCell(NamedTuple):
     """The values that are in exactly the leaves `inside`. A `size` of None is infinite.
 
     `members` are all its values, if they are few. Unless the cell is `sure`, it may have fewer values than
@@ -50,7 +50,7 @@ class Cell(NamedTuple):
     sure: bool
 
 
-def cells(leaves: Sequence[Leaf], small: int) -> list[Cell]:
+def cells(leaves: Sequence[Leaf], small: int) -> list[ValueCell]:
     """Every cell that may have a value. Those with at most `small` values list them.
 
     Raises RefusedError if more than `MOST_OPAQUE` leaves that omqx cannot see into overlap.
@@ -67,7 +67,7 @@ def cells(leaves: Sequence[Leaf], small: int) -> list[Cell]:
                 extents[space][leaf] = extent
         elif leaf != ANY_VALUE:
             foreign.append(leaf)
-    parts = [Cell(frozenset(), None, (), True)]
+    parts = [ValueCell(frozenset(), None, (), True)]
     for space in dict.fromkeys([*extents, *points]):
         parts += _cells_of(space, extents[space], points[space], small)
     found = _merged(parts, small)
@@ -101,7 +101,7 @@ def _segments(extents: Mapping[Hashable, Extent]) -> list[Segment]:
 
 def _cells_of(
     space: Space, extents: Mapping[Hashable, Extent], points: Mapping[Any, list[Leaf]], small: int
-) -> Iterator[Cell]:
+) -> Iterator[ValueCell]:
     """The cells within one space, but for values that are in no leaf. Several may have the same leaves."""
     segments, exact = _segments(extents), extents
     groups: defaultdict[frozenset[Leaf], list[Piece]] = defaultdict(list)
@@ -115,10 +115,10 @@ def _cells_of(
             groups[piece.inside].append(piece)
     tested = frozenset(leaf for leaf, extent in extents.items() if extent.tests)
 
-    def single(content: Any, around: frozenset[Leaf], equal: Iterable[Leaf] = ()) -> Iterator[Cell]:
+    def single(content: Any, around: frozenset[Leaf], equal: Iterable[Leaf] = ()) -> Iterator[ValueCell]:
         verdicts = {leaf: space.holds(exact[leaf], content) for leaf in around & tested}
         inside = around.difference(leaf for leaf, verdict in verdicts.items() if not verdict).union(equal)
-        cell = Cell(inside, 1, (space.spell(content),)[:small], True)
+        cell = ValueCell(inside, 1, (space.spell(content),)[:small], True)
         return _in_doubt(cell, [leaf for leaf, verdict in verdicts.items() if verdict is None])
 
     # A value that a leaf names is a cell by itself, and leaves the piece that it lies in.
@@ -137,7 +137,7 @@ def _cells_of(
             yield from (cell for content in contents for cell in single(content, inside))
         elif size != 0:
             members = tuple(map(space.spell, contents)) if size is not None and size <= small else ()
-            yield from _in_doubt(Cell(inside - doubtful, size, members, True), list(doubtful))
+            yield from _in_doubt(ValueCell(inside - doubtful, size, members, True), list(doubtful))
 
 
 def _without_patterns(extent: Extent) -> Extent:
@@ -155,12 +155,12 @@ def _subsets(leaves: Sequence[Leaf]) -> Iterator[tuple[Leaf, ...]]:
     return chain.from_iterable(combinations(leaves, size) for size in range(len(leaves) + 1))
 
 
-def _in_doubt(cell: Cell, doubtful: Sequence[Leaf]) -> Iterator[Cell]:
+def _in_doubt(cell: ValueCell, doubtful: Sequence[Leaf]) -> Iterator[ValueCell]:
     """The cell's values may be in any of the `doubtful` leaves."""
     return (cell._replace(inside=cell.inside.union(some), sure=not doubtful) for some in _subsets(doubtful))
 
 
-def _with_foreign(cell: Cell, foreign: Sequence[Leaf], small: int) -> Iterator[Cell]:
+def _with_foreign(cell: ValueCell, foreign: Sequence[Leaf], small: int) -> Iterator[ValueCell]:
     """Parts the cell by the leaves with an unknown datatype or an ill-typed literal.
 
     These may overlap anything, so no combination is left out. Sure are only the cells that remain when each
@@ -175,7 +175,7 @@ def _with_foreign(cell: Cell, foreign: Sequence[Leaf], small: int) -> Iterator[C
         apart = not cell.inside and len(own) == 1 and all(extents_of(datatype) is None for datatype in own)
         sure = apart and len(named) == len(literals) <= 1 if some else cell.sure and cell.size is None
         size, members = (1, tuple(literals[:1][:small])) if literals else (cell.size, cell.members)
-        yield Cell(cell.inside.union(some), size, members, sure)
+        yield ValueCell(cell.inside.union(some), size, members, sure)
 
 
 def _sum(sizes: Iterable[int | None]) -> int | None:
@@ -183,8 +183,8 @@ def _sum(sizes: Iterable[int | None]) -> int | None:
     return total if total < COUNTLESS else None
 
 
-def _merged(parts: Iterable[Cell], small: int) -> list[Cell]:
-    groups: defaultdict[frozenset[Leaf], list[Cell]] = defaultdict(list)
+def _merged(parts: Iterable[ValueCell], small: int) -> list[ValueCell]:
+    groups: defaultdict[frozenset[Leaf], list[ValueCell]] = defaultdict(list)
     for part in parts:
         groups[part.inside].append(part)
     merged = []
@@ -192,5 +192,5 @@ def _merged(parts: Iterable[Cell], small: int) -> list[Cell]:
         size = _sum(part.size for part in group)
         members = [member for part in group for member in part.members] if size and size <= small else []
         sure = all(part.sure for part in group) or any(part.sure and part.size is None for part in group)
-        merged.append(Cell(inside, size, tuple(sorted(members)), sure))
+        merged.append(ValueCell(inside, size, tuple(sorted(members)), sure))
     return merged

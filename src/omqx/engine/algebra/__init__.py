@@ -53,8 +53,8 @@ class Scan(NamedTuple):
     late: bool = False
 
 
-class Query(NamedTuple):
-    """`output` for each way to satisfy the conditions. No relation in it is empty.
+class Join(NamedTuple):
+    """A query for the algebra: `output` for each way to satisfy the conditions. No relation in it is empty.
 
     With `count`, the outputs for which that variable has at least so many values. Without `every_way`,
     ways that give the same output may be taken as one.
@@ -68,7 +68,7 @@ class Query(NamedTuple):
     every_way: bool = False
 
     @classmethod
-    def of(cls, relation: Relation) -> Query:
+    def of(cls, relation: Relation) -> Join:
         terms = columns(relation[0].width)
         return cls(terms, (Scan(relation, terms),))
 
@@ -76,15 +76,15 @@ class Query(NamedTuple):
 class Job(NamedTuple):
     """The rows that any of the queries gives, and that are not `known`."""
 
-    queries: Sequence[Query]
+    queries: Sequence[Join]
     known: Relation = ()
 
 
-class Step(NamedTuple):
+class RecursionStep(NamedTuple):
     """The first atom of the query ranges over what the recursion found for `source`, and feeds `target`."""
 
     source: int
-    query: Query
+    query: Join
     target: int
 
 
@@ -104,12 +104,12 @@ class Algebra(ABC):
 
     @abstractmethod
     def iterate(
-        self, seeds: Sequence[Relation], steps: Sequence[Step], known: Sequence[Relation]
+        self, seeds: Sequence[Relation], steps: Sequence[RecursionStep], known: Sequence[Relation]
     ) -> list[Part]:
         """For each seed, rows that follow from the seeds by steps and are not known. It need not find all."""
 
     @abstractmethod
-    def fetch(self, queries: Sequence[Query]) -> list[list[Row]]:
+    def fetch(self, queries: Sequence[Join]) -> list[list[Row]]:
         """The different rows of each query."""
 
     @abstractmethod
@@ -121,7 +121,7 @@ class Algebra(ABC):
         """The part with a new first column, which is 0."""
 
     @abstractmethod
-    def integers(self, queries: Sequence[Query]) -> list[NDArray[int64]]:
+    def integers(self, queries: Sequence[Join]) -> list[NDArray[int64]]:
         """For each query a matrix, whose rows may repeat. Outputs are `numbered` columns."""
 
     @abstractmethod
@@ -134,7 +134,7 @@ class Algebra(ABC):
 
 
 def join_order(
-    query: Query, start: int | None = None, values: Callable[[Relation, int], int] = lambda *_: 1
+    query: Join, start: int | None = None, values: Callable[[Relation, int], int] = lambda *_: 1
 ) -> list[Scan]:
     """From the smallest relation along shared variables, each time by the join that adds the fewest rows.
 

@@ -9,7 +9,7 @@ from itertools import chain, count
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, S, Scan, Step, T, join_order
+from omqx.engine.algebra import Algebra, Job, Join, Part, RecursionStep, Relation, Row, S, Scan, T, join_order
 from omqx.ir import Tables, Term, Var
 from omqx.model.terms import Constant
 from omqx.runtime.deadline import Deadline
@@ -70,11 +70,11 @@ class SetAlgebra(Algebra):
         return parts
 
     def iterate(
-        self, seeds: Sequence[Relation], steps: Sequence[Step], known: Sequence[Relation]
+        self, seeds: Sequence[Relation], steps: Sequence[RecursionStep], known: Sequence[Relation]
     ) -> list[Part]:
         joins: list[list[tuple[int, list[_Stage]]]] = [[] for _ in seeds]
         for source, query, target in steps:
-            joins[source].append((target, _Join(query, start=0).stages))
+            joins[source].append((target, _HashJoin(query, start=0).stages))
         found: list[dict[Row, None]] = [{} for _ in seeds]
         pending = {number: _all(seed) for number, seed in enumerate(seeds) if seed}
         while pending:
@@ -91,7 +91,7 @@ class SetAlgebra(Algebra):
                     pending.setdefault(target, []).extend(rows)
         return [self.load(rows, len(next(iter(rows), ()))) for rows in found]
 
-    def fetch(self, queries: Sequence[Query]) -> list[list[Row]]:
+    def fetch(self, queries: Sequence[Join]) -> list[list[Row]]:
         return [list(dict.fromkeys(self._run(query))) for query in queries]
 
     def numbered(self, relations: Sequence[Relation]) -> list[Part]:
@@ -101,7 +101,7 @@ class SetAlgebra(Algebra):
     def with_zero(self, part: Part) -> Part:
         return self.load([(0, *row) for row in part.content.rows], part.width + 1)
 
-    def integers(self, queries: Sequence[Query]) -> list[NDArray[int64]]:
+    def integers(self, queries: Sequence[Join]) -> list[NDArray[int64]]:
         import numpy
 
         cells = (chain.from_iterable(self._run(query)) for query in queries)
@@ -116,8 +116,8 @@ class SetAlgebra(Algebra):
     def decoded(self, relation: Relation) -> Set[tuple[Constant, ...]]:
         return set(_all(relation))
 
-    def _run(self, query: Query) -> Collection[Row]:
-        join = _Join(query)
+    def _run(self, query: Join) -> Collection[Row]:
+        join = _HashJoin(query)
         rows = join.first
         for stage in join.stages:
             self._deadline.check()
@@ -126,10 +126,10 @@ class SetAlgebra(Algebra):
         return rows
 
 
-class _Join:
+class _HashJoin:
     """Stages that turn the rows of the first atom into the output. `_terms` says what a row holds."""
 
-    def __init__(self, query: Query, start: int | None = None) -> None:
+    def __init__(self, query: Join, start: int | None = None) -> None:
         self.stages: list[_Stage] = []
         self._negated, self._unequal = list(query.negated), list(query.unequal)
         order = join_order(query, start, _values)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from omqx.database import selects
-from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, S, Step, T, join_order, size
+from omqx.engine.algebra import Algebra, Job, Join, Part, RecursionStep, Relation, Row, S, T, join_order, size
 from omqx.engine.columns import Columns
 from omqx.errors import SolverError
 from omqx.ir import Term
@@ -80,7 +80,7 @@ class SqlAlgebra(Algebra):
         return [parts[number] for number in range(len(jobs))]
 
     def iterate(
-        self, seeds: Sequence[Relation], steps: Sequence[Step], known: Sequence[Relation]
+        self, seeds: Sequence[Relation], steps: Sequence[RecursionStep], known: Sequence[Relation]
     ) -> list[Part]:
         if not self.embedded or len(steps) > _QUERIES_IN_A_STATEMENT:  # Spark's recursion keeps duplicates.
             return [Part(0, 0, None) for _ in seeds]
@@ -100,7 +100,7 @@ class SqlAlgebra(Algebra):
         new = f"SELECT * FROM found EXCEPT SELECT * FROM ({start}) s"
         return self._store(f"WITH RECURSIVE found AS (({start}) UNION ({more})) {new}", widths)
 
-    def fetch(self, queries: Sequence[Query]) -> list[list[Row]]:
+    def fetch(self, queries: Sequence[Join]) -> list[list[Row]]:
         results: list[list[Row]] = [[] for _ in queries]
         for batch in self._batches([[query] for query in queries]):
             widths = {number: len(queries[number].output) for number in batch}
@@ -122,7 +122,7 @@ class SqlAlgebra(Algebra):
         text = f"SELECT {_constant(0)} AS c0{shifted} FROM ({part.content.text}) s"
         return Part(part.width + 1, part.size, _Select(text, part.content.table))
 
-    def integers(self, queries: Sequence[Query]) -> list[NDArray[int64]]:
+    def integers(self, queries: Sequence[Join]) -> list[NDArray[int64]]:
         import numpy
 
         results = {}
@@ -144,7 +144,7 @@ class SqlAlgebra(Algebra):
             answers.keep = relation
         return answers
 
-    def _select(self, query: Query, start: int | None = None) -> str:
+    def _select(self, query: Join, start: int | None = None) -> str:
         body, negated = (
             [(f"({_union(scan.relation)})", scan.arguments) for scan in scans]
             for scans in (join_order(query, start, self._values), query.negated)
@@ -183,7 +183,7 @@ class SqlAlgebra(Algebra):
                 with suppress(SolverError):  # Past the deadline.
                     self._database.fetch("RESET disabled_optimizers")
 
-    def _batches(self, groups: Sequence[Sequence[Query]]) -> Iterator[list[int]]:
+    def _batches(self, groups: Sequence[Sequence[Join]]) -> Iterator[list[int]]:
         batch: list[int] = []
         queries = 0
         for number, group in enumerate(groups):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from omqx.engine.algebra import Algebra, Job, Query, Relation
+from omqx.engine.algebra import Algebra, Job, Join, Relation
 from omqx.engine.datalog.fixpoint import Fixpoint
 from omqx.engine.datalog.prepare import CONTRADICTION
 from omqx.ir import ANSWER
@@ -42,6 +42,6 @@ class AnswerBounds:
 
     def is_complete(self) -> bool:
         if self.undecided and self.sure[ANSWER]:
-            (left,) = self._algebra.derive([Job([Query.of(self.undecided)], self.sure[ANSWER])])
+            (left,) = self._algebra.derive([Job([Join.of(self.undecided)], self.sure[ANSWER])])
             self.undecided = (left,) if left.size else ()
         return self.undecided == ()

@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any
 
 from omqx.engine import grounding
-from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, size
+from omqx.engine.algebra import Algebra, Job, Join, Part, Relation, Row, Scan, size
 from omqx.engine.choices.abstraction import ABSTRACT, Abstraction
 from omqx.engine.choices.candidates import Candidates, Parents
 from omqx.engine.choices.domains import Domain
@@ -50,7 +50,7 @@ class Approximations:
         head = large.candidates.choice.head
         part = self._algebra.load(dict.fromkeys(rows), len(head.arguments))
         if part.size and sure[head.predicate]:
-            (part,) = self._algebra.derive([Job([Query.of((part,))], sure[head.predicate])])
+            (part,) = self._algebra.derive([Job([Join.of((part,))], sure[head.predicate])])
         return head.predicate, part
 
     def under(self, program: Prepared) -> tuple[Layer, dict[LargeChoice, set[Row]]]:
@@ -152,7 +152,7 @@ class Approximations:
             name, terms = parent = large.candidates.choice.parent
             tests = [Scan(notes[f"wanted:{name}"], terms), *(Scan(possible[ABSTRACT], (t,)) for t in terms)]
             scan = Scan(possible[parent.predicate], terms)
-            if queries := [Query(terms, (scan, test)) for test in tests if test.relation and scan.relation]:
+            if queries := [Join(terms, (scan, test)) for test in tests if test.relation and scan.relation]:
                 jobs[large] = Job(queries, notes[f"seen:{name}"])
         new = {
             large: p

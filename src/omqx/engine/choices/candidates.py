@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from omqx.engine.algebra import Algebra, Query, Relation, Row, Scan, size
+from omqx.engine.algebra import Algebra, Join, Relation, Row, Scan, size
 from omqx.engine.choices.abstraction import is_abstract, real
 from omqx.engine.choices.domains import Domain
 from omqx.engine.choices.features import Features
@@ -215,6 +215,6 @@ class Candidates:
         return self._by_members[members]
 
 
-def _fetch(algebra: Algebra, queries: list[Query | None]) -> list[list[Row]]:
+def _fetch(algebra: Algebra, queries: list[Join | None]) -> list[list[Row]]:
     found = iter(algebra.fetch([query for query in queries if query]))
     return [next(found) if query else [] for query in queries]

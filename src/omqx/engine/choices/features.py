@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from omqx.engine.algebra import Algebra, Query, Row, Scan, columns
+from omqx.engine.algebra import Algebra, Join, Row, Scan, columns
 from omqx.engine.datalog.fixpoint import Layer
 
 _SUCCESSORS = 3
@@ -69,7 +69,7 @@ class Features:
             if relation := self._sure[predicate]:
                 terms = columns(relation[0].width)
                 places += [(predicate, place) for place in range(len(terms))]
-                queries += [Query(terms, (Scan(wanted, (term,)), Scan(relation, terms))) for term in terms]
+                queries += [Join(terms, (Scan(wanted, (term,)), Scan(relation, terms))) for term in terms]
         for (predicate, place), rows in zip(places, self._algebra.fetch(queries), strict=True):
             for row in rows:
                 self._known[row[place]][Feature(predicate, place, row[:place] + row[place + 1 :])] = None

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from omqx import graphs
-from omqx.engine.algebra import Algebra, Query, columns
+from omqx.engine.algebra import Algebra, Join, columns
 from omqx.engine.choices.answer_bounds import AnswerBounds, InconsistentError
 from omqx.engine.datalog.contrapositives import CANDIDATE, complement
 from omqx.engine.datalog.prepare import Choice, Prepared
@@ -47,7 +47,7 @@ def rule_out(
     fixpoint.run("testing the candidates")
     wanted = [complement(atom).predicate for atom in atoms]
     grounding = Grounding(probe, fixpoint.layer, wanted, algebra)
-    asked = [Query((NUMBER,), (grounding.scan(p),)) for p in wanted if p in grounding.numbered]
+    asked = [Join((NUMBER,), (grounding.scan(p),)) for p in wanted if p in grounding.numbered]
     has_model, certain = residue.solve(grounding.clauses, grounding.flags(asked), algebra.map)
     if not has_model:
         raise InconsistentError

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
-from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, columns, size
+from omqx.engine.algebra import Algebra, Job, Join, Relation, Row, Scan, columns, size
 from omqx.engine.choices.abstraction import ABSTRACT, Abstraction, inherited
 from omqx.engine.choices.answer_bounds import AnswerBounds, InconsistentError
 from omqx.engine.choices.approximations import Approximations, LargeChoice, Levels
@@ -94,7 +94,7 @@ class Prover:
         sure, terms = self._known.sure, columns(1)
         parents = Scan((self._algebra.load(classes, 1),), terms)
         predicates = [p for p in self._inherited if sure[p] and sure[p][0].width == 1]
-        members = self._algebra.fetch([Query(terms, (parents, Scan(sure[p], terms))) for p in predicates])
+        members = self._algebra.fetch([Join(terms, (parents, Scan(sure[p], terms))) for p in predicates])
         for predicate, rows in zip(predicates, members, strict=True):
             for row in rows:
                 classes[row] += (predicate,)
@@ -110,14 +110,14 @@ class Prover:
         made_up = hidden = known[ABSTRACT]
         if generic:
             shown = (algebra.load(list(zip(generic, strict=True)), 1),)
-            hidden = tuple(part for part in algebra.derive([Job([Query.of(made_up)], shown)]) if part.size)
+            hidden = tuple(part for part in algebra.derive([Job([Join.of(made_up)], shown)]) if part.size)
 
-        def useful(scan: Scan, predicate: str) -> Query:
+        def useful(scan: Scan, predicate: str) -> Join:
             numbered = NUMBER in scan.arguments
             terms, barred = scan.arguments[numbered:], hidden if predicate == ANSWER else made_up
             about = () if predicate == ANSWER else (Scan(known[CANDIDATE], terms[:1]),)
             negated = tuple(Scan(barred, (term,)) for term in terms if barred)
-            return Query((NUMBER,) if numbered else terms, (scan, *about), negated)
+            return Join((NUMBER,) if numbered else terms, (scan, *about), negated)
 
         lemmas = [predicate for predicate in self._inherited if predicate in self._over.uncertain]
         wanted = list(dict.fromkeys([ANSWER, *lemmas]))
@@ -128,7 +128,7 @@ class Prover:
             return None
         found = over.rows(wanted, certain)
         own = {p: known.below.own[p] for p in wanted if p in known.below.own}
-        jobs = [Job([useful(Query.of(relation).body[0], p)]) for p, relation in own.items()]
+        jobs = [Job([useful(Join.of(relation).body[0], p)]) for p, relation in own.items()]
         for predicate, part in zip(own, algebra.derive(jobs), strict=True):
             if part.size:
                 found[predicate] = (*found.get(predicate, ()), part)
@@ -139,7 +139,7 @@ class Prover:
     def _for_members(self, answers: Relation, generic: Mapping[int, Sequence[object]]) -> Relation:
         """A generic parent can be mapped to any of its members, so what holds of it holds of each."""
         rows: list[Row] = []
-        for row in self._algebra.fetch([Query.of(answers)])[0]:
+        for row in self._algebra.fetch([Join.of(answers)])[0]:
             if not (among := generic.keys() & row):
                 rows.append(row)
             elif len(among) == 1:
@@ -149,5 +149,5 @@ class Prover:
         if not rows:
             return ()
         loaded = (self._algebra.load(rows, answers[0].width),)
-        (new,) = self._algebra.derive([Job([Query.of(loaded)], self._known.sure[ANSWER])])
+        (new,) = self._algebra.derive([Job([Join.of(loaded)], self._known.sure[ANSWER])])
         return (new,) if new.size else ()

@@ -13,7 +13,7 @@ from collections.abc import Mapping
 
 import numpy
 
-from omqx.engine.algebra import Algebra, Job, Query, Relation, Row, Scan, size
+from omqx.engine.algebra import Algebra, Job, Join, Relation, Row, Scan, size
 from omqx.engine.choices import filters, probes
 from omqx.engine.choices.abstraction import abstracted, inherited
 from omqx.engine.choices.answer_bounds import AnswerBounds, InconsistentError
@@ -61,7 +61,7 @@ class AbstractionRefinement:
         self._approximations = Approximations(self._large, sure, algebra, shortcuts)
         self._over, rules = abstracted(program) if self._choices else (program, [])
         if self._choices:
-            options = [Query.of(sure[choice.options.predicate]) for choice in self._choices]
+            options = [Join.of(sure[choice.options.predicate]) for choice in self._choices]
             sure.add(CANDIDATE, *algebra.derive([Job(options)]))
             rules += contrapositives(program.open_rules + program.disjunctions, program.uncertain)
         self._known = AnswerBounds(
@@ -103,7 +103,7 @@ class AbstractionRefinement:
         sure, algebra, finder = self._sure, self._algebra, filters.FilterFinder(self._program)
         features = Features(inherited(self._over), sure, algebra)
         self._known.watchers.append(features.forget)
-        options = algebra.fetch([Query.of(sure[choice.options.predicate]) for choice in self._choices])
+        options = algebra.fetch([Join.of(sure[choice.options.predicate]) for choice in self._choices])
         for choice, rows in zip(self._choices, options, strict=True):
             members = [row[0] for row in rows]
             candidates = Candidates(choice, finder, members, sure, features, algebra, self._shortcuts)
@@ -180,7 +180,7 @@ class AbstractionRefinement:
             return grounding.flags([])
         scan, undecided = grounding.scan(ANSWER), self._known.undecided
         return grounding.flags(
-            [Query((NUMBER,), (scan, Scan(undecided, scan.arguments[1:])) if undecided else (scan,))]
+            [Join((NUMBER,), (scan, Scan(undecided, scan.arguments[1:])) if undecided else (scan,))]
         )
 
     def _refine(self, parents: Chosen, number: int) -> None:
@@ -208,7 +208,7 @@ class _Parents:
         self._parents = {}
         self.sampled = numpy.zeros(grounding.clauses.atoms, numpy.bool_)
         for large, rows in zip(
-            scans, algebra.fetch([Query(s.arguments, (s,)) for s in scans.values()]), strict=True
+            scans, algebra.fetch([Join(s.arguments, (s,)) for s in scans.values()]), strict=True
         ):
             atoms = grounding.atoms(numpy.array([row[0] for row in rows], numpy.int64))
             self._parents[large] = (atoms, [row[1:] for row in rows])

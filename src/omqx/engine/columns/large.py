@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from omqx.model.bulk import CLASS, ROLE, Bulk, Group
+from omqx.model.bulk import CLASS, ROLE, Bulk, FactGroup
 from omqx.model.concepts import Name
 from omqx.rewrite.vocabulary import Vocabulary
 from omqx.rules.predicates import BLANK, NAMED, OCCURS_IN
@@ -29,7 +29,7 @@ class LargeFiles:
         vocabulary: Vocabulary,
     ) -> None:
         self._files = [file for file in files if file.counts]
-        self._groups: dict[str, Group] = {}
+        self._groups: dict[str, FactGroup] = {}
         self.sizes: Counter[str] = Counter()
         for file in self._files:
             for group, size in file.counts.items():
@@ -109,7 +109,7 @@ class LargeFiles:
         edges = self._merged({group: n for group, n in self._numbers.items() if group.shape == ROLE}, files)
         return f"{subjects} UNION ALL SELECT p, o FROM ({edges})" if edges else subjects
 
-    def _merged(self, groups: Mapping[Group, int], files: list[Bulk]) -> str:
+    def _merged(self, groups: Mapping[FactGroup, int], files: list[Bulk]) -> str:
         """Empty if the files have none of the groups."""
         owned = ((file, {g: n for g, n in groups.items() if g in file.counts}) for file in files)
         rows = " UNION ALL ".join(f"SELECT p, s, o, k FROM ({f.select(own)})" for f, own in owned if own)
@@ -122,7 +122,7 @@ class LargeFiles:
         )
 
 
-def _predicate(group: Group, vocabulary: Vocabulary) -> str:
+def _predicate(group: FactGroup, vocabulary: Vocabulary) -> str:
     if group.shape == CLASS:
         return vocabulary.concept(Name(group.iri))
     return vocabulary.role(group.iri) if group.shape == ROLE else vocabulary.data_property(group.iri)

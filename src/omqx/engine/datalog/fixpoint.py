@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 
 from omqx import graphs
-from omqx.engine.algebra import Algebra, Job, Part, Query, Relation, Row, Scan, Step, columns, size
+from omqx.engine.algebra import Algebra, Job, Join, Part, RecursionStep, Relation, Row, Scan, columns, size
 from omqx.engine.shortcuts import Shortcuts
 from omqx.ir import Atom, Rule, Term
 from omqx.rules import shapes
@@ -35,7 +35,7 @@ class Layer:
         if part.size:
             self.own[predicate] = (*self.own.get(predicate, ()), part)
 
-    def query(self, rule: Rule, given: Mapping[int, Relation] = {}) -> Query | None:
+    def query(self, rule: Rule, given: Mapping[int, Relation] = {}) -> Join | None:
         """The rule's head, or None if it cannot fire. `given` replaces relations of the body by place."""
         body = tuple(
             Scan(given[index] if index in given else self[atom.predicate], atom.arguments)
@@ -45,11 +45,11 @@ class Layer:
             return None
         negated = tuple(Scan(r, atom.arguments) for atom in rule.negated if (r := self[atom.predicate]))
         count = rule.count and (rule.count.variable, rule.count.least)
-        return Query(rule.head[0].arguments, body, negated, rule.unequal, count)
+        return Join(rule.head[0].arguments, body, negated, rule.unequal, count)
 
 
 @dataclass(eq=False)
-class _Task:
+class _PendingRule:
     """A rule, and the rows that it has not seen. `unseen` is None until it has run on all."""
 
     rule: Rule
@@ -81,8 +81,8 @@ class Fixpoint:
         last: Sequence[Rule] = (),
     ) -> None:
         self._algebra, self.layer, self._shortcuts = algebra, layer, shortcuts
-        self._readers: defaultdict[str, list[_Task]] = defaultdict(list)
-        self._due: dict[int, dict[_Task, None]] = {}
+        self._readers: defaultdict[str, list[_PendingRule]] = defaultdict(list)
+        self._due: dict[int, dict[_PendingRule, None]] = {}
         self._ranks: list[int] = []
         self._derived = 0
         # Equality feeds every predicate. Leaving those edges out keeps the rest in order.
@@ -96,9 +96,9 @@ class Fixpoint:
                 if self._transitive.get(predicate) is rule:
                     self._watch_steps(rule, new, predicate in symmetric)
                 elif predicate not in self._transitive or not shapes.is_symmetry(rule):
-                    self._watch(_Task(rule, self._rank(predicate)), new)
+                    self._watch(_PendingRule(rule, self._rank(predicate)), new)
         for rule in last:
-            self._watch(_Task(rule, _LAST), new=True)
+            self._watch(_PendingRule(rule, _LAST), new=True)
 
     def add(self, predicate: str, part: Part, closed: bool = False) -> None:
         """The rows are new. `closed` ones follow by transitivity."""
@@ -129,7 +129,7 @@ class Fixpoint:
     def _rank(self, predicate: str) -> int:
         return 2 * self._levels.get(predicate, 0)
 
-    def _watch(self, task: _Task, new: bool) -> None:
+    def _watch(self, task: _PendingRule, new: bool) -> None:
         for predicate in dict.fromkeys(atom.predicate for atom in task.rule.needs):
             self._readers[predicate].append(task)
         if new:
@@ -144,16 +144,16 @@ class Fixpoint:
         body = (Atom(_steps(predicate), (_X, _Y)), Atom(predicate, (_Y, _Z)))
         linear = Rule((Atom(predicate, (_X, _Z)),), body, unequal=((_X, _Z),) if rule.unequal else ())
         linear = replace(linear, body=body[:1]) if symmetric else linear
-        self._watch(_Task(linear, self._rank(predicate) - 1, closes=True, by_classes=symmetric), new)
+        self._watch(_PendingRule(linear, self._rank(predicate) - 1, closes=True, by_classes=symmetric), new)
 
-    def _schedule(self, task: _Task) -> None:
+    def _schedule(self, task: _PendingRule) -> None:
         if task.rank not in self._due:
             self._due[task.rank] = {}
             heappush(self._ranks, task.rank)
         self._due[task.rank][task] = None
 
-    def _round(self, tasks: list[_Task]) -> None:
-        queries: defaultdict[tuple[str, bool], list[Query]] = defaultdict(list)
+    def _round(self, tasks: list[_PendingRule]) -> None:
+        queries: defaultdict[tuple[str, bool], list[Join]] = defaultdict(list)
         for task in tasks:
             if found := list(filter(None, self._queries(task))):
                 queries[task.rule.head[0].predicate, task.closes] += found
@@ -168,7 +168,7 @@ class Fixpoint:
             self._compact(predicate)
             self._compact(_steps(predicate))
 
-    def _queries(self, task: _Task) -> Iterable[Query | None]:
+    def _queries(self, task: _PendingRule) -> Iterable[Join | None]:
         rule, unseen = task.rule, task.unseen
         if task.by_classes:
             return self._classes(task)
@@ -179,7 +179,7 @@ class Fixpoint:
         places = ((index, unseen.get(atom.predicate)) for index, atom in enumerate(rule.body))
         return [self.layer.query(rule, {index: tuple(parts)}) for index, parts in places if parts]
 
-    def _classes(self, task: _Task) -> Iterable[Query | None]:
+    def _classes(self, task: _PendingRule) -> Iterable[Join | None]:
         predicate = task.rule.head[0].predicate
         steps = self.layer[_steps(predicate)]
         if not steps:
@@ -189,12 +189,12 @@ class Fixpoint:
             for step in (Atom(_steps(predicate), (_X, _Y)), Atom(_steps(predicate), (_Y, _X))):
                 longer = replace(task.rule, body=(step, Atom(predicate, (_Y, _Z))))
                 for rule in (Rule((Atom(predicate, (_X, _Y)),), (step,)), longer):
-                    self._watch(_Task(rule, task.rank, closes=True), new=True)
+                    self._watch(_PendingRule(rule, task.rank, closes=True), new=True)
             return []
-        classes = (self._algebra.load(_representatives(*self._algebra.fetch([Query.of(steps)])), 2),)
-        return [Query((_X, _Z), (Scan(classes, (_X, _Y)), Scan(classes, (_Z, _Y))), (), task.rule.unequal)]
+        classes = (self._algebra.load(_representatives(*self._algebra.fetch([Join.of(steps)])), 2),)
+        return [Join((_X, _Z), (Scan(classes, (_X, _Y)), Scan(classes, (_Z, _Y))), (), task.rule.unequal)]
 
-    def _leap(self, due: list[_Task]) -> None:
+    def _leap(self, due: list[_PendingRule]) -> None:
         """Follows the new rows through the recursion in one go, with every other atom as it stands.
 
         That only applies rules, so it is sound. What it misses, the ordinary rounds still find.
@@ -211,7 +211,7 @@ class Fixpoint:
                         if head not in predicates:
                             predicates.append(head)
                         body = (query.body[index], *query.body[:index], *query.body[index + 1 :])
-                        steps.append(Step(source, query._replace(body=body), predicates.index(head)))
+                        steps.append(RecursionStep(source, query._replace(body=body), predicates.index(head)))
         if not steps:
             return
         seeds = [unseen.get(predicate, ()) for predicate in predicates]
@@ -228,7 +228,7 @@ class Fixpoint:
             cut = len(parts) - 3
             while cut and parts[cut - 1].size <= 2 * size(parts[cut:]):
                 cut -= 1
-            self.layer.own[predicate] = (*parts[:cut], *self._algebra.derive([Job([Query.of(parts[cut:])])]))
+            self.layer.own[predicate] = (*parts[:cut], *self._algebra.derive([Job([Join.of(parts[cut:])])]))
 
 
 def _steps(predicate: str) -> str:

@@ -25,7 +25,7 @@ _BISECTIONS = 40
 Map = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
-class Outcome(NamedTuple):
+class Consequences(NamedTuple):
     """With a model, `atoms` are the asked ones that hold in all. Without, the components that these atoms
     are in have none together.
     """
@@ -44,7 +44,7 @@ class Residue:
     shortcuts: Shortcuts
     may_resolve: bool = True
 
-    def solve(self, clauses: Clauses, asked: Flags, spread: Map = map, locate: bool = False) -> Outcome:
+    def solve(self, clauses: Clauses, asked: Flags, spread: Map = map, locate: bool = False) -> Consequences:
         """`spread` shares the batches out. With `locate` it is worth some work to blame few atoms."""
         progress.report("simplifying the ground program")
         left, certain, failed = simplify(clauses, asked)
@@ -53,9 +53,9 @@ class Residue:
         if len(failed):
             blamed = numpy.zeros(len(asked), numpy.bool_)
             blamed[clauses.atom[numpy.isin(clauses.row, failed)]] = True
-            return Outcome(False, blamed)
+            return Consequences(False, blamed)
         if not len(left.bound):
-            return Outcome(True, certain)
+            return Consequences(True, certain)
         self.deadline.check()
         kinds = distinct(left, asked)
         if kinds.components > 1:
@@ -63,9 +63,9 @@ class Residue:
         if kinds.components >= len(kinds.row_starts):
             self.shortcuts.took("equal-components")
         has_model, atoms = self._solve_kinds(kinds, asked, spread, _BISECTIONS * locate)
-        return Outcome(has_model, atoms[kinds.twin] | (certain & has_model))
+        return Consequences(has_model, atoms[kinds.twin] | (certain & has_model))
 
-    def _solve_kinds(self, kinds: Distinct, asked: Flags, spread: Map, patience: int) -> Outcome:
+    def _solve_kinds(self, kinds: Distinct, asked: Flags, spread: Map, patience: int) -> Consequences:
         starts = kinds.clauses.starts
         wanted, certain, blamed = numpy.zeros((3, kinds.atom_starts[-1]), numpy.bool_)
         wanted[kinds.twin[asked]] = True
@@ -95,7 +95,7 @@ class Residue:
                 else:
                     blamed[kinds.atom_starts[first] : kinds.atom_starts[end]] = True
             spans = halves
-        return Outcome(False, blamed) if blamed.any() else Outcome(True, certain)
+        return Consequences(False, blamed) if blamed.any() else Consequences(True, certain)
 
     def _solve_batch(self, batch: tuple[Clauses, Flags]) -> Flags | None:
         """The asked atoms that are certain, or None if there is no model."""

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from typing import TYPE_CHECKING
 
 from omqx.engine import plan, whole
-from omqx.engine.algebra import Part, Query, Relation
+from omqx.engine.algebra import Join, Part, Relation
 from omqx.engine.algebra.sets import SetAlgebra
 from omqx.engine.algebra.sql import SqlAlgebra
 from omqx.engine.columns import Columns
@@ -70,7 +70,7 @@ class _Fetched(SetAlgebra):
 
     def stored(self, predicates: Collection[str]) -> Mapping[str, Part]:
         parts = self._database.stored(predicates)
-        tables = self._database.fetch([Query.of((part,)) for part in parts.values()])
+        tables = self._database.fetch([Join.of((part,)) for part in parts.values()])
         return {p: self.load(rows, part.width) for (p, part), rows in zip(parts.items(), tables, strict=True)}
 
     def decoded(self, relation: Relation) -> Set[tuple[Constant, ...]]:

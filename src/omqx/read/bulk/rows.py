@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from omqx.database.selects import quoted
 from omqx.database.terms import SURROGATE, decoded, encoded
-from omqx.model.bulk import CLASS, ROLE, VALUE, Group
+from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
 from omqx.model.facts import Facts
 from omqx.model.terms import Constant
 
@@ -25,34 +25,34 @@ class StoredRows(ABC):
 
     def __init__(self, database: DuckDatabase) -> None:
         self.database = database
-        self.counts: dict[Group, int] = {}
+        self.counts: dict[FactGroup, int] = {}
         self.has_blanks = False
 
     @abstractmethod
-    def select(self, groups: Mapping[Group, int]) -> str: ...
+    def select(self, groups: Mapping[FactGroup, int]) -> str: ...
 
     @abstractmethod
     def _take_about(self, names: Collection[str]) -> Facts: ...
 
-    def take(self, groups: Collection[Group] = (), about: Collection[str] = ()) -> Facts:
+    def take(self, groups: Collection[FactGroup] = (), about: Collection[str] = ()) -> Facts:
         taken = self._facts([group for group in groups if group in self.counts])
         for group in groups:
             self.counts.pop(group, None)
         return Facts.union([taken, self._take_about(about)]) if about and self.counts else taken
 
-    def annotations(self, group: Group) -> Sequence[tuple[str, Constant]]:
+    def annotations(self, group: FactGroup) -> Sequence[tuple[str, Constant]]:
         return _LazyRows(self, group, self.counts.pop(group))
 
     def facts(self) -> Facts:
         return self._facts(list(self.counts))
 
-    def _facts(self, groups: list[Group]) -> Facts:
+    def _facts(self, groups: list[FactGroup]) -> Facts:
         if not groups:
             return Facts()
         select = self.select({group: number for number, group in enumerate(groups)})
         return as_facts(self.database.fetch(f"SELECT p, s, o, k FROM ({select}) ORDER BY ALL"), groups)
 
-    def new_counts(self, known: Facts) -> dict[Group, int]:
+    def new_counts(self, known: Facts) -> dict[FactGroup, int]:
         groups, database = list(self.counts), self.database
         if not groups:
             return {}
@@ -78,7 +78,7 @@ class StoredRows(ABC):
         """SQL for every individual, and perhaps for more, if that is quicker."""
         return self._individuals()
 
-    def terms(self, groups: Collection[Group]) -> str:
+    def terms(self, groups: Collection[FactGroup]) -> str:
         rows = self.select(dict.fromkeys(groups, 0))
         if all(group.shape == CLASS for group in groups):
             return f"SELECT s AS text, '' AS kind FROM ({rows})"
@@ -118,7 +118,7 @@ class StoredRows(ABC):
         )
 
 
-def as_facts(rows: Iterable[Row], groups: Mapping[int, Group] | Sequence[Group]) -> Facts:
+def as_facts(rows: Iterable[Row], groups: Mapping[int, FactGroup] | Sequence[FactGroup]) -> Facts:
     """Each row starts with the number of its group, and goes on as in `Bulk.select`."""
     facts = Facts()
     for number, subject, target, kind in rows:
@@ -134,7 +134,7 @@ def as_facts(rows: Iterable[Row], groups: Mapping[int, Group] | Sequence[Group])
 
 
 class _LazyRows(Sequence[tuple[str, Constant]]):
-    def __init__(self, file: StoredRows, group: Group, size: int) -> None:
+    def __init__(self, file: StoredRows, group: FactGroup, size: int) -> None:
         self._file, self._group, self._size = file, group, size
 
     @cached_property

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from omqx.database.selects import quoted
 from omqx.database.terms import encoded
-from omqx.model.bulk import CLASS, ROLE, VALUE, Group
+from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
 from omqx.model.document import Document
 from omqx.model.facts import THING, Facts
 from omqx.model.terms import Constant
@@ -50,7 +50,7 @@ class TableRows(StoredRows):
         super().__init__(database)
         self._grid, self._layout = grid, layout
         self._last = grid.last
-        self._selects: dict[Group, list[str]] = {}
+        self._selects: dict[FactGroup, list[str]] = {}
 
     def split(self, document: Document) -> tuple[Sequence[Row], Sequence[int]]:
         """Keeps what it can, and gives the rows for the table reader, with their lines."""
@@ -69,7 +69,7 @@ class TableRows(StoredRows):
             rows = self._rows("true")
         return list(rows.values()), list(rows)
 
-    def _only(self, group: Group) -> TableRows:
+    def _only(self, group: FactGroup) -> TableRows:
         """Each column is a scan of its own, so a wide table is best taken as many narrow ones."""
         narrow = copy(self)
         narrow.counts = {group: self.counts[group]}
@@ -137,7 +137,7 @@ class TableRows(StoredRows):
             self.database.upload(table, ["n"], zip(unusual))
             above += f" AND n NOT IN (SELECT n FROM {table})"
         for iri in layout.classes:
-            self._add(Group(CLASS, iri), size, f"{self._key} AS s, NULL AS o, '' AS k FROM ({above})")
+            self._add(FactGroup(CLASS, iri), size, f"{self._key} AS s, NULL AS o, '' AS k FROM ({above})")
         for number, column in enumerate(layout.columns, 3):
             self._add_column(
                 column, above, size, {row[number]: row[1] for row in found if row[number] is not None}
@@ -169,22 +169,22 @@ class TableRows(StoredRows):
             for iri in map(str, dict.fromkeys(known.values())):
                 members = sum(odd[text] for text, meaning in known.items() if meaning == iri)
                 select = f"{self._key} AS s, NULL AS o, '' AS k FROM ({rows}) WHERE m = {quoted(iri)}"
-                self._add(Group(CLASS, iri), members, select)
+                self._add(FactGroup(CLASS, iri), members, select)
             return
         self.has_blanks |= any(isinstance(meaning, str) and meaning[:2] == "_:" for meaning in known.values())
         subject, target = (target, self._key) if column.inverse else (self._key, target)
         self._add(
-            Group(ROLE if column.kind == kinds.ROLE else VALUE, column.predicate),
+            FactGroup(ROLE if column.kind == kinds.ROLE else VALUE, column.predicate),
             size - sum(odd[text] for text in odd.keys() - known.keys()),
             f"{subject} AS s, {target} AS o, {kind} AS k FROM ({rows})",
         )
 
-    def _add(self, group: Group, size: int, select: str) -> None:
+    def _add(self, group: FactGroup, size: int, select: str) -> None:
         if size:
             self.counts[group] = self.counts.get(group, 0) + size
             self._selects.setdefault(group, []).append(select)
 
-    def select(self, groups: Mapping[Group, int]) -> str:
+    def select(self, groups: Mapping[FactGroup, int]) -> str:
         parts = (
             f"SELECT {p} AS p, {select}" for group, p in groups.items() for select in self._selects[group]
         )

@@ -23,7 +23,7 @@ import pyoxigraph
 
 from omqx.database.selects import quoted
 from omqx.database.terms import SURROGATE
-from omqx.model.bulk import CLASS, ROLE, VALUE, Group
+from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
 from omqx.model.facts import Facts
 from omqx.model.terms import OWL, RDF, RDFS, XSD
 from omqx.read.bulk import patterns
@@ -122,7 +122,7 @@ class Triples(StoredRows):
         super().__init__(database)
         self._table, self._names = database.fresh("triples"), database.fresh("names")
         self._blank = f"_:{scope}x"
-        self._hashes: dict[Group, int] = {}
+        self._hashes: dict[FactGroup, int] = {}
         self._asked: set[str] = set()
         try:
             self._load(path, scope)
@@ -158,7 +158,7 @@ class Triples(StoredRows):
         for key, shape, number, size, _ in rows:
             if not patterns.is_iri(key):
                 raise Unusual
-            group = Group((CLASS, ROLE, VALUE)[shape], key[1:-1])
+            group = FactGroup((CLASS, ROLE, VALUE)[shape], key[1:-1])
             self.counts[group], self._hashes[group] = size, number
 
     def _other_lines(self, condition: str) -> list[tuple[int, str]]:
@@ -182,7 +182,7 @@ class Triples(StoredRows):
         database.drop(reached)
         self._count()
 
-    def select(self, groups: Mapping[Group, int]) -> str:
+    def select(self, groups: Mapping[FactGroup, int]) -> str:
         hashes = ", ".join(str(self._hashes[group]) for group in groups)
         numbers = ", ".join(map(str, groups.values()))
         return (
@@ -190,7 +190,7 @@ class Triples(StoredRows):
             f"unnest([{numbers}]) AS p) USING (g)"
         )
 
-    def terms(self, groups: Collection[Group]) -> str:
+    def terms(self, groups: Collection[FactGroup]) -> str:
         parts = [f"SELECT s AS text, '' AS kind FROM {self._names}"]
         if values := {group: 0 for group in groups if group.shape == VALUE}:
             parts.append(f"SELECT o, k FROM ({self.select(values)})")

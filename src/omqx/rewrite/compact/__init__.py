@@ -22,7 +22,7 @@ from omqx.normal.form import Gap, Member, NormalForm, edge
 from omqx.normal.symbols import is_data
 from omqx.rewrite.compact.budget import Budget
 from omqx.rewrite.compact.cases import settle_cases
-from omqx.rewrite.compact.existentials import Existential, Witnesses
+from omqx.rewrite.compact.existentials import Existential, WitnessRules
 from omqx.rewrite.compact.marking import Marking, write_cases
 from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.rule_set import RuleSet
@@ -73,11 +73,11 @@ def compile_form(
         origin = replace(axiom.origin, text=f"{axiom.origin.text}: a witness among the individuals")
         parent = Member(axiom.subject, X)
         if closed := form.closed_above(axiom.role):  # The witness is at the end of one of its facts.
-            Witnesses(theory).choose_edge(
+            WitnessRules(theory).choose_edge(
                 axiom, label, parent, theory.writer.atom(edge(closed[0], X, Y)), origin
             )
         elif finite_domain and not is_data(axiom.role):
-            witness = Witnesses(theory).choose_edge(axiom, label, parent, finite_domain, origin)
+            witness = WitnessRules(theory).choose_edge(axiom, label, parent, finite_domain, origin)
             theory.witness_rules.append(Rule((element(Y),), (witness,), origin=origin))
         else:
             existentials.append(_existential(Existential(theory, axiom, label)))

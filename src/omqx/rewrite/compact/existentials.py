@@ -27,7 +27,7 @@ from omqx.rewrite.writer import Item, has_predicate
 from omqx.rules.predicates import X, Y, Z
 
 # Where a named witness is found. A closed role stands for the subjects of its facts.
-Source = Nominal | Literal | Name | Role
+WitnessSource = Nominal | Literal | Name | Role
 
 
 @dataclass(eq=False)
@@ -39,7 +39,7 @@ class Case:
 
     existential: Existential
     name: int
-    sources: tuple[Source, ...]
+    sources: tuple[WitnessSource, ...]
     label: str
     nested: bool = False
     met: dict[frozenset[int], int] = field(default_factory=dict)
@@ -120,12 +120,12 @@ class Existential:
             if isinstance(thing := theory.number.things[name], Role) or thing in theory.form.concluded
         ]
 
-    def _sources(self, names: list[int]) -> tuple[Source, ...]:
+    def _sources(self, names: list[int]) -> tuple[WitnessSource, ...]:
         things = (self.theory.number.things[name] for name in names)
-        return tuple(thing for thing in things if isinstance(thing, Source))
+        return tuple(thing for thing in things if isinstance(thing, WitnessSource))
 
 
-class Witnesses:
+class WitnessRules:
     """Writes the rules by which an individual takes a named witness."""
 
     def __init__(self, theory: Theory) -> None:
@@ -170,7 +170,7 @@ class Witnesses:
         parent: Item,
         candidate: Atom,
         origin: Origin,
-        sources: tuple[Source, ...] = (),
+        sources: tuple[WitnessSource, ...] = (),
     ) -> Atom:
         """{ witness(X, Y) : candidate } :- parent(X).   r(X, Y), B(Y) :- witness(X, Y)."""
         writer = self._writer
@@ -197,7 +197,7 @@ class Witnesses:
         candidate: Atom,
         count: int,
         origin: Origin,
-        sources: tuple[Source, ...] = (),
+        sources: tuple[WitnessSource, ...] = (),
         known: tuple[Atom, ...] = (),
     ) -> None:
         rules = self._theory.witness_rules

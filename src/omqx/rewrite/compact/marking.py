@@ -18,7 +18,7 @@ from omqx.model.concepts import Role
 from omqx.normal.form import gap_at
 from omqx.normal.propositional import TRUE, Implication
 from omqx.rewrite.compact.budget import Budget, Meter, OutOfWork
-from omqx.rewrite.compact.existentials import Case, Existential, Witnesses
+from omqx.rewrite.compact.existentials import Case, Existential, WitnessRules
 from omqx.rewrite.compact.nested import DemandSets, nest_simple
 from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Theory
@@ -211,4 +211,4 @@ def write_case(case: Case, share: bool = False) -> None:
     ):
         options.ask(options.all(2 ** len(options.free)) or {}, shared=True)
     else:
-        Witnesses(case.existential.theory).draw_edge(case)
+        WitnessRules(case.existential.theory).draw_edge(case)

@@ -25,7 +25,7 @@ from omqx.normal.form import Member, gap_at
 from omqx.normal.propositional import TRUE, Implication
 from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
-from omqx.rewrite.compact.existentials import Case, Witnesses
+from omqx.rewrite.compact.existentials import Case, WitnessRules
 from omqx.rewrite.compact.projection import Projector, reaching_out
 from omqx.rewrite.compact.theory import Literals, Theory
 from omqx.rewrite.writer import Item, has_predicate
@@ -93,7 +93,7 @@ def wanted(case: Case, made: Literals) -> int:
     theory, origin = existential.theory, existential.origin("a witness among the individuals")
     if made in case.met:
         return case.met[made]
-    witnesses = Witnesses(theory)
+    witnesses = WitnessRules(theory)
     met = Atom(f"wanted{case.label}_set{len(case.met) + 1}")
     witness, candidate = witness_of(met), witnesses.candidates(case, origin)
     witnesses.choose(witness, met, candidate, existential.axiom.count, origin, case.sources)
@@ -163,7 +163,7 @@ class DemandSets:
                 # clause again for every choice of subsets.
                 for smaller in sets[made] if case.nested else ():
                     implied = case.met[self.always | smaller]
-                    Witnesses(theory).write([theory.item(implied)], [theory.item(met)], origin)
+                    WitnessRules(theory).write([theory.item(implied)], [theory.item(met)], origin)
                     theory.valid.append(frozenset({-met, implied}))
             theory.add(
                 [-case.existential.subject, *clause], origin if shared else None, only_unnamed=not shared

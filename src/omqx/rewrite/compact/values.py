@@ -73,7 +73,7 @@ def add_cells(existential: Existential) -> None:
         existential.blind = gap_at("a data range that may run out of values", axiom.origin)
 
 
-def _has(values_: Range, cell: values.Cell) -> bool:
+def _has(values_: Range, cell: values.ValueCell) -> bool:
     match values_:
         case RangeNot(operand):
             return not _has(operand, cell)

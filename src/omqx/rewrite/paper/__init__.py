@@ -16,9 +16,9 @@ from omqx.rewrite.paper import cores, lean, marking, positive
 from omqx.rewrite.paper.symbols import Symbols
 from omqx.rewrite.vocabulary import Vocabulary
 
-Group = Callable[[Symbols], Iterator[Rule]]
+RuleSchema = Callable[[Symbols], Iterator[Rule]]
 
-WITH_CLOSED_PREDICATES: tuple[Group, ...] = (
+WITH_CLOSED_PREDICATES: tuple[RuleSchema, ...] = (
     cores.collect_individuals,
     cores.generate_cores,
     cores.validate_cores,
@@ -30,7 +30,7 @@ WITH_CLOSED_PREDICATES: tuple[Group, ...] = (
     marking.forbid_marked_fringe,
     marking.require_an_element,
 )
-POSITIVE: tuple[Group, ...] = (
+POSITIVE: tuple[RuleSchema, ...] = (
     cores.collect_individuals,
     positive.generate_simple_cores,
     positive.validate_simple_cores,
@@ -43,7 +43,7 @@ POSITIVE: tuple[Group, ...] = (
     positive.force_edges_to_nominals,
     marking.require_an_element,
 )
-LEAN: tuple[Group, ...] = (
+LEAN: tuple[RuleSchema, ...] = (
     cores.collect_individuals,
     lean.generate_lean_cores,
     lean.validate_lean_cores,

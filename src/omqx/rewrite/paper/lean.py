@@ -14,7 +14,7 @@ from dataclasses import replace
 from omqx.ir import Atom, Origin, Rule
 from omqx.model.concepts import TOP, Name, Nominal, Role
 from omqx.normal.form import Basic, Exists, Member, edge
-from omqx.normal.witnesses import Witnesses
+from omqx.normal.witnesses import WitnessAnalysis
 from omqx.rewrite.paper.cores import raise_flags
 from omqx.rewrite.paper.marking import for_every_type, has_type, marked_one
 from omqx.rewrite.paper.symbols import Symbols, complement, in_group
@@ -36,7 +36,7 @@ def generate_lean_cores(s: Symbols) -> Iterator[Rule]:
     for atom in map(flag, s.form.flags):
         yield Rule((atom,), negated=(complement(atom),), origin=origin)
         yield Rule((complement(atom),), negated=(atom,), origin=origin)
-    witnesses = Witnesses(s.form)
+    witnesses = WitnessAnalysis(s.form)
     for number, axiom in enumerate(s.form.existentials, 1):
         origin = in_group("(II)", axiom.origin)
         candidates = list(_candidates(s, axiom, witnesses))
@@ -64,7 +64,7 @@ def _guess(s: Symbols, member: Member, reason: list[Item], origin: Origin) -> It
             yield replace(rule, negated=(complement(rule.head[0]),))
 
 
-def _candidates(s: Symbols, axiom: Exists, witnesses: Witnesses) -> Iterator[Item]:
+def _candidates(s: Symbols, axiom: Exists, witnesses: WitnessAnalysis) -> Iterator[Item]:
     """The ways in which y can be a witness that no unnamed element could replace."""
     yield from (edge(closed, X, Y) for closed in s.form.closed_above(axiom.role)[:1])
     for source in witnesses.sources(axiom):
