@@ -65,19 +65,19 @@ def _refusal(origin: Origin) -> RefusedError:
     )
 
 
-class Part(NamedTuple):
+class ScriptPart(NamedTuple):
     """One SELECT of a statement, with the comment above it."""
 
     comment: str
     select: str
 
 
-class Table(NamedTuple):
+class ScriptTable(NamedTuple):
     """It holds the `parts`, and what the `recursive` ones add. Each of `views` picks one predicate."""
 
     name: str
-    parts: list[Part]
-    recursive: list[Part]
+    parts: list[ScriptPart]
+    recursive: list[ScriptPart]
     views: dict[str, str]
 
 
@@ -108,22 +108,22 @@ class Script:
         self.answer, self.broken = self._names[ANSWER], self._names[_BROKEN.predicate]
         self.open = self._names.get(_OPEN.predicate)
 
-    def _table(self, predicates: list[str], number: int) -> Table:
+    def _table(self, predicates: list[str], number: int) -> ScriptTable:
         width = max(self._widths[predicate] for predicate in predicates)
 
-        def part(comment: str, predicate: str, select: str) -> Part:
+        def part(comment: str, predicate: str, select: str) -> ScriptPart:
             if len(predicates) > 1:
                 filled = (
                     f"c{i}" if i < self._widths[predicate] else f"'' AS c{i}" for i in range(width or 1)
                 )
                 select = f"SELECT {quoted(predicate)} AS predicate, {', '.join(filled)} FROM ({select})"
-            return Part(comment, select)
+            return ScriptPart(comment, select)
 
         def source(table: str, predicate: str) -> str:
             return table if len(predicates) == 1 else f"(FROM {table} WHERE predicate = {quoted(predicate)})"
 
         name = self._names[predicates[0]] if len(predicates) == 1 else f'"recursion {number}"'
-        table = Table(name, [], [], {})
+        table = ScriptTable(name, [], [], {})
         for predicate in predicates:
             own = self._widths[predicate]
             stored = f"SELECT {selects.names(own) if own else f'{_constant(0)} AS c0'} FROM fact"

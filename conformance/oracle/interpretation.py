@@ -34,7 +34,7 @@ from .survey import axioms_and_query, demands
 Thing = int | Literal
 
 
-class Interpretation(Formula):
+class SymbolicInterpretation(Formula):
     """Element i is what name i denotes, unless that is an earlier element. The unnamed elements follow."""
 
     def __init__(self, problem: Problem, facts: list[Fact], unnamed: int, partial: bool) -> None:

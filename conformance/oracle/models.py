@@ -31,13 +31,13 @@ from omqx.model.terms import Constant, Literal, Term, Var
 
 from . import pool
 from .formula import FALSE, TRUE, truth
-from .interpretation import Interpretation, Thing
+from .interpretation import SymbolicInterpretation, Thing
 
 Row = tuple[Constant, ...]
 Binding = Mapping[Term, Thing]
 
 
-class Models(Interpretation):
+class Models(SymbolicInterpretation):
     """A closed predicate holds of no more than its facts in `listed`, which are by default the problem's.
 
     With `partial`, the beginnings of larger models count too, so what holds in all is proved.

@@ -8,7 +8,7 @@ import typer
 
 from omqx import version
 from omqx.cli.commands import Command
-from omqx.cli.options import Argument
+from omqx.cli.options import Positional
 from omqx.cli.terminal import write
 
 
@@ -54,5 +54,5 @@ def _callback(command: Command) -> Callable[..., None]:
 
 def _for_typer(parameter: Parameter) -> Parameter:
     kind, declared = get_args(parameter.annotation)
-    make: Any = typer.Argument if isinstance(declared, Argument) else typer.Option
+    make: Any = typer.Argument if isinstance(declared, Positional) else typer.Option
     return parameter.replace(annotation=Annotated[kind, make(*declared.flags, **declared.settings)])

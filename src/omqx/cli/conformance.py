@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from omqx.cli import options as o
-from omqx.cli.options import Argument, Option
+from omqx.cli.options import Option, Positional
 from omqx.cli.terminal import write
 from omqx.cli.watch import watched
 from omqx.results.text import printable
@@ -12,7 +12,7 @@ from omqx.results.text import printable
 def conformance(
     cases: Annotated[
         list[str] | None,
-        Argument(metavar="[CASES]...", help=".omq files or folders. By default the built-in cases."),
+        Positional(metavar="[CASES]...", help=".omq files or folders. By default the built-in cases."),
     ] = None,
     random: Annotated[
         int, Option(min=0, metavar="N", help="Generate N hard cases, and check them against the oracle.")

@@ -1,14 +1,14 @@
 """How a command declares its options, and the options that several commands share.
 
 A command is a function that returns its exit code, with parameters annotated as Typer has them. `Option`
-and `Argument` only stand in for Typer's, so that a command can be loaded without it.
+and `Positional` only stand in for Typer's, so that a command can be loaded without it.
 """
 
 from collections.abc import Callable
 from enum import StrEnum
 from typing import Annotated, Any, TypeVar
 
-Command = TypeVar("Command", bound=Callable[..., int])
+Function = TypeVar("Function", bound=Callable[..., int])
 
 
 class Option:
@@ -17,14 +17,14 @@ class Option:
         self.settings = settings
 
 
-class Argument(Option):
+class Positional(Option):
     pass
 
 
-def takes(*shared: str) -> Callable[[Command], Command]:
+def takes(*shared: str) -> Callable[[Function], Function]:
     """The command has these of `SHARED`, and gets them as its first argument, an `Options`."""
 
-    def declare(command: Command) -> Command:
+    def declare(command: Function) -> Function:
         vars(command)["shared"] = shared
         return command
 
@@ -47,14 +47,7 @@ class ExplanationFormat(StrEnum):
 
 
 Ontology = Annotated[
-    list[str], Argument(metavar="ONTOLOGY...", help="OWL or .omq files; - is standard input.")
-]
-Query = Annotated[
-    list[str] | None, Option("--query", "-q", metavar="Q", help="SPARQL or rule style: a file, or the text.")
-]
-Data = Annotated[
-    list[str] | None,
-    Option("--data", "-d", metavar="PATH", help="A file or folder of facts, or NAME=TABLE. Repeats."),
+    list[str], Positional(metavar="ONTOLOGY...", help="OWL or .omq files; - is standard input.")
 ]
 Closed = Annotated[
     list[str] | None, Option(metavar="NAME", help="A complete class or property. Repeats, and takes a list.")
@@ -63,10 +56,6 @@ ClosedInferred = Annotated[
     list[str] | None, Option(metavar="NAME", help="Add its open-world instances to the data, then close it.")
 ]
 Target = Annotated[str, Option(metavar="T", help="clingo, dlv, dlv2, datalog, sql, or a plug-in's.")]
-Rewriting = Annotated[str, Option(metavar="R", help="compact or paper.")]
-Solver = Annotated[
-    str | None, Option(metavar="S", help="clingo, dlv, dlv2 or pgass. By default the target's own.")
-]
 NamedVariables = Annotated[bool, Option("--named-variables", help="Bind all variables to named individuals.")]
 Strict = Annotated[bool, Option("--strict", help="Refuse what may be incomplete.")]
 Optimize = Annotated[bool, Option(help="Apply the optimisations. They change no answer.")]
@@ -96,16 +85,24 @@ PaperByDefault = Annotated[str, Option("--rewriting", metavar="R", help="compact
 # By the field of `Options` that each one sets, which also has its default.
 SHARED: dict[str, Any] = {
     "ontology": Ontology,
-    "query": Query,
-    "data": Data,
+    "query": Annotated[
+        list[str] | None,
+        Option("--query", "-q", metavar="Q", help="SPARQL or rule style: a file, or the text."),
+    ],
+    "data": Annotated[
+        list[str] | None,
+        Option("--data", "-d", metavar="PATH", help="A file or folder of facts, or NAME=TABLE. Repeats."),
+    ],
     "closed": Closed,
     "closed_inferred": ClosedInferred,
     "named_variables": NamedVariables,
     "unique_names": Annotated[bool, Option(help="Whether different names are different individuals.")],
     "strict": Strict,
     "target": Target,
-    "rewriting": Rewriting,
-    "solver": Solver,
+    "rewriting": Annotated[str, Option(metavar="R", help="compact or paper.")],
+    "solver": Annotated[
+        str | None, Option(metavar="S", help="clingo, dlv, dlv2 or pgass. By default the target's own.")
+    ],
     "engine": Annotated[
         str | None,
         Option(metavar="E", help="memory, duckdb or spark. By default chosen by the input's size."),

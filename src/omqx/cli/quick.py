@@ -11,7 +11,7 @@ from inspect import Parameter
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, get_args, get_origin
 
-from omqx.cli.options import Argument
+from omqx.cli.options import Positional
 
 _ONLY_FOR_HELP = {"help", "metavar", "show_default"}
 
@@ -53,7 +53,7 @@ def _slots(parameter: Parameter) -> dict[str, _Slot]:
         kind = next(option for option in get_args(kind) if option is not NoneType)
     if not declared.settings.keys() <= _ONLY_FOR_HELP:
         return {}
-    if isinstance(declared, Argument):
+    if isinstance(declared, Positional):
         return {"": _Slot(name, str, repeats=True)} if kind == list[str] else {}
     dashed = name.replace("_", "-")
     if kind is bool:

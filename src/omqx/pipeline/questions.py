@@ -11,24 +11,24 @@ from omqx.read.inputs import Inputs
 
 if TYPE_CHECKING:
     from omqx.read.query.tree import Sparql
-    from omqx.sparql.plan import Plan
+    from omqx.sparql.plan import SparqlPlan
 
-    Question = Query | Plan
+    Question = Query | SparqlPlan
 
 
 def planned(written: Query | Sparql, inputs: Inputs) -> Question:
     """A query for the reasoner alone, if one says it all."""
     if isinstance(written, Query):
         return written
-    from omqx.sparql.planner import Planner
+    from omqx.sparql.planner import SparqlPlanner
 
-    planner = Planner(written, inputs.names, inputs.named_variables)
+    planner = SparqlPlanner(written, inputs.names, inputs.named_variables)
     query = None if planner.operators else planner.only_query()
     if query and all(isinstance(term, Var) for term in query.branches[0].head):
         return query
-    from omqx.sparql.plan import Plan
+    from omqx.sparql.plan import SparqlPlan
 
-    return Plan(planner)
+    return SparqlPlan(planner)
 
 
 def planned_again(inputs: Inputs) -> tuple[Question, ...]:

@@ -21,7 +21,7 @@ from omqx.read.draft import Draft, Rows, pairs_in
 from omqx.read.entity_types import EntityTypes
 from omqx.read.entity_types.properties import KIND_OF_SHAPE
 from omqx.read.statements.builder import Builder, lost
-from omqx.read.statements.readings import Readings
+from omqx.read.statements.readings import TypedReadings
 from omqx.read.tree import Lost, Misfit, Node, as_text, identity
 from omqx.read.vocabulary import OBJECT, is_built_in_property
 
@@ -67,7 +67,7 @@ class _Finisher:
         return document
 
     def _axioms(self) -> None:
-        document, readings = self.document, Readings(self.types)
+        document, readings = self.document, TypedReadings(self.types)
         builder = Builder(self.types, {})
         seen = set()
         for node in self.draft.nodes:

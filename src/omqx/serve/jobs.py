@@ -21,7 +21,7 @@ from omqx.results.formats import readable, tally
 from omqx.results.naming import display_names
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
-from omqx.sparql.plan import Plan
+from omqx.sparql.plan import SparqlPlan
 from omqx.sparql.solutions import Row
 
 _SECONDS_TO_EXPLAIN = 10.0
@@ -144,12 +144,12 @@ def _typed(row: Row) -> list[str | None]:
 def explain(text: str, closed: Sequence[str], typed: Sequence[tuple[str, str]], task: Task) -> Reply:
     task, cells = _closing(task, closed), dict(typed)
     question, notes = task.parse(text), []
-    query = question.about(cells) if isinstance(question, Plan) else question
+    query = question.about(cells) if isinstance(question, SparqlPlan) else question
     if not isinstance(query, Query):
         raise InputError("there is nothing to explain: no triple about individuals has to match this tuple")
     if missing := [name for name in query.variables if name not in cells]:
         raise InputError(f"the tuple has nothing for ?{missing[0]}")
-    if isinstance(question, Plan) and (rest := question.beyond_triples):
+    if isinstance(question, SparqlPlan) and (rest := question.beyond_triples):
         notes.append(f"This is about the triples that every row must match, and not about {', '.join(rest)}.")
     found = explain_task(task, [cells[name] for name in query.variables], query)
     return _json(

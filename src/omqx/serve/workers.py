@@ -27,7 +27,7 @@ from omqx.serve import limits
 from omqx.serve.replies import UNAVAILABLE, Reply, failure, reply_to
 
 T = TypeVar("T")
-Job = Callable[[T], Reply]
+Work = Callable[[T], Reply]
 
 _NUMBER = struct.Struct("q")
 
@@ -52,7 +52,7 @@ class Workers(Generic[T]):
         self._orders.close()
         os.waitpid(self._nursery, 0)
 
-    async def run(self, job: Job[T]) -> Reply:
+    async def run(self, job: Work[T]) -> Reply:
         """To cancel this ends the worker."""
         async with self._free:
             order = _NUMBER.pack(next(self._numbers))
@@ -69,7 +69,7 @@ class Workers(Generic[T]):
                     self._orders.sendall(order)
 
 
-async def _exchange(connection: socket.socket, job: Job[T]) -> Reply:
+async def _exchange(connection: socket.socket, job: Work[T]) -> Reply:
     reader, writer = await asyncio.open_connection(sock=connection, limit=2**22)
     try:
         writer.write(pickle.dumps(job))
@@ -127,7 +127,7 @@ def _work(connection: socket.socket, loaded: T) -> None:
     die_with_parent()
     _limit_memory()
     connection.setblocking(True)
-    job: Job[T] = pickle.load(connection.makefile("rb"))
+    job: Work[T] = pickle.load(connection.makefile("rb"))
     try:
         reply = job(loaded)
     except Exception as error:

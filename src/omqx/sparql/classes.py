@@ -12,7 +12,7 @@ from omqx.model.terms import OWL, RDF, RDFS, XSD, Constant, Literal, Var, local_
 from omqx.read.names import BARE, CLASS, PROPERTY, Names, Ref
 from omqx.read.query.lookup import BUILT_IN
 from omqx.read.query.patterns import QueryResolver, WrittenTerm
-from omqx.read.query.tree import Triple
+from omqx.read.query.tree import TriplePattern
 from omqx.sparql.parts import Tags, check_readings
 
 TYPE = RDF + "type"
@@ -38,10 +38,10 @@ class Classes:
     def __init__(self, resolver: QueryResolver, names: Names) -> None:
         self._resolver = resolver
         self._names = names
-        self._built: dict[Var, list[tuple[str, Triple]]] = {}
+        self._built: dict[Var, list[tuple[str, TriplePattern]]] = {}
         self._used: set[Var] = set()
 
-    def take_expressions(self, triples: list[Triple]) -> list[Triple]:
+    def take_expressions(self, triples: list[TriplePattern]) -> list[TriplePattern]:
         """Gives back the other triples."""
         said = [(self.builtin(triple.predicate), triple) for triple in triples]
         inverses = {triple.object for iri, triple in said if iri == OWL + "onProperty"}

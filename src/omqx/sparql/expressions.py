@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from omqx.model.terms import XSD, Var
-from omqx.read.query.tree import AGGREGATES, Call, Exists, Expression, Group
+from omqx.read.query.tree import AGGREGATES, Call, ExistsFunc, Expression, GroupPattern
 from omqx.sparql.terms import OWN, Terms
 
 _INFIX = ("||", "&&", "=", "!=", "<", ">", "<=", ">=", "+", "-", "/")
@@ -26,14 +26,14 @@ class ExpressionWriter(ABC):
     def _is_bound(self, variable: Var) -> str: ...
 
     @abstractmethod
-    def _group(self, group: Group) -> str: ...
+    def _group(self, group: GroupPattern) -> str: ...
 
     def _may_wrap(self, expression: Expression) -> bool:
         if isinstance(expression, Call):
             return expression.name in _PASSING or expression.name == "DATATYPE"
         if isinstance(expression, Var):
             return expression in self._may_be_wrapped
-        return not isinstance(expression, Exists) and self._terms.is_wrapped(self._terms.node(expression))
+        return not isinstance(expression, ExistsFunc) and self._terms.is_wrapped(self._terms.node(expression))
 
     def _value(self, expression: Expression) -> str:
         """To compute with."""
@@ -45,7 +45,7 @@ class ExpressionWriter(ABC):
         match expression:
             case Var():
                 return self._read(expression)
-            case Exists(group, negated):
+            case ExistsFunc(group, negated):
                 return f"({'NOT ' * negated}EXISTS {self._group(group)})"
             case Call(name) if name in AGGREGATES:
                 return self._aggregate(expression)

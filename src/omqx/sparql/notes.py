@@ -13,13 +13,13 @@ from omqx.read.query.patterns import QueryResolver
 from omqx.read.query.tree import Bind, everything_in, is_written
 from omqx.results.naming import display_names
 from omqx.rules.predicates import BLANK
-from omqx.sparql.planner import TOP_ROWS, Planner
+from omqx.sparql.planner import TOP_ROWS, SparqlPlanner
 from omqx.sparql.tables import Asked
 
 _MOST_LISTED = 4
 
 
-def newcomers(planner: Planner) -> list[str]:
+def newcomers(planner: SparqlPlanner) -> list[str]:
     """Names in VALUES that stand for an individual in a pattern, and that no file has. They are named too."""
     in_patterns = {
         column
@@ -37,7 +37,7 @@ def newcomers(planner: Planner) -> list[str]:
     return QueryResolver(planner.names).unknown(cells)
 
 
-def warnings_of(planner: Planner, kb: KnowledgeBase) -> Iterator[str]:
+def warnings_of(planner: SparqlPlanner, kb: KnowledgeBase) -> Iterator[str]:
     asked = [(use, use.table.query) for use in planner.uses if isinstance(use.table, Asked)]
     for _, query in asked:
         yield from warnings_about(kb, query)
@@ -63,7 +63,7 @@ def warnings_of(planner: Planner, kb: KnowledgeBase) -> Iterator[str]:
         yield "the data has blank nodes, and a variable that an operator sees or counts matches none of them"
 
 
-def _never_bound(planner: Planner) -> list[Var]:
+def _never_bound(planner: SparqlPlanner) -> list[Var]:
     parts = list(everything_in(planner.planned))
     bound = {part.variable for part in parts if isinstance(part, Bind)}
     bound.update(planner.in_patterns, *(values.columns for values in planner.values))

@@ -21,23 +21,23 @@ import pyoxigraph as ox
 
 from omqx.model.terms import Constant, Literal, Var
 from omqx.read.query.tree import (
-    Answers,
     Bind,
     Call,
-    Element,
     Filter,
-    Group,
+    GroupPattern,
+    InlineData,
     Minus,
     Optional,
+    PatternAnswers,
+    PatternElement,
     Select,
     Union,
-    Values,
     bound_by,
     everything_in,
 )
 from omqx.sparql.expressions import ExpressionWriter
 from omqx.sparql.solutions import Row
-from omqx.sparql.terms import OWN, Node, Terms
+from omqx.sparql.terms import OWN, RdfTerm, Terms
 
 _STACK_BYTES = 2**28
 # This removes no row. It keeps Oxigraph 0.5 from feeding outer values into an OPTIONAL inside another,
@@ -45,15 +45,15 @@ _STACK_BYTES = 2**28
 _FENCE = f"MINUS {{ <{OWN}none> <{OWN}none> <{OWN}none> }}"
 
 
-class Job(NamedTuple):
-    """`tables` has the rows for each `Answers`, by its number."""
+class OperatorInput(NamedTuple):
+    """`tables` has the rows for each `PatternAnswers`, by its number."""
 
     select: Select
     tables: Sequence[Sequence[Row]]
     base: str | None
 
 
-def apply_operators(job: Job) -> tuple[list[Row], list[str]]:
+def apply_operators(job: OperatorInput) -> tuple[list[Row], list[str]]:
     """The rows, and the numbers that were too long to compute with. For a process of its own.
 
     A new thread gives Oxigraph a deep stack, and random numbers that are not those of the parent process.
@@ -63,7 +63,7 @@ def apply_operators(job: Job) -> tuple[list[Row], list[str]]:
         return thread.submit(_apply, job).result()
 
 
-def _apply(job: Job) -> tuple[list[Row], list[str]]:
+def _apply(job: OperatorInput) -> tuple[list[Row], list[str]]:
     terms = Terms()
     writer = _Writer(job, terms)
     text = writer.select(job.select)
@@ -76,7 +76,7 @@ def _apply(job: Job) -> tuple[list[Row], list[str]]:
     assert isinstance(solutions, ox.QuerySolutions)
     columns = [ox.Variable(writer.name(column)[1:]) for column in job.select.columns]
     rows = []
-    known: dict[Node | None, Constant | None] = {None: None}
+    known: dict[RdfTerm | None, Constant | None] = {None: None}
     for solution in solutions:
         nodes = [solution[column] for column in columns]
         rows.append(tuple([known[n] if n in known else known.setdefault(n, terms.term(n)) for n in nodes]))
@@ -84,7 +84,7 @@ def _apply(job: Job) -> tuple[list[Row], list[str]]:
 
 
 class _Writer(ExpressionWriter):
-    def __init__(self, job: Job, terms: Terms) -> None:
+    def __init__(self, job: OperatorInput, terms: Terms) -> None:
         super().__init__(terms)
         self.store = ox.Store()
         self._tables = job.tables
@@ -99,9 +99,9 @@ class _Writer(ExpressionWriter):
             if isinstance(part, Bind):
                 places[part.variable] += 1
                 self._may_be_wrapped.add(part.variable)
-            elif isinstance(part, Answers | Values):
+            elif isinstance(part, PatternAnswers | InlineData):
                 places.update(part.columns)
-                rows = part.rows if isinstance(part, Values) else job.tables[part.number]
+                rows = part.rows if isinstance(part, InlineData) else job.tables[part.number]
                 for variable, column in zip(part.columns, zip(*rows, strict=True), strict=False):
                     cells = [cell for cell in set(column) if cell is not None]
                     if any(terms.is_wrapped(terms.node(cell)) for cell in cells):
@@ -182,14 +182,14 @@ class _Writer(ExpressionWriter):
             lines.append(self._element(select.trailing))
         return "\n".join(lines)
 
-    def _group(self, group: Group) -> str:
+    def _group(self, group: GroupPattern) -> str:
         """A filter can read every spelling in its group, so filters are written last."""
         elements = sorted(group.elements, key=lambda element: isinstance(element, Filter))
         return "{ " + "\n".join(map(self._element, elements)) + " }"
 
-    def _element(self, element: Element) -> str:
+    def _element(self, element: PatternElement) -> str:
         match element:
-            case Group():
+            case GroupPattern():
                 return self._group(element)
             case Union(groups):
                 return self._union(groups)
@@ -204,11 +204,11 @@ class _Writer(ExpressionWriter):
                 return text + f" BIND(<{OWN}key>({name}) AS {self._key(variable)})" * (
                     variable in self._keyed
                 )
-            case Values(columns, rows):
+            case InlineData(columns, rows):
                 names, cells = self._table(columns, rows)
                 listed = " ".join(f"({' '.join(str(cell or 'UNDEF') for cell in row)})" for row in cells)
                 return f"VALUES ({' '.join(names)}) {{ {listed} }}"
-            case Answers(number, columns):
+            case PatternAnswers(number, columns):
                 return self._stored(number, columns)
         assert isinstance(element, Select)
         inner = f"{{ {self.select(element)} }}"
@@ -223,7 +223,7 @@ class _Writer(ExpressionWriter):
         ]
         return f"{{ SELECT {' '.join(outside)} {{ {inner} }} }}"
 
-    def _union(self, groups: Sequence[Group]) -> str:
+    def _union(self, groups: Sequence[GroupPattern]) -> str:
         """In halves, since Oxigraph's stack grows with the depth."""
         if len(groups) == 1:
             return self._group(groups[0])
@@ -232,11 +232,11 @@ class _Writer(ExpressionWriter):
 
     def _table(
         self, columns: Sequence[Var], rows: Sequence[Row]
-    ) -> tuple[list[str], Iterator[list[Node | None]]]:
+    ) -> tuple[list[str], Iterator[list[RdfTerm | None]]]:
         keyed = [index for index, column in enumerate(columns) if column in self._keyed]
         names = [*map(self._bound_here, columns), *(self._key(columns[index]) for index in keyed)]
 
-        def cells(row: Row) -> list[Node | None]:
+        def cells(row: Row) -> list[RdfTerm | None]:
             nodes = [None if cell is None else self._terms.node(cell) for cell in row]
             return nodes + [None if (node := nodes[i]) is None else self._terms.key(node) for i in keyed]
 

@@ -11,7 +11,7 @@ from omqx import limits
 from omqx.errors import Position, RefusedError
 from omqx.model.query import terms_of
 from omqx.model.terms import Var
-from omqx.read.query.patterns import Condition, Same
+from omqx.read.query.patterns import PatternCondition, Same
 from omqx.sparql.tables import Table
 
 READINGS = 100_000
@@ -24,7 +24,7 @@ class Reading(NamedTuple):
     """A conjunctive query, once the variables of `tags` are replaced."""
 
     tags: Tags
-    conditions: Sequence[Condition]
+    conditions: Sequence[PatternCondition]
 
     @property
     def terms(self) -> set[Var]:
@@ -49,12 +49,12 @@ class Readings:
 class Either:
     """A union of conjunctions, of which some hold a table."""
 
-    def __init__(self, ways: list[list[Part]]) -> None:
+    def __init__(self, ways: list[list[PatternPart]]) -> None:
         self.ways = ways
         self.variables: set[Var] = {variable for way in ways for part in way for variable in part.variables}
 
 
-Part = Readings | Either | Table
+PatternPart = Readings | Either | Table
 
 
 def check_readings(count: int, position: Position) -> None:
@@ -88,10 +88,10 @@ def all_of(parts: Sequence[Readings], position: Position) -> Readings:
     )
 
 
-def one_of(ways: list[list[Part]], position: Position) -> Part:
+def one_of(ways: list[list[PatternPart]], position: Position) -> PatternPart:
     """The ways that the reasoner can take stay one union, so that it can reason by cases."""
     readings: list[Reading] = []
-    others: list[list[Part]] = []
+    others: list[list[PatternPart]] = []
     for way in ways:
         parts = [part for part in way if isinstance(part, Readings)]
         if len(parts) == len(way) and not any(part.named if len(way) > 1 else part.by_name for part in parts):

@@ -12,36 +12,48 @@ from omqx.errors import Position
 from omqx.model.query import Branch, Query, Tag
 from omqx.model.terms import Var
 from omqx.read.query.patterns import branch_of
-from omqx.read.query.tree import Answers, Element, Group, Select, Triple, Union, Values
-from omqx.sparql.parts import Either, Part, Readings, all_of, check_readings, one_of
+from omqx.read.query.tree import (
+    GroupPattern,
+    InlineData,
+    PatternAnswers,
+    PatternElement,
+    Select,
+    TriplePattern,
+    Union,
+)
+from omqx.sparql.parts import Either, PatternPart, Readings, all_of, check_readings, one_of
 from omqx.sparql.tables import Asked, Table
 from omqx.sparql.triples import TripleReader
 
 
-def is_pattern(element: Element) -> bool:
+def is_pattern(element: PatternElement) -> bool:
     """Whether it has only triples, groups and unions."""
     return (
         all(map(is_pattern, element[0]))
-        if isinstance(element, Group | Union)
-        else isinstance(element, Triple)
+        if isinstance(element, GroupPattern | Union)
+        else isinstance(element, TriplePattern)
     )
 
 
-def parts_in(elements: Sequence[Element], reader: TripleReader, position: Position) -> list[Part]:
+def parts_in(
+    elements: Sequence[PatternElement], reader: TripleReader, position: Position
+) -> list[PatternPart]:
     flat = list(_ungrouped(elements))
-    triples = reader.classes.take_expressions([element for element in flat if isinstance(element, Triple)])
+    triples = reader.classes.take_expressions(
+        [element for element in flat if isinstance(element, TriplePattern)]
+    )
     kept, parts = set(map(id, triples)), []
     for element in flat:
         if isinstance(element, Union):
             parts.append(one_of([parts_in([group], reader, position) for group in element.groups], position))
-        elif isinstance(element, Triple) and id(element) in kept:
+        elif isinstance(element, TriplePattern) and id(element) in kept:
             parts += reader.parts(element)
     return parts
 
 
-def _ungrouped(elements: Sequence[Element]) -> Iterator[Element]:
+def _ungrouped(elements: Sequence[PatternElement]) -> Iterator[PatternElement]:
     for element in elements:
-        yield from _ungrouped(element.elements) if isinstance(element, Group) else [element]
+        yield from _ungrouped(element.elements) if isinstance(element, GroupPattern) else [element]
 
 
 class Splitter:
@@ -52,7 +64,7 @@ class Splitter:
 
     def __init__(
         self,
-        use: Callable[[Table, tuple[Var, ...]], Answers],
+        use: Callable[[Table, tuple[Var, ...]], PatternAnswers],
         order: Sequence[Var],
         counted: bool,
         named_variables: bool,
@@ -65,19 +77,23 @@ class Splitter:
         self._position = position
         self._ways = 0
 
-    def split(self, parts: list[Part], wanted: set[Var], whole: bool = False) -> list[Element]:
+    def split(self, parts: list[PatternPart], wanted: set[Var], whole: bool = False) -> list[PatternElement]:
         """Elements to join. With `whole`, triples that share no variable are asked together too."""
         mentioned = {variable for part in parts for variable in part.variables}
         wanted = mentioned if self._counted else wanted & mentioned
         elements = self._joined(parts, wanted, whole)
-        if self._counted or all(isinstance(e, Answers) and wanted.issuperset(e.columns) for e in elements):
+        if self._counted or all(
+            isinstance(e, PatternAnswers) and wanted.issuperset(e.columns) for e in elements
+        ):
             return elements
-        return [Select(self._sorted(wanted), Group(tuple(elements)), distinct=True)]
+        return [Select(self._sorted(wanted), GroupPattern(tuple(elements)), distinct=True)]
 
     def _sorted(self, variables: set[Var]) -> tuple[Var, ...]:
         return tuple(sorted(variables, key=lambda v: (self._order.get(v, len(self._order)), repr(v))))
 
-    def _joined(self, parts: list[Part], wanted: set[Var], whole: bool = False) -> list[Element]:
+    def _joined(
+        self, parts: list[PatternPart], wanted: set[Var], whole: bool = False
+    ) -> list[PatternElement]:
         tables = [part for part in parts if isinstance(part, Table)]
         named = {variable for part in parts if isinstance(part, Readings) for variable in part.named}
         seen = wanted.union(named, *(table.variables for table in tables))
@@ -93,7 +109,7 @@ class Splitter:
             for unit, own in zip(units, variables, strict=True)
         ]
 
-    def _unit(self, unit: list[Part], columns: set[Var]) -> Element:
+    def _unit(self, unit: list[PatternPart], columns: set[Var]) -> PatternElement:
         for part in unit:
             if isinstance(part, Table):
                 return self._use(part, self._sorted(columns))
@@ -101,15 +117,17 @@ class Splitter:
                 self._ways += len(part.ways)
                 check_readings(100 * self._ways, self._position)
                 rest = [other for other in unit if other is not part]
-                return Union(tuple(Group(tuple(self._joined(rest + way, columns))) for way in part.ways))
+                return Union(
+                    tuple(GroupPattern(tuple(self._joined(rest + way, columns))) for way in part.ways)
+                )
         asked = list(
             self._asked(all_of([p for p in unit if isinstance(p, Readings)], self._position), columns)
         )
         if not asked:
-            return Values((), ())
-        return asked[0] if len(asked) == 1 else Union(tuple(Group((answers,)) for answers in asked))
+            return InlineData((), ())
+        return asked[0] if len(asked) == 1 else Union(tuple(GroupPattern((answers,)) for answers in asked))
 
-    def _asked(self, readings: Readings, columns: set[Var]) -> Iterator[Answers]:
+    def _asked(self, readings: Readings, columns: set[Var]) -> Iterator[PatternAnswers]:
         """One query for the readings that tag the same variables, and bind the same columns."""
         queries: dict[tuple[tuple[Var, ...], tuple[Var, ...]], list[Branch]] = {}
         for reading in readings.all:
@@ -126,9 +144,9 @@ class Splitter:
             yield self._use(table, self._sorted(columns & table.variables))
 
 
-def _connected(units: list[list[Part]], ignored: set[Var]) -> list[list[Part]]:
+def _connected(units: list[list[PatternPart]], ignored: set[Var]) -> list[list[PatternPart]]:
     """Merges the units that share a variable, other than the `ignored`."""
-    merged: list[tuple[set[Var], list[Part]]] = []
+    merged: list[tuple[set[Var], list[PatternPart]]] = []
     for unit in units:
         variables = set().union(*(part.variables for part in unit)) - ignored
         touching = [entry for entry in merged if not variables.isdisjoint(entry[0])]

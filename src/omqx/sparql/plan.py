@@ -15,12 +15,12 @@ from omqx.model.query import Query
 from omqx.model.terms import Constant, Var, is_blank
 from omqx.normal.form import Gap
 from omqx.read.query.patterns import QueryResolver, branch_of
-from omqx.read.query.tree import Element, Group, Template, is_written
+from omqx.read.query.tree import GroupPattern, PatternElement, Template, is_written
 from omqx.runtime import process
 from omqx.sparql import notes
-from omqx.sparql.parts import Either, Part, Reading, Readings, all_of
+from omqx.sparql.parts import Either, PatternPart, Reading, Readings, all_of
 from omqx.sparql.pattern import is_pattern, parts_in
-from omqx.sparql.planner import Planner, Use
+from omqx.sparql.planner import SparqlPlanner, Use
 from omqx.sparql.solutions import Row, Solutions
 from omqx.sparql.tables import Asked
 from omqx.sparql.triples import TripleReader
@@ -35,10 +35,10 @@ class _Found(NamedTuple):
     gaps: list[Gap]
 
 
-class Plan:
+class SparqlPlan:
     """A query whose operators work on the certain answers of its patterns."""
 
-    def __init__(self, planner: Planner) -> None:
+    def __init__(self, planner: SparqlPlanner) -> None:
         self._planner = planner
         self._select = planner.planned
         self._position = planner.sparql.position
@@ -75,7 +75,7 @@ class Plan:
             "ask about the pattern alone, and apply the rest to its answers",
         )
 
-    def _required(self) -> list[Part]:
+    def _required(self) -> list[PatternPart]:
         """What every row must match. A name of both a property and an annotation is taken as the first."""
         reader = TripleReader(self._planner.names, self._planner.sparql.named, annotations=False)
         return parts_in(list(_patterns_in(self._planner.sparql.select.where)), reader, self._position)
@@ -157,12 +157,12 @@ class Plan:
 
     def _applied(self, kb: KnowledgeBase, tables: list[list[Row]]) -> list[Row]:
         """In a child process, since nothing else can stop Oxigraph in the middle of a join."""
-        from omqx.sparql.operators import Job, apply_operators
+        from omqx.sparql.operators import OperatorInput, apply_operators
 
         select, sparql = self._select, self._planner.sparql
         if not select.columns and sparql.template is None:
             select = select._replace(limit=1 if select.limit is None else min(1, select.limit))
-        job = Job(select, tables, sparql.base)
+        job = OperatorInput(select, tables, sparql.base)
         rows, too_long = process.call("Oxigraph", apply_operators, job, kb.reasoner.deadline)
         if too_long:
             raise RefusedError(
@@ -174,11 +174,11 @@ class Plan:
         return rows if sparql.template is None else _constructed(sparql.template, select.columns, rows)
 
 
-def _patterns_in(group: Group) -> Iterator[Element]:
+def _patterns_in(group: GroupPattern) -> Iterator[PatternElement]:
     for element in group.elements:
         if is_pattern(element):
             yield element
-        elif isinstance(element, Group):
+        elif isinstance(element, GroupPattern):
             yield from _patterns_in(element)
 
 

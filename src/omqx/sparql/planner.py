@@ -10,20 +10,20 @@ from omqx.model.query import Branch, Query
 from omqx.model.terms import Var
 from omqx.read.names import Names
 from omqx.read.query.tree import (
-    Answers,
     Bind,
     Call,
-    Element,
-    Exists,
+    ExistsFunc,
     Expression,
     Filter,
-    Group,
+    GroupPattern,
+    InlineData,
     Minus,
     Optional,
+    PatternAnswers,
+    PatternElement,
     Select,
     Sparql,
     Union,
-    Values,
     bound_by,
     seen_by,
 )
@@ -51,8 +51,8 @@ class _Place(NamedTuple):
     outer: frozenset[Var] = frozenset()
 
 
-class Planner:
-    """`planned` is the query with `Answers` where its patterns were, and `uses` has their tables.
+class SparqlPlanner:
+    """`planned` is the query with `PatternAnswers` where its patterns were, and `uses` has their tables.
 
     `operators` are the names of those that the query has, and `sliced` says whether LIMIT or OFFSET is one.
     """
@@ -60,7 +60,7 @@ class Planner:
     def __init__(self, sparql: Sparql, names: Names, named_variables: bool) -> None:
         self.sparql, self.names, self.named_variables = sparql, names, named_variables
         self.uses: list[Use] = []
-        self.values: list[Values] = []
+        self.values: list[InlineData] = []
         self.operators: dict[str, None] = {} if sparql.template is None else {"CONSTRUCT": None}
         self.sliced = False
         self.in_patterns: set[Var] = set()
@@ -70,7 +70,7 @@ class Planner:
     def only_query(self) -> Query | None:
         """The query of the one table, if there is no other, and it has just the selected columns."""
         match self.planned.where.elements, self.uses:
-            case [Answers()], [Use(Asked(terms=terms, query=query))]:
+            case [PatternAnswers()], [Use(Asked(terms=terms, query=query))]:
                 columns = self.planned.columns
                 if len(terms) == len(columns) and set(terms) == set(columns):
                     order = [terms.index(column) for column in columns]
@@ -115,10 +115,12 @@ class Planner:
             order=tuple(o._replace(expression=self._expression(o.expression, after)) for o in select.order),
         )
 
-    def _group(self, group: Group, wanted: set[Var], place: _Place, whole: bool = False) -> Group:
+    def _group(
+        self, group: GroupPattern, wanted: set[Var], place: _Place, whole: bool = False
+    ) -> GroupPattern:
         """Joins commute, so all triples between one OPTIONAL, MINUS or BIND and the next are one pattern."""
-        units: list[list[Element] | Element] = []
-        pattern: list[Element] | None = None
+        units: list[list[PatternElement] | PatternElement] = []
+        pattern: list[PatternElement] | None = None
         for element in group.elements:
             if is_pattern(element):
                 if pattern is None:
@@ -128,11 +130,11 @@ class Planner:
                 units.append(element)
                 pattern = None if isinstance(element, Optional | Minus | Bind) else pattern
         units = units or [[]] * whole
-        written = [Group(tuple(unit)) if isinstance(unit, list) else unit for unit in units]
+        written = [GroupPattern(tuple(unit)) if isinstance(unit, list) else unit for unit in units]
         sees = list(map(seen_by, written))
         sightings = Counter(variable for variables in sees for variable in variables)
         everywhere, before = place.outer.union(bound_by(group)), place.outer
-        elements: list[Element] = []
+        elements: list[PatternElement] = []
         for unit, element, own in zip(units, written, sees, strict=True):
             needed = {variable for variable in own if variable in wanted or sightings[variable] > 1}
             if isinstance(unit, list):
@@ -141,14 +143,14 @@ class Planner:
                 visible = everywhere if isinstance(unit, Filter) else before
                 elements.append(self._operator(unit, needed, place, visible))
             before = before.union(bound_by(element))
-        return Group(tuple(elements))
+        return GroupPattern(tuple(elements))
 
     def _pattern(
-        self, elements: list[Element], wanted: set[Var], place: _Place, whole: bool
-    ) -> list[Element]:
-        def use(table: Table, columns: tuple[Var, ...]) -> Answers:
+        self, elements: list[PatternElement], wanted: set[Var], place: _Place, whole: bool
+    ) -> list[PatternElement]:
+        def use(table: Table, columns: tuple[Var, ...]) -> PatternAnswers:
             self.uses.append(Use(table, columns, place.under))
-            return Answers(len(self.uses) - 1, columns)
+            return PatternAnswers(len(self.uses) - 1, columns)
 
         reader, position = self._reader, self.sparql.position
         reader.start(place.counted)
@@ -159,12 +161,12 @@ class Planner:
         return splitter.split(parts, wanted, whole)
 
     def _operator(
-        self, element: Element, wanted: set[Var], place: _Place, visible: frozenset[Var]
-    ) -> Element:
+        self, element: PatternElement, wanted: set[Var], place: _Place, visible: frozenset[Var]
+    ) -> PatternElement:
         """`visible` are the variables that it can see of the elements beside it."""
         inside = place._replace(outer=visible)
         match element:
-            case Group():
+            case GroupPattern():
                 return self._group(element, wanted, place)
             case Union(groups):
                 return Union(tuple(self._group(group, wanted, place) for group in groups))
@@ -183,7 +185,7 @@ class Planner:
             case Select():
                 self._has("a subquery")
                 return self._select(element, place)
-        assert isinstance(element, Values)
+        assert isinstance(element, InlineData)
         self._has("VALUES")
         self.values.append(element)
         return element
@@ -196,10 +198,10 @@ class Planner:
                 return expression._replace(
                     arguments=tuple(self._expression(a, place, must_hold) for a in arguments)
                 )
-            case Exists(group, negated):
+            case ExistsFunc(group, negated):
                 self._has(name := "NOT EXISTS" if negated else "EXISTS")
                 under = place.under if must_hold and not negated else name
-                return Exists(
+                return ExistsFunc(
                     self._group(group, set(place.outer), _Place(under, False, place.outer)), negated
                 )
         return expression

@@ -12,9 +12,9 @@ from omqx.model.concepts import BOTTOM, TOP, AtLeast, Concept, HasSelf, HasValue
 from omqx.model.terms import OWL, RDF, RDFS, Term, Var, local_name
 from omqx.read.names import PROPERTY, Names
 from omqx.read.query.patterns import QueryResolver, WrittenTerm
-from omqx.read.query.tree import Triple
+from omqx.read.query.tree import TriplePattern
 from omqx.sparql.classes import Classes, name_in
-from omqx.sparql.parts import Either, Part, Tags, agreeing
+from omqx.sparql.parts import Either, PatternPart, Tags, agreeing
 from omqx.sparql.tables import Listed, Row, Table
 
 Side = list[tuple[Tags, Concept]]
@@ -105,7 +105,7 @@ def _properties(
 
 def declared(
     subject: WrittenTerm, kind: str, names: Names, resolver: QueryResolver, position: Position
-) -> Part:
+) -> PatternPart:
     """`subject a kind`, for one of OWL's own classes."""
     if kind in _DECLARED:
         term = subject if isinstance(subject, Var) else resolver.anything(name_in(subject, position))
@@ -120,7 +120,7 @@ def declared(
     return Included([(tags, sub) for tags, sub, _ in tests], [(tags, sup) for tags, _, sup in tests], kind)
 
 
-def related(triple: Triple, iri: str, classes: Classes, names: Names) -> Part:
+def related(triple: TriplePattern, iri: str, classes: Classes, names: Names) -> PatternPart:
     """A triple with one of OWL's own properties."""
     subject, _, target, position = triple
     signature = names.signature
@@ -158,7 +158,7 @@ def related(triple: Triple, iri: str, classes: Classes, names: Names) -> Part:
     return inferred if is_expression else Either([[inferred], [stated]])
 
 
-def _stated(triple: Triple, iri: str, names: Names) -> Table:
+def _stated(triple: TriplePattern, iri: str, names: Names) -> Table:
     """The hierarchy of data properties and their datatypes are as the files state them, and inherited."""
 
     def rows() -> Iterator[Row]:

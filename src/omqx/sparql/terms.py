@@ -28,7 +28,7 @@ _INTEGER, _DECIMAL, _FLOAT, _DOUBLE = NUMERIC = [
 ]
 _DIGITS = 18
 
-Node = ox.NamedNode | ox.BlankNode | ox.Literal
+RdfTerm = ox.NamedNode | ox.BlankNode | ox.Literal
 
 
 class Terms:
@@ -36,20 +36,20 @@ class Terms:
 
     def __init__(self) -> None:
         self.too_long: list[str] = []
-        self._nodes: dict[Constant, Node] = {}
-        self._wrapped: dict[Node, Constant] = {}
-        self._blanks: dict[Node, str] = {}
-        self._spellings: list[list[Node]] = []
+        self._nodes: dict[Constant, RdfTerm] = {}
+        self._wrapped: dict[RdfTerm, Constant] = {}
+        self._blanks: dict[RdfTerm, str] = {}
+        self._spellings: list[list[RdfTerm]] = []
 
-    def node(self, term: Constant) -> Node:
+    def node(self, term: Constant) -> RdfTerm:
         if (node := self._nodes.get(term)) is None:
             node = self._nodes[term] = self._unchanged(term) or self._wrap(term)
         return node
 
-    def is_wrapped(self, node: Node) -> bool:
+    def is_wrapped(self, node: RdfTerm) -> bool:
         return node in self._wrapped
 
-    def _unchanged(self, term: Constant) -> Node | None:
+    def _unchanged(self, term: Constant) -> RdfTerm | None:
         try:
             if not isinstance(term, Literal):
                 return None if term.startswith(_WRAPPED) else ox.NamedNode(term)
@@ -61,8 +61,8 @@ class Terms:
         is_odd = term.datatype.startswith((_WRAPPED, OWL)) or _is_too_long(term)
         return None if is_odd or self._stored(node) != node else node
 
-    def _wrap(self, term: Constant) -> Node:
-        node: Node
+    def _wrap(self, term: Constant) -> RdfTerm:
+        node: RdfTerm
         if isinstance(term, Literal):
             node = ox.Literal(
                 term.lexical, datatype=ox.NamedNode(_WRAPPED + quote(f"{term.language}@{term.datatype}"))
@@ -72,13 +72,13 @@ class Terms:
         self._wrapped[node] = term
         return node
 
-    def _stored(self, node: Node) -> Node:
+    def _stored(self, node: RdfTerm) -> RdfTerm:
         (store := ox.Store()).add(ox.Quad(_PLACE, _PLACE, node))
         (found,) = store
-        stored: Node = found.object
+        stored: RdfTerm = found.object
         return stored
 
-    def term(self, node: Node) -> Constant:
+    def term(self, node: RdfTerm) -> Constant:
         if type(node) is ox.NamedNode:
             return (
                 unquote(node.value.removeprefix(_WRAPPED)) if node.value.startswith(_WRAPPED) else node.value
@@ -87,7 +87,7 @@ class Terms:
             return self._wrapped.get(node) or literal(node.value, node.datatype.value, node.language or "")
         return self._blanks.setdefault(node, f"_:n{len(self._blanks) + 1}")
 
-    def value(self, node: Node) -> Node:
+    def value(self, node: RdfTerm) -> RdfTerm:
         """What to compute with."""
         term = self._wrapped.get(node)
         if not isinstance(term, Literal):
@@ -101,12 +101,12 @@ class Terms:
         except ValueError:
             return node
 
-    def key(self, node: Node) -> Node:
+    def key(self, node: RdfTerm) -> RdfTerm:
         """The same for all spellings of a value."""
         term = self.term(node)
         return self.node(canonical(term)) if isinstance(term, Literal) else node
 
-    def _text(self, node: Node) -> Node | None:
+    def _text(self, node: RdfTerm) -> RdfTerm | None:
         term = self.term(node)
         return (
             None
@@ -114,12 +114,12 @@ class Terms:
             else ox.Literal(term.lexical if isinstance(term, Literal) else term)
         )
 
-    def _datatype(self, node: Node) -> Node | None:
+    def _datatype(self, node: RdfTerm) -> RdfTerm | None:
         if isinstance(term := self._wrapped.get(node), Literal) and term.datatype:
             return self.node(term.datatype)
         return node.datatype if type(node) is ox.Literal else None
 
-    def _typed(self, text: Node, datatype: Node) -> Node | None:
+    def _typed(self, text: RdfTerm, datatype: RdfTerm) -> RdfTerm | None:
         lexical, iri = self.term(text), self.term(datatype)
         if (
             isinstance(lexical, Literal)
@@ -129,7 +129,7 @@ class Terms:
             return self.node(literal(lexical.lexical, str(iri)))
         return None
 
-    def _times(self, left: Node, right: Node) -> Node | None:
+    def _times(self, left: RdfTerm, right: RdfTerm) -> RdfTerm | None:
         """Oxigraph gives no product of decimals that needs rounding, such as (1/3) * 1.5."""
         if type(left) is not ox.Literal or type(right) is not ox.Literal:
             return None
@@ -144,7 +144,7 @@ class Terms:
             self.too_long.append(canonical(result).lexical)
         return _literal(result)
 
-    def _as_spelled(self, chosen: Node, group: Node) -> Node:
+    def _as_spelled(self, chosen: RdfTerm, group: RdfTerm) -> RdfTerm:
         """MIN and MAX choose by value. This gives the member of the group that has the value."""
         members = self._spellings[int(group.value)]
         wanted = self._stored(chosen)
@@ -152,7 +152,7 @@ class Terms:
         return min(same, key=str, default=chosen)
 
     def functions(self) -> dict[ox.NamedNode, Callable[..., Any]]:
-        functions: dict[str, Callable[..., Node | None]] = {
+        functions: dict[str, Callable[..., RdfTerm | None]] = {
             "value": self.value,
             "key": self.key,
             "STR": self._text,
@@ -170,15 +170,15 @@ class Terms:
 class _Members:
     """An aggregate that keeps its group, and gives the number under which it does."""
 
-    def __init__(self, groups: list[list[Node]]) -> None:
+    def __init__(self, groups: list[list[RdfTerm]]) -> None:
         self._number = len(groups)
-        self._members: list[Node] = []
+        self._members: list[RdfTerm] = []
         groups.append(self._members)
 
-    def accumulate(self, node: Node) -> None:
+    def accumulate(self, node: RdfTerm) -> None:
         self._members.append(node)
 
-    def finish(self) -> Node:
+    def finish(self) -> RdfTerm:
         return ox.Literal(self._number)
 
 

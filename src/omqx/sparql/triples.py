@@ -13,9 +13,9 @@ from omqx.model.terms import OWL, RDFS, Constant, Literal, Term, Var
 from omqx.read.names import IRI, Names, Ref
 from omqx.read.query.lookup import BUILT_IN
 from omqx.read.query.patterns import QueryResolver, Same, WrittenAtom, WrittenPath, WrittenTerm
-from omqx.read.query.tree import Triple
+from omqx.read.query.tree import TriplePattern
 from omqx.sparql.classes import TYPE, Classes, name_in
-from omqx.sparql.parts import Either, Part, Reading, Readings, one_of
+from omqx.sparql.parts import Either, PatternPart, Reading, Readings, one_of
 from omqx.sparql.tables import Listed, Reached, Row, Table
 
 SUBCLASS = RDFS + "subClassOf"
@@ -42,7 +42,7 @@ class TripleReader:
         self._counted = counted
         self.classes = Classes(self._resolver, self._names)
 
-    def parts(self, triple: Triple) -> list[Part]:
+    def parts(self, triple: TriplePattern) -> list[PatternPart]:
         """A conjunction."""
         subject, predicate, target, position = triple
         if isinstance(predicate, Var):
@@ -65,13 +65,13 @@ class TripleReader:
     def _is_logical(self, iri: str) -> bool:
         return iri in self._names.signature.roles or iri in self._names.signature.data_properties
 
-    def _logical(self, triple: Triple) -> Readings:
+    def _logical(self, triple: TriplePattern) -> Readings:
         subject, predicate, target, position = triple
         assert not isinstance(predicate, Var)
         ways = self._resolver.alternatives(WrittenAtom(predicate, (subject, target), position))
         return Readings(Reading({}, way) for way in ways)
 
-    def _logical_or_annotation(self, triple: Triple, iri: str) -> Part:
+    def _logical_or_annotation(self, triple: TriplePattern, iri: str) -> PatternPart:
         """A property that no file declares may join individuals, and also annotate classes."""
         if not (self._annotations and any(d.annotations.get(iri) for d in self._names.documents)):
             return self._logical(triple)
@@ -92,11 +92,11 @@ class TripleReader:
     def _anything(self, term: WrittenTerm) -> Term:
         return self._resolver.anything(term) if isinstance(term, Ref) else term
 
-    def _subject(self, triple: Triple) -> Term:
+    def _subject(self, triple: TriplePattern) -> Term:
         subject = triple.subject
         return subject if isinstance(subject, Var) else self._anything(name_in(subject, triple.position))
 
-    def _annotation(self, triple: Triple, iri: str | Var) -> Table:
+    def _annotation(self, triple: TriplePattern, iri: str | Var) -> Table:
         def rows() -> Iterator[Row]:
             for document in self._names.documents:
                 for key, pairs in document.annotations.items():
@@ -119,7 +119,7 @@ class TripleReader:
             if not (tags and concept == BOTTOM)
         )
 
-    def _typed(self, subject: WrittenTerm, kind: WrittenTerm, position: Position) -> list[Part]:
+    def _typed(self, subject: WrittenTerm, kind: WrittenTerm, position: Position) -> list[PatternPart]:
         if isinstance(kind, Var) and not self.classes.is_built(kind):
             return [one_of(self._any_type(subject, kind, position), position)]
         iri = self.classes.builtin(kind)
@@ -131,19 +131,19 @@ class TripleReader:
 
         return [declared(subject, iri, self._names, self._resolver, position)]
 
-    def _any_type(self, subject: WrittenTerm, kind: Var, position: Position) -> list[list[Part]]:
+    def _any_type(self, subject: WrittenTerm, kind: Var, position: Position) -> list[list[PatternPart]]:
         """OWL's own classes count where the subject is a class or property, or the query names them."""
         about_schema = self._is_predicate(subject)
-        ways: list[list[Part]] = [] if about_schema else [[self._members(subject, kind, position)]]
+        ways: list[list[PatternPart]] = [] if about_schema else [[self._members(subject, kind, position)]]
         if about_schema or any(iri.startswith(BUILT_IN) for iri in self._named):
             from omqx.sparql.schema import DECLARATIONS, TYPES
 
             wanted = self._named.intersection((*TYPES, OWL + "NamedIndividual"))
             for iri in sorted(wanted.union(DECLARATIONS if about_schema else ())):
-                ways += self._way(Triple(subject, Ref(TYPE, IRI), Ref(iri, IRI), position), kind, iri)
+                ways += self._way(TriplePattern(subject, Ref(TYPE, IRI), Ref(iri, IRI), position), kind, iri)
         return ways
 
-    def _way(self, triple: Triple, variable: Var, iri: str) -> list[list[Part]]:
+    def _way(self, triple: TriplePattern, variable: Var, iri: str) -> list[list[PatternPart]]:
         """The triple, with `iri` for the variable. There is no way if the other terms do not fit that."""
         try:
             parts = self.parts(triple)
@@ -151,11 +151,11 @@ class TripleReader:
             return []
         return [[*parts, Listed((variable,), lambda: [(iri,)], f"?{variable.name} as a class or property")]]
 
-    def _any_property(self, triple: Triple, variable: Var) -> Part:
+    def _any_property(self, triple: TriplePattern, variable: Var) -> PatternPart:
         """OWL's own properties count where one end is a class or property, or the query names them."""
         subject, _, target, position = triple
         signature = self._names.signature
-        ways: list[list[Part]] = []
+        ways: list[list[PatternPart]] = []
         about_schema = self._is_predicate(subject) or self._is_predicate(target)
         if not about_schema:
             # A string is a literal here, and not a label: it must match no object property.
@@ -178,7 +178,9 @@ class TripleReader:
         except OmqxError:
             return []
 
-    def _by_builtin_property(self, triple: Triple, variable: Var, about_schema: bool) -> list[list[Part]]:
+    def _by_builtin_property(
+        self, triple: TriplePattern, variable: Var, about_schema: bool
+    ) -> list[list[PatternPart]]:
         from omqx.sparql.schema import PROPERTIES, STATED_OFTEN
 
         wanted = self._named.intersection((*PROPERTIES, SAME_AS)).union(STATED_OFTEN if about_schema else ())
@@ -188,7 +190,7 @@ class TripleReader:
             for way in self._way(triple._replace(predicate=Ref(iri, IRI)), variable, iri)
         ]
 
-    def _identity(self, triple: Triple, iri: str) -> Readings:
+    def _identity(self, triple: TriplePattern, iri: str) -> Readings:
         """An answer appears under all its names, so one variable in two columns gives every pair of them."""
         ends = [self._individual(term, triple.position) for term in (triple.subject, triple.object)]
         other, known = sorted(ends, key=lambda end: isinstance(end, str))
@@ -203,14 +205,14 @@ class TripleReader:
         assert isinstance(other, Var)
         return Readings([Reading({}, [Same(other, known), ClassAtom(TOP, other)])])
 
-    def _path(self, triple: Triple, path: WrittenPath) -> list[Part]:
+    def _path(self, triple: TriplePattern, path: WrittenPath) -> list[PatternPart]:
         subject, _, target, position = triple
         operator, operands = path
         iris = [self._resolver.any_property(ref) for ref in _names_in(path)]
         if all(map(self._is_logical, iris)) and (operator in "*+?" or not self._counted):
             return [self._logical(triple)]
         if operator == "^":
-            return self.parts(Triple(target, operands[0], subject, position))
+            return self.parts(TriplePattern(target, operands[0], subject, position))
         if operator == "|":
             return [one_of([self.parts(triple._replace(predicate=way)) for way in operands], position)]
         if operator == "/":
@@ -219,7 +221,7 @@ class TripleReader:
             return [
                 part
                 for step, (start, end) in zip(steps, pairwise(stops), strict=True)
-                for part in self.parts(Triple(start, step, end, position))
+                for part in self.parts(TriplePattern(start, step, end, position))
             ]
         if _operators_in(operands[0]) in ([], ["^"]) and iris[0] in _PREORDERS:
             return self.parts(triple._replace(predicate=operands[0]))
@@ -231,10 +233,10 @@ class TripleReader:
             step = step.operands[0]
         return self.classes.builtin(last) == TYPE and self.classes.builtin(step) == SUBCLASS
 
-    def _reached(self, triple: Triple, path: WrittenPath) -> Table:
+    def _reached(self, triple: TriplePattern, path: WrittenPath) -> Table:
         ends = next(self._fresh), next(self._fresh)
         steps = []
-        for part in (queue := self.parts(Triple(ends[0], path.operands[0], ends[1], triple.position))):
+        for part in (queue := self.parts(TriplePattern(ends[0], path.operands[0], ends[1], triple.position))):
             if isinstance(part, Either) and all(len(way) == 1 for way in part.ways):
                 queue += [way[0] for way in part.ways]
             elif isinstance(part, Table) and part.variables == set(ends):

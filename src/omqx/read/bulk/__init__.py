@@ -18,7 +18,7 @@ from omqx.read.table import PARQUET, TableFile, binary_kind
 
 if TYPE_CHECKING:
     from omqx.database.duck import DuckDatabase
-    from omqx.read.bulk.rdf import Cut
+    from omqx.read.bulk.rdf import CutFile
 
 # Python is through with a smaller file before DuckDB has planned its statements. Packed ones count tenfold.
 LEAST_BYTES = 300_000
@@ -32,7 +32,7 @@ class BulkReader:
     def __init__(self, database: Callable[[], DuckDatabase], encoding: str | None = None) -> None:
         self._database, self._encoding = database, encoding
 
-    def cut(self, name: str, scope: str) -> Cut | None:
+    def cut(self, name: str, scope: str) -> CutFile | None:
         if not (start := _start_if_large(name)) or binary_kind(start) or sniff.is_named_as_table(name):
             return None
         from omqx.read.bulk.rdf import cut_turtle, cut_xml

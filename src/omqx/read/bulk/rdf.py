@@ -28,7 +28,7 @@ _TRIPLE = re.compile(r"[<_]\S* <\S*> \S.* \.")
 _NOTHING = re.compile(r"\s*(?:#.*)?")
 
 
-class Cut(NamedTuple):
+class CutFile(NamedTuple):
     """`rest` is N-Triples for the plain reader. `syntax` and `prefixes` are those of the file."""
 
     rest: Source
@@ -37,7 +37,7 @@ class Cut(NamedTuple):
     bulk: Bulk
 
 
-def cut_turtle(name: str, head: str, database: DuckDatabase, scope: str) -> Cut:
+def cut_turtle(name: str, head: str, database: DuckDatabase, scope: str) -> CutFile:
     """N-Triples that is spaced in the usual way needs no converting."""
     file, syntax = TextFile(name, database), turtle_syntax(head)
     lines = [line for line in head.splitlines()[:-1] if not _NOTHING.fullmatch(line)]
@@ -82,7 +82,7 @@ def _explained(file: TextFile, error: InputError, syntax: str, path: Path) -> Ex
     return max(errors, key=lambda error: [part or 0 for part in (error.position or ())[1:]])
 
 
-def cut_xml(source: Source, database: Callable[[], DuckDatabase], scope: str) -> Cut:
+def cut_xml(source: Source, database: Callable[[], DuckDatabase], scope: str) -> CutFile:
     """The plain reader lets invalid IRIs pass, which N-Triples cannot hold. Such a file is left to it."""
     xml = plain_xml(source)
     if xml.root.rpartition(":")[2] != "RDF" or RDF not in xml.prefixes.values() or needs_care(xml.text):
@@ -96,10 +96,10 @@ def cut_xml(source: Source, database: Callable[[], DuckDatabase], scope: str) ->
         return _cut(source.name, Triples(database(), path, scope), "RDF/XML", xml.prefixes)
 
 
-def _cut(name: str, triples: Triples, syntax: str, prefixes: dict[str, str]) -> Cut:
+def _cut(name: str, triples: Triples, syntax: str, prefixes: dict[str, str]) -> CutFile:
     rest = "".join(f"{line}\n" for _, line in triples.rest)
     triples.rest = []
-    return Cut(Source(name, rest, Path(name)), syntax, prefixes, triples)
+    return CutFile(Source(name, rest, Path(name)), syntax, prefixes, triples)
 
 
 class _Watched:

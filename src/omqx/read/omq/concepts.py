@@ -25,7 +25,7 @@ _FACETS = {
 }
 
 
-class Expression(NamedTuple):
+class ConceptExpression(NamedTuple):
     """A concept, a role or a data range; which, its names decide later.
 
     `operator` is one of top, bottom, not, and, or, exists, forall, min, max, exactly, inverse, chain, one-of
@@ -33,11 +33,11 @@ class Expression(NamedTuple):
     """
 
     operator: str
-    operands: tuple[Expression | Ref, ...] = ()
+    operands: tuple[ConceptExpression | Ref, ...] = ()
     constants: tuple[int | str | Ref | Literal, ...] = ()
 
 
-Part = Expression | Ref
+Operand = ConceptExpression | Ref
 
 
 class ConceptParser(RuleParser):
@@ -62,29 +62,31 @@ class ConceptParser(RuleParser):
         sign = _SIGNS[tokens.next().text]
         return ">=" if sign == ">" and tokens.accept("=") else sign
 
-    def concept(self) -> Part:
+    def concept(self) -> Operand:
         with self.tokens.nested():
             return _joined("or", self.tokens.separated(self._conjunction, *OR, "|"))
 
-    def _conjunction(self) -> Part:
+    def _conjunction(self) -> Operand:
         return _joined("and", self.tokens.separated(self._unary, *AND))
 
-    def _unary(self) -> Part:
+    def _unary(self) -> Operand:
         tokens = self.tokens
         if tokens.accept(*NOT):
             with tokens.nested():
-                return Expression("not", (self._unary(),))
+                return ConceptExpression("not", (self._unary(),))
         if quantifier := tokens.accept(*EXISTS, *FORALL):
             role = self.role()
             tokens.expect(".")
             with tokens.nested():
-                return Expression("exists" if quantifier.text in EXISTS else "forall", (role, self._unary()))
+                return ConceptExpression(
+                    "exists" if quantifier.text in EXISTS else "forall", (role, self._unary())
+                )
         if tokens.peek().text in _SIGNS or (
             tokens.peek().text in _COUNTS and tokens.peek(1).kind == "number"
         ):
             return self._counting()
         if constant := tokens.accept(*TOP, *BOTTOM):
-            return Expression("top" if constant.text in TOP else "bottom")
+            return ConceptExpression("top" if constant.text in TOP else "bottom")
         if tokens.accept("("):
             inner = self.concept()
             tokens.expect(")")
@@ -92,10 +94,10 @@ class ConceptParser(RuleParser):
         if tokens.accept("{"):
             members = tokens.separated(self._member, ",")
             tokens.expect("}")
-            return Expression("one-of", constants=tuple(members))
+            return ConceptExpression("one-of", constants=tuple(members))
         return self._after(self.role("a class, property or concept"))
 
-    def _after(self, name: Part) -> Part:
+    def _after(self, name: Operand) -> Operand:
         """The facets that follow a datatype, or the rest of a chain."""
         tokens = self.tokens
         if tokens.peek().text == "[":
@@ -103,7 +105,7 @@ class ConceptParser(RuleParser):
             tokens.next()
             facets = tokens.separated(self._facet, ",")
             tokens.expect("]")
-            return Expression("facets", (name,), tuple(part for facet in facets for part in facet))
+            return ConceptExpression("facets", (name,), tuple(part for facet in facets for part in facet))
         steps = [name]
         while tokens.peek().text == "∘" or (tokens.peek().text == "o" and self.is_name(1)):
             self.note_new_syntax()
@@ -111,7 +113,7 @@ class ConceptParser(RuleParser):
             steps.append(self.role())
         return _joined("chain", steps)
 
-    def _counting(self) -> Part:
+    def _counting(self) -> Operand:
         tokens, start = self.tokens, self.tokens.peek()
         self.note_new_syntax()
         if not (operator := _COUNTS.get(self.sign() or tokens.next().text)) or tokens.peek().kind != "number":
@@ -121,9 +123,9 @@ class ConceptParser(RuleParser):
             raise tokens.error("a whole number", count)
         role = self.role()
         if tokens.peek(1).kind in ("newline", "end") or not tokens.accept("."):
-            return Expression(operator, (role, Expression("top")), (int(count.text),))
+            return ConceptExpression(operator, (role, ConceptExpression("top")), (int(count.text),))
         with tokens.nested():
-            return Expression(operator, (role, self._unary()), (int(count.text),))
+            return ConceptExpression(operator, (role, self._unary()), (int(count.text),))
 
     def _facet(self) -> tuple[str, Literal]:
         tokens, start = self.tokens, self.tokens.peek()
@@ -141,16 +143,16 @@ class ConceptParser(RuleParser):
             raise InputError("a nominal holds named individuals only", position)
         return term
 
-    def role(self, what: str = "a property") -> Part:
+    def role(self, what: str = "a property") -> Operand:
         tokens = self.tokens
         if tokens.peek(1).text == "(" and tokens.accept("inverse"):
             tokens.expect("(")
             role = self.ref(what)
             tokens.expect(")")
-            return Expression("inverse", (role,))
+            return ConceptExpression("inverse", (role,))
         role = self.ref(what)
-        return Expression("inverse", (role,)) if tokens.accept("⁻", "^-", "-") else role
+        return ConceptExpression("inverse", (role,)) if tokens.accept("⁻", "^-", "-") else role
 
 
-def _joined(operator: str, operands: list[Part]) -> Part:
-    return operands[0] if len(operands) == 1 else Expression(operator, tuple(operands))
+def _joined(operator: str, operands: list[Operand]) -> Operand:
+    return operands[0] if len(operands) == 1 else ConceptExpression(operator, tuple(operands))

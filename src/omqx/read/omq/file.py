@@ -12,7 +12,7 @@ from omqx.model.facts import Fact, Facts
 from omqx.model.terms import STANDARD_PREFIXES, Constant, Literal, Var, is_blank
 from omqx.read.draft import Draft
 from omqx.read.names import BARE, IRI, PREDICATE, Names, Ref, minted
-from omqx.read.omq.concepts import Part
+from omqx.read.omq.concepts import Operand
 from omqx.read.omq.nodes import Translator, check_arity
 from omqx.read.omq.syntax import Line, OmqParser
 from omqx.read.query.patterns import WrittenAtom, WrittenQuery, WrittenTerm
@@ -173,7 +173,7 @@ class OmqFile:
         concept: Callable[[Names], Concept] = partial(self._concept, atom.parts[0], atom.position)
         return WrittenAtom(concept, atom.terms, atom.position)
 
-    def _concept(self, part: Part, position: Position, names: Names) -> Concept:
+    def _concept(self, part: Operand, position: Position, names: Names) -> Concept:
         from omqx.read.owl.standalone import concept_of
 
         def predicate(ref: Ref) -> str:

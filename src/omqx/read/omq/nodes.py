@@ -8,7 +8,7 @@ from omqx.errors import InputError, Position
 from omqx.model.terms import Literal, Var
 from omqx.read import vocabulary
 from omqx.read.names import BARE, Ref
-from omqx.read.omq.concepts import Expression, Part
+from omqx.read.omq.concepts import ConceptExpression, Operand
 from omqx.read.omq.syntax import Line
 from omqx.read.query.patterns import WrittenAtom, WrittenPath, WrittenTerm
 from omqx.read.statements.swrl import COMPARISONS
@@ -91,37 +91,37 @@ class Translator:
     def _named(self, term: WrittenTerm) -> str:
         return self._individual(term, self.position)
 
-    def _between(self, form: int, parts: tuple[Part, ...], names: tuple[str, ...]) -> Node:
+    def _between(self, form: int, parts: tuple[Operand, ...], names: tuple[str, ...]) -> Node:
         if len(names) == len(parts) and form == 2 and self._version == 1:
             self.disjoint.append(node := Node("DisjointClasses", names, self.position))
             return node
         if len(names) == len(parts):
             return Node(("Included", "Same", "Apart")[form], names)
         first, last = parts[0], parts[-1]
-        if isinstance(first, Expression) and first.operator == "chain" and form == 0:
+        if isinstance(first, ConceptExpression) and first.operator == "chain" and form == 0:
             chain = Node("ObjectPropertyChain", tuple(map(self._role, first.operands)))
             return Node("SubObjectPropertyOf", (chain, self._role(last)))
-        if any(isinstance(part, Expression) and part.operator == "inverse" for part in parts):
+        if any(isinstance(part, ConceptExpression) and part.operator == "inverse" for part in parts):
             name = ("SubObjectPropertyOf", "EquivalentObjectProperties", "DisjointObjectProperties")[form]
             return Node(name, tuple(map(self._role, parts)))
         return Node(
             ("SubClassOf", "EquivalentClasses", "DisjointClasses")[form], tuple(map(self.concept, parts))
         )
 
-    def _assertion(self, what: Part, terms: tuple[WrittenTerm, ...]) -> Node:
+    def _assertion(self, what: Operand, terms: tuple[WrittenTerm, ...]) -> Node:
         check_arity(terms, self.position)
         subject = self._named(terms[0])
         if len(terms) == 1:
             return Node("ClassAssertion", (self.concept(what), subject))
-        negative = isinstance(what, Expression) and what.operator == "not"
-        role = self._role(what.operands[0] if negative and isinstance(what, Expression) else what)
+        negative = isinstance(what, ConceptExpression) and what.operator == "not"
+        role = self._role(what.operands[0] if negative and isinstance(what, ConceptExpression) else what)
         if isinstance(role, str) and isinstance(terms[1], Literal):
             return Node("NegativeDataPropertyAssertion", (role, subject, terms[1]))
         ends = (subject, self._named(terms[1]))
         arguments = (role, *ends) if isinstance(role, str) else (role.arguments[0], *ends[::-1])
         return Node(f"{'Negative' * negative}ObjectPropertyAssertion", arguments)
 
-    def _role(self, part: Part) -> str | Node:
+    def _role(self, part: Operand) -> str | Node:
         if isinstance(part, Ref):
             return self._iri(part)
         if part.operator != "inverse":
@@ -129,7 +129,7 @@ class Translator:
             raise InputError(f"expected a property, found {found}", self.position)
         return Node("ObjectInverseOf", (self._role(part.operands[0]),))
 
-    def concept(self, part: Part, values: bool = False) -> Argument:
+    def concept(self, part: Operand, values: bool = False) -> Argument:
         """With `values` it may be a data range, and a literal in braces is one."""
         if isinstance(part, Ref):
             return self._iri(part)
@@ -156,7 +156,10 @@ class Translator:
                 return Node("ObjectHasSelf", (role,))
             self.selves.append(filler)
         values = isinstance(role, str) and (self._version > 1 or role in self._data)
-        is_trivial = filler == Expression("bottom") or (operator, filler) == ("forall", Expression("top"))
+        is_trivial = filler == ConceptExpression("bottom") or (operator, filler) == (
+            "forall",
+            ConceptExpression("top"),
+        )
         return Node(
             "Object" * (is_trivial and not values) + _FORMS[operator],
             (*plain, role, self.concept(filler, values)),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from omqx.errors import InputError, Position
 from omqx.model.terms import Literal
 from omqx.read.names import Ref
-from omqx.read.omq.concepts import BOTTOM, NOT, TOP, ConceptParser, Part
+from omqx.read.omq.concepts import BOTTOM, NOT, TOP, ConceptParser, Operand
 from omqx.read.query.patterns import WrittenAtom, WrittenTerm
 from omqx.read.query.rules import AND, EQUIVALENT, IF, INCLUDED, OR
 
@@ -30,7 +30,7 @@ class Line(NamedTuple):
 
     keyword: str
     position: Position
-    parts: tuple[Part, ...] = ()
+    parts: tuple[Operand, ...] = ()
     terms: tuple[WrittenTerm, ...] = ()
     head: tuple[WrittenAtom | Line, ...] = ()
     body: tuple[WrittenAtom | Line, ...] = ()

@@ -9,7 +9,7 @@ from omqx.model.document import Document, Signature
 from omqx.read.draft import Draft
 from omqx.read.entity_types import EntityTypes
 from omqx.read.statements.builder import Builder
-from omqx.read.statements.readings import Readings
+from omqx.read.statements.readings import TypedReadings
 from omqx.read.tree import Argument, Lost, Node
 from omqx.read.vocabulary import CLASS, DATA, DATATYPE, OBJECT
 
@@ -28,7 +28,7 @@ def concept_of(expression: Argument, signature: Signature, position: Position | 
     types = types_beside(Draft(Document("", ""), nodes=[node]), signature)
     builder = Builder(types, signature.datatypes)
     try:
-        statement = builder.statement(Readings(types).of(node)[0])
+        statement = builder.statement(TypedReadings(types).of(node)[0])
         if cause := statement.lost or builder.inexact:
             raise Lost(cause)
     except Lost as loss:

@@ -11,7 +11,7 @@ from omqx.model.terms import XSD, Constant, Literal, Var
 from omqx.read.names import Names, Ref
 from omqx.read.query.grammar import NUMBER, Parser, token_pattern
 from omqx.read.query.patterns import QueryResolver
-from omqx.read.query.tree import AGGREGATES, Call, Exists, Expression, Group
+from omqx.read.query.tree import AGGREGATES, Call, ExistsFunc, Expression, GroupPattern
 from omqx.read.source import Source
 from omqx.read.tokens import Token
 
@@ -46,7 +46,7 @@ class ExpressionParser(Parser, ABC):
         self._depth = 0
 
     @abstractmethod
-    def group(self) -> Group: ...
+    def group(self) -> GroupPattern: ...
 
     def variable(self) -> Var:
         return Var(self.tokens.expect_kind("variable", "a variable").text[1:])
@@ -149,7 +149,7 @@ class ExpressionParser(Parser, ABC):
             negated = self.keyword("not")
             if not self.keyword("exists"):
                 raise tokens.error("EXISTS")
-            return Exists(self.group(), negated)
+            return ExistsFunc(self.group(), negated)
         if tokens.peek(1).text == "(" and token.kind in ("word", "prefixed", "iri"):
             return self._call()
         if token.kind == "word" and token.text.lower() in ("true", "false"):

@@ -68,7 +68,7 @@ class Same(NamedTuple):
     right: Var
 
 
-Condition = QueryAtom | Same
+PatternCondition = QueryAtom | Same
 
 
 def resolve(written: WrittenQuery, names: Names, named_variables: bool) -> Query:
@@ -82,7 +82,7 @@ def resolve(written: WrittenQuery, names: Names, named_variables: bool) -> Query
     return Query(variables, tuple(branches), named_variables, written.position)
 
 
-def branch_of(head: tuple[Var, ...], conditions: Iterable[Condition]) -> Branch:
+def branch_of(head: tuple[Var, ...], conditions: Iterable[PatternCondition]) -> Branch:
     """Variables that must be the same become one.
 
     So do the ends of a path at a literal: no object property leads on from there, which leaves only the
@@ -117,7 +117,7 @@ def _may_stay(path: Path) -> bool:
     return isinstance(path, Repeat) and (path.optional or _may_stay(path.path))
 
 
-def _renamed(atom: Condition, old: Var, new: Var) -> Condition:
+def _renamed(atom: PatternCondition, old: Var, new: Var) -> PatternCondition:
     if isinstance(atom, Same):
         return Same(*(new if variable == old else variable for variable in atom))
     if atom.subject == old:

@@ -13,19 +13,19 @@ from omqx.read.query.tree import (
     AGGREGATES,
     Bind,
     Call,
-    Element,
     Expression,
     Filter,
-    Group,
+    GroupPattern,
+    InlineData,
     Minus,
     Optional,
     Ordering,
+    PatternElement,
     Select,
     Sparql,
     Template,
-    Triple,
+    TriplePattern,
     Union,
-    Values,
     bound_by,
     is_written,
 )
@@ -75,7 +75,7 @@ class _Sparql(TripleParser):
         if token.kind == "word" and (word := token.text.lower()) in _REFUSED:
             raise RefusedError(f"{word.upper()} is not supported", self.tokens.position(), _REFUSED[word])
 
-    def _where(self) -> Group:
+    def _where(self) -> GroupPattern:
         self._refuse()
         self.keyword("where")
         return self.group()
@@ -118,7 +118,9 @@ class _Sparql(TripleParser):
         written = self.group()
         template = []
         for triple in written.elements:
-            if not isinstance(triple, Triple) or isinstance(predicate := triple.predicate, WrittenPath):
+            if not isinstance(triple, TriplePattern) or isinstance(
+                predicate := triple.predicate, WrittenPath
+            ):
                 raise InputError("the template of CONSTRUCT holds only triples, with no paths", position)
             template.append((self._made(triple.subject), self._made(predicate), self._made(triple.object)))
         select = self._solutions(Select((), written if short else self._where()))
@@ -139,7 +141,7 @@ class _Sparql(TripleParser):
             # GROUP BY (e AS ?v) is BIND(e AS ?v) and then GROUP BY ?v.
             where = select.where
             for key in (key for key in keys if key.expression != key.variable):
-                where = Group((where, self._checked(key, [where])))
+                where = GroupPattern((where, self._checked(key, [where])))
             select = select._replace(where=where, grouping=tuple(key.variable for key in keys))
         self.may_aggregate = True
         if self.keyword("having"):
@@ -159,7 +161,7 @@ class _Sparql(TripleParser):
             return select
         if select.grouping or select.aggregates:
             return select._replace(trailing=self._values())
-        return select._replace(where=Group((select.where, self._values())))
+        return select._replace(where=GroupPattern((select.where, self._values())))
 
     def _by(self, word: str) -> bool:
         found = self.keyword(word)
@@ -192,9 +194,9 @@ class _Sparql(TripleParser):
             raise self.tokens.error("a whole number", token)
         return min(int(token.text.lstrip("0")[:30] or 0), _LARGEST_LIMIT)
 
-    def group(self) -> Group:
+    def group(self) -> GroupPattern:
         tokens, before = self.tokens, self.may_aggregate
-        elements: list[Element] = []
+        elements: list[PatternElement] = []
         self.may_aggregate = False
         tokens.expect("{")
         with tokens.nested():
@@ -206,9 +208,9 @@ class _Sparql(TripleParser):
                     elements += self._elements(elements)
                     tokens.accept(".")
         self.may_aggregate = before
-        return Group(tuple(elements))
+        return GroupPattern(tuple(elements))
 
-    def _elements(self, before: list[Element]) -> list[Element]:
+    def _elements(self, before: list[PatternElement]) -> list[PatternElement]:
         if self.tokens.peek().text.lower() in ("service", "graph"):
             self._refuse()
         if self.tokens.peek().text == "{":
@@ -226,13 +228,13 @@ class _Sparql(TripleParser):
             return [self._checked(self._assignment(), before)]
         return [self._values()] if self.keyword("values") else self.triples()
 
-    def _checked(self, bind: Bind, before: list[Element]) -> Bind:
+    def _checked(self, bind: Bind, before: list[PatternElement]) -> Bind:
         if any(bind.variable in bound_by(element) for element in before):
             position = self.tokens.position(self.tokens.peek(-2))
             raise InputError(f"?{bind.variable.name} has a value already, and AS needs a new name", position)
         return bind
 
-    def _values(self) -> Values:
+    def _values(self) -> InlineData:
         tokens, position = self.tokens, self.tokens.position()
 
         def cell() -> Constant | None:
@@ -252,7 +254,7 @@ class _Sparql(TripleParser):
             rows.append(tuple(cell() for _ in columns))
             if bracketed:
                 tokens.expect(")")
-        return Values(tuple(columns), tuple(rows))
+        return InlineData(tuple(columns), tuple(rows))
 
 
 def _in_scope(select: Select) -> set[Var]:

@@ -25,35 +25,35 @@ class Call(NamedTuple):
     distinct: bool = False
 
 
-class Exists(NamedTuple):
-    group: Group
+class ExistsFunc(NamedTuple):
+    group: GroupPattern
     negated: bool
 
 
-Expression = Var | Constant | Call | Exists
+Expression = Var | Constant | Call | ExistsFunc
 
 
-class Triple(NamedTuple):
+class TriplePattern(NamedTuple):
     subject: WrittenTerm
     predicate: WrittenPath | Ref | Var
     object: WrittenTerm
     position: Position
 
 
-class Group(NamedTuple):
-    elements: tuple[Element, ...]
+class GroupPattern(NamedTuple):
+    elements: tuple[PatternElement, ...]
 
 
 class Union(NamedTuple):
-    groups: tuple[Group, ...]
+    groups: tuple[GroupPattern, ...]
 
 
 class Optional(NamedTuple):
-    group: Group
+    group: GroupPattern
 
 
 class Minus(NamedTuple):
-    group: Group
+    group: GroupPattern
 
 
 class Filter(NamedTuple):
@@ -65,14 +65,14 @@ class Bind(NamedTuple):
     variable: Var
 
 
-class Values(NamedTuple):
+class InlineData(NamedTuple):
     """None is UNDEF."""
 
     columns: tuple[Var, ...]
     rows: tuple[tuple[Constant | None, ...], ...]
 
 
-class Answers(NamedTuple):
+class PatternAnswers(NamedTuple):
     """Where the planner took a pattern out. The answers of the pattern with this number belong here."""
 
     number: int
@@ -88,7 +88,7 @@ class Select(NamedTuple):
     """`computed` are the `(… AS ?v)` among the columns. `trailing` is a VALUES after the modifiers."""
 
     columns: tuple[Var, ...]
-    where: Group
+    where: GroupPattern
     computed: tuple[Bind, ...] = ()
     distinct: bool = False
     grouping: tuple[Var, ...] = ()
@@ -96,7 +96,7 @@ class Select(NamedTuple):
     order: tuple[Ordering, ...] = ()
     limit: int | None = None
     offset: int = 0
-    trailing: Values | None = None
+    trailing: InlineData | None = None
 
     @property
     def expressions(self) -> list[Expression]:
@@ -108,7 +108,18 @@ class Select(NamedTuple):
         return [part for part in parts if isinstance(part, Call) and part.name in AGGREGATES]
 
 
-Element = Triple | Group | Union | Optional | Minus | Filter | Bind | Values | Answers | Select
+PatternElement = (
+    TriplePattern
+    | GroupPattern
+    | Union
+    | Optional
+    | Minus
+    | Filter
+    | Bind
+    | InlineData
+    | PatternAnswers
+    | Select
+)
 Template = tuple[tuple[Var | Constant, Var | Constant, Var | Constant], ...]
 
 
@@ -131,14 +142,14 @@ def parts_of(expression: Expression) -> Iterator[Expression]:
         yield from parts_of(argument)
 
 
-def everything_in(part: Element | Expression) -> Iterator[Element | Expression]:
+def everything_in(part: PatternElement | Expression) -> Iterator[PatternElement | Expression]:
     """Itself, and every element and expression below it."""
     yield part
-    below: Sequence[Element | Expression] = ()
+    below: Sequence[PatternElement | Expression] = ()
     match part:
-        case Call(_, parts) | Group(parts) | Union(parts):
+        case Call(_, parts) | GroupPattern(parts) | Union(parts):
             below = parts
-        case Exists(inner) | Optional(inner) | Minus(inner) | Filter(inner) | Bind(inner):
+        case ExistsFunc(inner) | Optional(inner) | Minus(inner) | Filter(inner) | Bind(inner):
             below = [inner]
         case Select():
             below = [part.where, *part.computed, *part.having, *(order.expression for order in part.order)]
@@ -146,34 +157,34 @@ def everything_in(part: Element | Expression) -> Iterator[Element | Expression]:
         yield from everything_in(lower)
 
 
-def bound_by(element: Element) -> set[Var]:
+def bound_by(element: PatternElement) -> set[Var]:
     """The variables that it may bind, which SPARQL calls in scope."""
     match element:
-        case Triple():
+        case TriplePattern():
             return {term for term in element[:3] if isinstance(term, Var)}
-        case Group(parts) | Union(parts):
+        case GroupPattern(parts) | Union(parts):
             return set().union(*map(bound_by, parts))
         case Optional(group):
             return bound_by(group)
         case Bind(_, variable):
             return {variable}
-        case Values() | Answers() | Select():
+        case InlineData() | PatternAnswers() | Select():
             return set(element.columns)
     return set()
 
 
-def seen_by(part: Element | Expression) -> set[Var]:
+def seen_by(part: PatternElement | Expression) -> set[Var]:
     """The variables whose values can matter to it, where they are bound beside it."""
     match part:
         case Var():
             return {part}
-        case Call(_, parts) | Group(parts) | Union(parts):
+        case Call(_, parts) | GroupPattern(parts) | Union(parts):
             return set().union(*map(seen_by, parts))
-        case Exists(inner) | Optional(inner) | Minus(inner) | Filter(inner):
+        case ExistsFunc(inner) | Optional(inner) | Minus(inner) | Filter(inner):
             return seen_by(inner)
         case Bind(expression, variable):
             return {variable} | seen_by(expression)
-        case Triple() | Values() | Answers() | Select():
+        case TriplePattern() | InlineData() | PatternAnswers() | Select():
             return bound_by(part)
     return set()
 

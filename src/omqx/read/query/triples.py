@@ -10,7 +10,7 @@ from omqx.model.terms import RDF, Var
 from omqx.read.names import IRI, Names, Ref
 from omqx.read.query.expressions import ExpressionParser
 from omqx.read.query.patterns import WrittenPath, WrittenTerm
-from omqx.read.query.tree import Call, Element, Filter, Group, Triple, Union
+from omqx.read.query.tree import Call, Filter, GroupPattern, PatternElement, TriplePattern, Union
 from omqx.read.source import Source
 
 # What may follow triples with no dot between.
@@ -22,9 +22,9 @@ class TripleParser(ExpressionParser):
         super().__init__(source, names)
         self._anonymous = (Fresh(f"_:[{number}]") for number in count(1))
 
-    def triples(self) -> list[Element]:
+    def triples(self) -> list[PatternElement]:
         """Those of one subject."""
-        found: list[Element] = []
+        found: list[PatternElement] = []
         subject = self._node(found)
         if not found or not self._at_end():
             self._properties(subject, found)
@@ -35,7 +35,7 @@ class TripleParser(ExpressionParser):
     def _at_end(self) -> bool:
         return self.tokens.peek().text.lower() in AFTER_TRIPLES
 
-    def _node(self, found: list[Element]) -> WrittenTerm:
+    def _node(self, found: list[PatternElement]) -> WrittenTerm:
         tokens = self.tokens
         if tokens.peek().text == "<":
             raise self.unsupported("a quoted triple")
@@ -51,19 +51,19 @@ class TripleParser(ExpressionParser):
             tokens.expect("]")
         return variable
 
-    def _collection(self, found: list[Element]) -> WrittenTerm:
+    def _collection(self, found: list[PatternElement]) -> WrittenTerm:
         position, items = self.tokens.position(), []
         while not self.tokens.accept(")"):
             items.append(self._node(found))
         rest: WrittenTerm = _rdf("nil", position)
         for item in reversed(items):
             cell = next(self._anonymous)
-            found.append(Triple(cell, _rdf("first", position), item, position))
-            found.append(Triple(cell, _rdf("rest", position), rest, position))
+            found.append(TriplePattern(cell, _rdf("first", position), item, position))
+            found.append(TriplePattern(cell, _rdf("rest", position), rest, position))
             rest = cell
         return rest
 
-    def _properties(self, subject: WrittenTerm, found: list[Element]) -> None:
+    def _properties(self, subject: WrittenTerm, found: list[PatternElement]) -> None:
         tokens = self.tokens
         while True:
             position = tokens.position()
@@ -75,7 +75,7 @@ class TripleParser(ExpressionParser):
                 if predicate is None:
                     found.append(self._by_any_other(subject, excluded or {}, target, position))
                 else:
-                    found.append(Triple(subject, predicate, target, position))
+                    found.append(TriplePattern(subject, predicate, target, position))
             if not tokens.accept(";"):
                 return
             while tokens.accept(";"):
@@ -109,7 +109,9 @@ class TripleParser(ExpressionParser):
             start, end = (target, subject) if backwards else (subject, target)
             other = next(self._anonymous)
             groups.append(
-                Group((Triple(start, other, end, position), Filter(Call("NOT IN", (other, *iris)))))
+                GroupPattern(
+                    (TriplePattern(start, other, end, position), Filter(Call("NOT IN", (other, *iris))))
+                )
             )
         return Union(tuple(groups))
 

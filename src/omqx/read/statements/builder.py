@@ -30,7 +30,7 @@ from omqx.read.draft import as_set
 from omqx.read.entity_types import EntityTypes
 from omqx.read.statements.data_ranges import datatype_of
 from omqx.read.statements.expressions import Expressions, is_top
-from omqx.read.statements.swrl import Rule
+from omqx.read.statements.swrl import SwrlRule
 from omqx.read.tree import Lost, Node, as_text
 from omqx.read.vocabulary import BOTTOM_DATA, BOTTOM_ROLE, TOP_DATA, TOP_ROLE, is_built_in_datatype
 
@@ -188,7 +188,7 @@ class Builder:
             case Node("NegativeDataPropertyAssertion", (predicate, str(subject), Literal() as value)):
                 return (negative_assertion(ValueAtom(parts.data_property(predicate), subject, value)),)
             case Node("DLSafeRule", (Node("Body", body), Node("Head", head))):
-                return Rule(parts).axioms(body, head)
+                return SwrlRule(parts).axioms(body, head)
             case Node("HasKey", (expression, Node("", roles), Node("", properties))):
                 concept = parts.concept(expression)
                 return (

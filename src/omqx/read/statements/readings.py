@@ -24,7 +24,7 @@ _ALIKE = {
 _BOTH_KINDS_UP_TO = 6
 
 
-class Readings:
+class TypedReadings:
     """`counted` collects the properties of no known kind whose values an axiom counts."""
 
     def __init__(self, types: EntityTypes) -> None:

@@ -22,7 +22,7 @@ COMPARISONS = {
 _OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
-class Rule:
+class SwrlRule:
     def __init__(self, parts: Expressions) -> None:
         self._parts = parts
         self._variables: dict[str, Var] = {}

@@ -16,7 +16,7 @@ from omqx.runtime.deadline import Deadline
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-Columns = list[tuple[str, str]]
+TypedColumns = list[tuple[str, str]]
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
@@ -80,7 +80,7 @@ def parquet_sheets(path: Path, file: str, stack: ExitStack, deadline: Deadline) 
     """A data set may have thousands of parts, so no scan stays open. Rows always come in one order."""
     import duckdb
 
-    def read(which: str) -> tuple[Columns, Sequence[Row]]:
+    def read(which: str) -> tuple[TypedColumns, Sequence[Row]]:
         with (
             _reporting(duckdb.Error, file, deadline),
             duckdb.connect(config=_OFFLINE | {"threads": 1}) as database,
@@ -119,7 +119,7 @@ def _is_fraction(kind: str) -> bool:
     return kind.startswith(("FLOAT", "DOUBLE", "DECIMAL"))
 
 
-def _select(cursor: DuckDBPyConnection, table: str, which: str = "") -> Columns:
+def _select(cursor: DuckDBPyConnection, table: str, which: str = "") -> TypedColumns:
     """Starts to fetch the rows as text, and gives the title and the type of each column."""
     columns = [(row[0], row[1]) for row in cursor.execute(f"DESCRIBE SELECT * FROM {table}").fetchall()]
     if any("TIME ZONE" in kind for _, kind in columns):
@@ -132,7 +132,7 @@ def _typed(
     place: str,
     syntax: str,
     name: str,
-    columns: Columns,
+    columns: TypedColumns,
     head: Sequence[Row],
     more: Callable[[], Sequence[Row]],
 ) -> Sheet:

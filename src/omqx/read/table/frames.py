@@ -9,7 +9,7 @@ from omqx.errors import InputError, Position
 from omqx.read.table import library_of
 from omqx.read.table.sheet import Row, Sheet, cut, fraction_columns, text_of
 
-Columns = list[tuple[object, Sequence[object]]]
+FrameColumns = list[tuple[object, Sequence[object]]]
 
 
 def frame_sheet(table: Any, place: str) -> Sheet:
@@ -26,7 +26,7 @@ def frame_sheet(table: Any, place: str) -> Sheet:
     return _titled(columns, place, library or "Arrow")
 
 
-def _pandas(table: Any) -> Columns:
+def _pandas(table: Any) -> FrameColumns:
     """The index is a column too, unless it only counts the rows."""
     index, frame = table.index, table.to_frame() if table.ndim == 1 else table
     counts = index.name is None and type(index).__name__ == "RangeIndex"
@@ -45,7 +45,7 @@ def _values(column: Any) -> Sequence[object]:
     return list(column.tolist())
 
 
-def _polars(table: Any) -> Columns:
+def _polars(table: Any) -> FrameColumns:
     frame = table.collect() if hasattr(table, "collect") else table
     columns = frame.get_columns() if hasattr(frame, "get_columns") else [frame]
     return [
@@ -53,7 +53,7 @@ def _polars(table: Any) -> Columns:
     ]
 
 
-def _arrow(table: Any) -> Columns:
+def _arrow(table: Any) -> FrameColumns:
     import importlib
 
     whole = importlib.import_module("pyarrow").table(
@@ -65,7 +65,7 @@ def _arrow(table: Any) -> Columns:
     ]
 
 
-def _titled(columns: Columns, place: str, syntax: str) -> Sheet:
+def _titled(columns: FrameColumns, place: str, syntax: str) -> Sheet:
     rows: list[Row] = [[text_of(title) for title, _ in columns]]
     rows += zip(*(map(text_of, values) for _, values in columns), strict=True)
     fractions = frozenset(i for i, (_, values) in enumerate(columns) if fraction_columns([values[:1000]]))

@@ -47,7 +47,7 @@ class Context:
         return ValueColumns(self.names, self.options)
 
 
-class Planner:
+class LayoutPlanner:
     """What it leaves out of the table, it reports in the document."""
 
     def __init__(self, sheet: Sheet, document: Document, context: Context) -> None:

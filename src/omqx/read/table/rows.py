@@ -20,7 +20,7 @@ from omqx.read.table.titles import GENERIC, TOTALS
 _KINDS_OF_REMARK = 5
 
 
-class Rows:
+class RowReader:
     """Any of a table's rows of data, in their order. A message names the first cell that it applies to."""
 
     def __init__(self, layout: Layout, rows: Sequence[Row], lines: Sequence[int], document: Document) -> None:

@@ -16,8 +16,8 @@ from omqx.read.table import DUCKDB, PARQUET, SQLITE, WORKBOOK, TableFile, TableO
 from omqx.read.table.layout import Layout
 from omqx.read.table.lookalikes import warn_of_lookalikes, warn_of_shared_numbers
 from omqx.read.table.mapping import Mapping
-from omqx.read.table.planner import Context, Planner
-from omqx.read.table.rows import Rows
+from omqx.read.table.planner import Context, LayoutPlanner
+from omqx.read.table.rows import RowReader
 from omqx.read.table.sheet import Sheet
 from omqx.read.table.text import text_sheet
 from omqx.read.table.titles import Titles, says_nothing
@@ -33,7 +33,7 @@ def read_tables(
         sheets = [sheet for file in files for sheet in _sheets(file, mapping.titles, stack, deadline)]
         context = Context(sheets, names, mapping, options)
         documents = [Document(sheet.place, sheet.syntax) for sheet in sheets]
-        layouts = [Planner(*pair, context).plan() for pair in zip(sheets, documents, strict=True)]
+        layouts = [LayoutPlanner(*pair, context).plan() for pair in zip(sheets, documents, strict=True)]
         for document in documents:
             document.tally = Tally(len(document.unread))
         planned = [(s, layout, d) for s, layout, d in zip(sheets, layouts, documents, strict=True) if layout]
@@ -51,9 +51,9 @@ def read_tables(
     return documents
 
 
-def _rows(sheet: Sheet, layout: Layout, document: Document) -> Rows:
+def _rows(sheet: Sheet, layout: Layout, document: Document) -> RowReader:
     rows, lines = sheet.rest(layout, document) if sheet.rest else ((), ())
-    return Rows(
+    return RowReader(
         layout, [*sheet.rows[layout.start :], *rows], [*sheet.lines[layout.start :], *lines], document
     )
 
