@@ -9,9 +9,10 @@ made of. It looks at the models with the named individuals and up to `unnamed` m
 from __future__ import annotations
 
 from omqx.model.problem import Problem
+from omqx.model.terms import Row
 
 from .formula import GaveUpError
-from .models import Models, Row
+from .models import Models
 from .survey import may_need_infinite_models
 
 __all__ = [

@@ -27,13 +27,12 @@ from omqx.model.concepts import Role
 from omqx.model.facts import Fact
 from omqx.model.problem import Problem
 from omqx.model.query import ClassAtom, QueryAtom, RoleAtom, Sequence, ValueAtom, terms_of
-from omqx.model.terms import Constant, Literal, Term, Var
+from omqx.model.terms import Constant, Literal, Row, Term, Var
 
 from . import pool
 from .formula import FALSE, TRUE, truth
 from .interpretation import SymbolicInterpretation, Thing
 
-Row = tuple[Constant, ...]
 Binding = Mapping[Term, Thing]
 
 

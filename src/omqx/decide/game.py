@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from omqx.decide.cores import Core, Type
 from omqx.normal.form import Gap
-from omqx.normal.propositional import TRUE, Implication
+from omqx.normal.propositional import TRUE, Implication, Literals
 from omqx.rewrite.compact import Compiled
 from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
@@ -28,7 +28,6 @@ from omqx.rewrite.compact.existentials import Case, Existential
 from omqx.rewrite.compact.marking import write_case
 from omqx.rewrite.compact.nested import nest_simple, wanted
 from omqx.rewrite.compact.sat import Sat
-from omqx.rewrite.compact.theory import Literals
 
 BLIND = "the model has an edge that is a blind spot"
 

@@ -11,11 +11,9 @@ import clingo
 from omqx.emit.emitter import Emitter, Numbered
 from omqx.errors import SolverError
 from omqx.ir import ANSWER, Atom, Program, Rule, Term
-from omqx.model.terms import Constant, Literal
+from omqx.model.terms import Constant, Literal, Row
 from omqx.rules.passes import disjunctions_to_choices
 from omqx.runtime.deadline import Deadline
-
-Row = tuple[Constant, ...]
 
 _BURST = 5000
 

@@ -20,10 +20,11 @@ from itertools import combinations, zip_longest
 from omqx.decide.cores import Core, CoreReader, probes
 from omqx.decide.effort import Effort
 from omqx.decide.game import Obstacle, WitnessGame
-from omqx.decide.model_finder import GaveUp, Model, ModelFinder, Row
+from omqx.decide.model_finder import GaveUp, Model, ModelFinder
 from omqx.decide.values import StoredValues
 from omqx.engine.store import Store
 from omqx.ir import Atom, Origin, Rule, Tables
+from omqx.model.terms import Row
 from omqx.normal.form import Gap, Member, NormalForm, edge
 from omqx.normal.steps import for_compact
 from omqx.rewrite.compact import Compiled, compile_form

@@ -21,7 +21,7 @@ from omqx.model.concepts import TOP, Aux, Name, Role
 from omqx.model.document import Signature
 from omqx.model.problem import Problem
 from omqx.model.query import ClassAtom, Query, RoleAtom, ValueAtom, properties_in
-from omqx.model.terms import Constant, Literal
+from omqx.model.terms import Literal, Row
 from omqx.normal.form import Answer, Exists, NormalForm
 from omqx.normal.locality import locality_module
 from omqx.normal.normalize import normalize
@@ -39,8 +39,6 @@ from omqx.rules.predicates import SAME, X, Y, element
 _REPEATED_STEPS = 3
 _FEW_FACTS = 3000
 _ORIGIN = Origin("reading a model")
-
-Row = tuple[Constant, ...]
 
 
 class Neighbourhood(NamedTuple):

@@ -33,6 +33,7 @@ class Var:
 
 Constant = str | Literal
 Term = Var | Constant
+Row = tuple[Constant, ...]
 
 
 def is_blank(individual: str) -> bool:

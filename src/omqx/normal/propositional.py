@@ -13,6 +13,9 @@ from omqx.normal.form import Basic, NormalForm
 TRUE = 1  # The number of ⊤, which stands in for an empty body.
 FALSE = 2  # The number of ⊥.
 
+# A clause is a set of literals: n for "name n holds", -n for "it does not".
+Literals = frozenset[int]
+
 
 class Numbering:
     """Numbers for concepts and anything else that clauses speak of, in order of first use."""

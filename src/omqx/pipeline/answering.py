@@ -19,7 +19,7 @@ from omqx.pipeline.questions import plain
 from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
 from omqx.rewrite.rewriter import Rewriting
 from omqx.runtime import progress
-from omqx.sparql.solutions import Row, Solutions
+from omqx.sparql.solutions import Solution, Solutions
 
 if TYPE_CHECKING:
     from omqx.pipeline.questions import Question
@@ -50,7 +50,7 @@ def answer(
     """The whole result, in memory."""
     listed = listing(kb, question, possible, translated)
     answers: list[Texts] = []
-    terms: list[Row] = []
+    terms: list[Solution] = []
     for batch in listed.batches:
         answers += batch.texts
         terms += batch.terms
@@ -113,11 +113,11 @@ def _advice_on_names(kb: KnowledgeBase, consistent: bool) -> list[str]:
     return [advice] if advice else []
 
 
-def _slices(rows: list[Row]) -> Iterator[list[Row]]:
+def _slices(rows: list[Solution]) -> Iterator[list[Solution]]:
     return (rows[start : start + _BATCH] for start in range(0, len(rows), _BATCH))
 
 
-def _batches(parts: Iterator[list[Row]], distinct: bool) -> Iterator[Batch]:
+def _batches(parts: Iterator[list[Solution]], distinct: bool) -> Iterator[Batch]:
     """With `distinct`, literals that differ only in type or language give one row of text."""
     last: list[Texts] = []
     for terms in parts:
@@ -128,14 +128,14 @@ def _batches(parts: Iterator[list[Row]], distinct: bool) -> Iterator[Batch]:
         yield Batch(texts, terms)
 
 
-def _texts(rows: list[Row]) -> list[Texts]:
+def _texts(rows: list[Solution]) -> list[Texts]:
     """Rows without a literal are their own text, so that a million of them are not made twice."""
     if Literal not in set(map(type, chain.from_iterable(rows))):
         return rows  # type: ignore[return-value]
     return [tuple([cell.lexical if isinstance(cell, Literal) else cell for cell in row]) for row in rows]
 
 
-def _sorted(given: Collection[Row]) -> list[Row]:
+def _sorted(given: Collection[Solution]) -> list[Solution]:
     """By text, with unbound cells first, and then by type and language."""
     progress.report("sorting the answers")
     rows = list(given)

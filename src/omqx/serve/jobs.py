@@ -22,7 +22,7 @@ from omqx.results.naming import display_names
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
 from omqx.sparql.plan import SparqlPlan
-from omqx.sparql.solutions import Row
+from omqx.sparql.solutions import Solution
 
 _SECONDS_TO_EXPLAIN = 10.0
 _MOST_WARNINGS, _LONGEST_WARNING = 8, 400
@@ -136,7 +136,7 @@ def answer(text: str, closed: Sequence[str], task: Task) -> Reply:
     )
 
 
-def _typed(row: Row) -> list[str | None]:
+def _typed(row: Solution) -> list[str | None]:
     """Each cell as `explain` takes it."""
     return [cell and (cell.lexical if isinstance(cell, Literal) else f"<{cell}>") for cell in row]
 

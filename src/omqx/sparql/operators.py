@@ -36,7 +36,7 @@ from omqx.read.query.tree import (
     everything_in,
 )
 from omqx.sparql.expressions import ExpressionWriter
-from omqx.sparql.solutions import Row
+from omqx.sparql.solutions import Solution
 from omqx.sparql.terms import OWN, RdfTerm, Terms
 
 _STACK_BYTES = 2**28
@@ -49,11 +49,11 @@ class OperatorInput(NamedTuple):
     """`tables` has the rows for each `PatternAnswers`, by its number."""
 
     select: Select
-    tables: Sequence[Sequence[Row]]
+    tables: Sequence[Sequence[Solution]]
     base: str | None
 
 
-def apply_operators(job: OperatorInput) -> tuple[list[Row], list[str]]:
+def apply_operators(job: OperatorInput) -> tuple[list[Solution], list[str]]:
     """The rows, and the numbers that were too long to compute with. For a process of its own.
 
     A new thread gives Oxigraph a deep stack, and random numbers that are not those of the parent process.
@@ -63,7 +63,7 @@ def apply_operators(job: OperatorInput) -> tuple[list[Row], list[str]]:
         return thread.submit(_apply, job).result()
 
 
-def _apply(job: OperatorInput) -> tuple[list[Row], list[str]]:
+def _apply(job: OperatorInput) -> tuple[list[Solution], list[str]]:
     terms = Terms()
     writer = _Writer(job, terms)
     text = writer.select(job.select)
@@ -231,12 +231,12 @@ class _Writer(ExpressionWriter):
         return f"{{ {self._union(groups[:half])} UNION {self._union(groups[half:])} }}"
 
     def _table(
-        self, columns: Sequence[Var], rows: Sequence[Row]
+        self, columns: Sequence[Var], rows: Sequence[Solution]
     ) -> tuple[list[str], Iterator[list[RdfTerm | None]]]:
         keyed = [index for index, column in enumerate(columns) if column in self._keyed]
         names = [*map(self._bound_here, columns), *(self._key(columns[index]) for index in keyed)]
 
-        def cells(row: Row) -> list[RdfTerm | None]:
+        def cells(row: Solution) -> list[RdfTerm | None]:
             nodes = [None if cell is None else self._terms.node(cell) for cell in row]
             return nodes + [None if (node := nodes[i]) is None else self._terms.key(node) for i in keyed]
 

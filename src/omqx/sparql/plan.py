@@ -21,7 +21,7 @@ from omqx.sparql import notes
 from omqx.sparql.parts import Either, PatternPart, Reading, Readings, all_of
 from omqx.sparql.pattern import is_pattern, parts_in
 from omqx.sparql.planner import SparqlPlanner, Use
-from omqx.sparql.solutions import Row, Solutions
+from omqx.sparql.solutions import Solution, Solutions
 from omqx.sparql.tables import Asked
 from omqx.sparql.triples import TripleReader
 
@@ -30,8 +30,8 @@ class _Found(NamedTuple):
     """The rows of a table, with `undecided` and `gaps` as in a verdict."""
 
     under: str | None
-    rows: list[Row]
-    undecided: list[Row] | None
+    rows: list[Solution]
+    undecided: list[Solution] | None
     gaps: list[Gap]
 
 
@@ -128,7 +128,7 @@ class SparqlPlan:
         sources: list[Verdict | _Found] = [*asked.values(), *found]
         gaps = list(dict.fromkeys(gap for source in sources for gap in source.gaps))
         rows = self._applied(kb, [table.rows for table in found])
-        undecided: list[Row] | None = []
+        undecided: list[Solution] | None = []
         if any(source.undecided is None for source in sources) or (
             doubtful and (planner.sliced or any(table.under for table in doubtful))
         ):
@@ -155,7 +155,7 @@ class SparqlPlan:
             "ask for the rows themselves, or use --force to go on anyway",
         )
 
-    def _applied(self, kb: KnowledgeBase, tables: list[list[Row]]) -> list[Row]:
+    def _applied(self, kb: KnowledgeBase, tables: list[list[Solution]]) -> list[Solution]:
         """In a child process, since nothing else can stop Oxigraph in the middle of a join."""
         from omqx.sparql.operators import OperatorInput, apply_operators
 
@@ -197,12 +197,14 @@ def _find(kb: KnowledgeBase, use: Use, asked: Mapping[Query | None, Verdict]) ->
     table, columns, under = use
     whole, *branches = [asked[q] for q in table.queries()] if isinstance(table, Asked) else [table.decide(kb)]
     # Sorted, so that SAMPLE and GROUP_CONCAT give the same on every run.
-    rows: list[Row] = sorted(set(table.matches(whole.answers or (), columns)), key=repr)
+    rows: list[Solution] = sorted(set(table.matches(whole.answers or (), columns)), key=repr)
     if not isinstance(table, Asked):  # A blank node may have a label, but is never an answer.
         rows = [row for row in rows if not any(isinstance(cell, str) and is_blank(cell) for cell in row)]
     if branches:
         # As in SPARQL, a row counts once for each branch that it answers. One found by cases counts once.
-        times: Counter[Row] = Counter(r for b in branches for r in table.matches(b.answers or (), columns))
+        times: Counter[Solution] = Counter(
+            r for b in branches for r in table.matches(b.answers or (), columns)
+        )
         rows = [row for row in rows for _ in range(max(1, times[row]))]
     gaps = [gap for verdict in (whole, *branches) for gap in verdict.gaps]
     if whole.undecided is None or not all(branch.complete for branch in branches):
@@ -210,9 +212,9 @@ def _find(kb: KnowledgeBase, use: Use, asked: Mapping[Query | None, Verdict]) ->
     return _Found(under, rows, list(table.matches(whole.undecided, columns)), gaps)
 
 
-def _constructed(template: Template, columns: Sequence[Var], rows: Iterable[Row]) -> list[Row]:
+def _constructed(template: Template, columns: Sequence[Var], rows: Iterable[Solution]) -> list[Solution]:
     """A blank node of the template is a new one for each row. What would be no triple is left out."""
-    triples: set[Row] = set()
+    triples: set[Solution] = set()
     blanks = [
         term for triple in template for term in triple if isinstance(term, Var) and not is_written(term)
     ]

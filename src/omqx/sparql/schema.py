@@ -9,13 +9,13 @@ from omqx.errors import Position, RefusedError
 from omqx.knowledge.base import KnowledgeBase
 from omqx.model.axioms import SubDataProperty
 from omqx.model.concepts import BOTTOM, TOP, AtLeast, Concept, HasSelf, HasValue, Name, Not, Role, Some
-from omqx.model.terms import OWL, RDF, RDFS, Term, Var, local_name
+from omqx.model.terms import OWL, RDF, RDFS, Row, Term, Var, local_name
 from omqx.read.names import PROPERTY, Names
 from omqx.read.query.patterns import QueryResolver, WrittenTerm
 from omqx.read.query.tree import TriplePattern
 from omqx.sparql.classes import Classes, name_in
 from omqx.sparql.parts import Either, PatternPart, Tags, agreeing
-from omqx.sparql.tables import Listed, Row, Table
+from omqx.sparql.tables import Listed, Table
 
 Side = list[tuple[Tags, Concept]]
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 # None is an unbound cell.
-Row = tuple[Constant | None, ...]
+Solution = tuple[Constant | None, ...]
 
 
 class Solutions(NamedTuple):
@@ -23,8 +23,8 @@ class Solutions(NamedTuple):
     """
 
     variables: Sequence[str]
-    rows: Collection[Row] | None
-    undecided: Collection[Row] | None = ()
+    rows: Collection[Solution] | None
+    undecided: Collection[Solution] | None = ()
     gaps: Sequence[Gap] = ()
     warnings: Sequence[str] = ()
     ordered: bool = False

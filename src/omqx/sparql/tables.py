@@ -9,10 +9,8 @@ from dataclasses import replace
 from omqx.decide.verdict import Verdict
 from omqx.knowledge.base import KnowledgeBase
 from omqx.model.query import Query
-from omqx.model.terms import Constant, Literal, Term, Var
+from omqx.model.terms import Constant, Literal, Row, Term, Var
 from omqx.values.canonical import canonical
-
-Row = tuple[Constant, ...]
 
 
 class Table(ABC):

@@ -9,14 +9,14 @@ from omqx.errors import InputError, OmqxError, Position, RefusedError
 from omqx.model.concepts import BOTTOM, TOP, Concept, Nominal, Not
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS
 from omqx.model.query import ClassAtom, Fresh, QueryAtom
-from omqx.model.terms import OWL, RDFS, Constant, Literal, Term, Var
+from omqx.model.terms import OWL, RDFS, Constant, Literal, Row, Term, Var
 from omqx.read.names import IRI, Names, Ref
 from omqx.read.query.lookup import BUILT_IN
 from omqx.read.query.patterns import QueryResolver, Same, WrittenAtom, WrittenPath, WrittenTerm
 from omqx.read.query.tree import TriplePattern
 from omqx.sparql.classes import TYPE, Classes, name_in
 from omqx.sparql.parts import Either, PatternPart, Reading, Readings, one_of
-from omqx.sparql.tables import Listed, Reached, Row, Table
+from omqx.sparql.tables import Listed, Reached, Table
 
 SUBCLASS = RDFS + "subClassOf"
 ANNOTATIONS = "annotations"

@@ -22,12 +22,12 @@ from omqx.ir import Atom
 from omqx.model.concepts import And, Aux, Name, Nominal, Or
 from omqx.model.terms import Literal
 from omqx.normal.form import Member, gap_at
-from omqx.normal.propositional import TRUE, Implication
+from omqx.normal.propositional import TRUE, Implication, Literals
 from omqx.rewrite.compact.budget import Meter
 from omqx.rewrite.compact.demands import HasRole
 from omqx.rewrite.compact.existentials import Case, WitnessRules
 from omqx.rewrite.compact.projection import Projector, reaching_out
-from omqx.rewrite.compact.theory import Literals, Theory
+from omqx.rewrite.compact.theory import Theory
 from omqx.rewrite.writer import Item, has_predicate
 from omqx.rules.predicates import SAME, Y
 from omqx.runtime.deadline import Deadline

@@ -10,13 +10,12 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from omqx.normal.propositional import TRUE, Implication
+from omqx.normal.propositional import TRUE, Implication, Literals
 from omqx.rewrite.compact.budget import Meter
 
 if TYPE_CHECKING:
     from omqx.rewrite.compact.sat import SatProjector
 
-Literals = frozenset[int]
 
 _MANY_REASONS = 64
 

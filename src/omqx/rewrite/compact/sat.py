@@ -12,10 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import pysolvers
 from pysat.solvers import Minisat22
 
-from omqx.normal.propositional import TRUE, Implication
+from omqx.normal.propositional import TRUE, Implication, Literals
 from omqx.rewrite.compact.budget import Meter
-
-Literals = frozenset[int]
 
 
 class Sat:

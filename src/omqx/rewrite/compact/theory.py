@@ -8,13 +8,10 @@ from itertools import islice
 from omqx.ir import Atom, Origin, Rule, Var
 from omqx.model.concepts import TOP, And, Aux, Name, Nominal, Or
 from omqx.normal.form import Gap, Member, Somewhere
-from omqx.normal.propositional import FALSE, TRUE, Implications, Numbering
+from omqx.normal.propositional import FALSE, TRUE, Implications, Literals, Numbering
 from omqx.rewrite.compact.demands import DemandFinder
 from omqx.rewrite.writer import Item, RuleWriter
 from omqx.rules.predicates import X, element
-
-# A clause is a set of literals: n for "name n holds", -n for "it does not".
-Literals = frozenset[int]
 
 
 class Theory:
