@@ -27,6 +27,11 @@ def courses():
 
 
 @pytest.fixture
+def example(root):
+    return root / "examples/running-example.omq"
+
+
+@pytest.fixture
 def write(tmp_path):
     def write(name, content):
         path = tmp_path / name

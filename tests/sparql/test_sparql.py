@@ -1,4 +1,4 @@
-"""SPARQL beyond one conjunctive query. test_sparql_random.py holds the same code to other implementations."""
+"""SPARQL beyond one conjunctive query. test_random.py holds the same code to other implementations."""
 
 import pytest
 

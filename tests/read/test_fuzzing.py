@@ -26,7 +26,8 @@ JUNK = [
     "",
 ]
 OMQ = "".join(
-    path.read_text("utf-8") for path in sorted((HERE.parent / "conformance/cases/data").glob("[bls]*.omq"))
+    path.read_text("utf-8")
+    for path in sorted((HERE.parents[1] / "conformance/cases/data").glob("[bls]*.omq"))
 )
 SEEDS = {
     **{path.name: path.read_text("utf-8") for path in (HERE / "samples").iterdir()},
