@@ -52,9 +52,8 @@ class RealModelSearch:
     """Looks for real models, which bound the certain answers from above.
 
     `seen` are the answers that all real models so far share, and None until there is one. With `brave`,
-    they are those that any has, and the search is for more.
-    `form` is the normal form before it got places. `more` are rules
-    for every program, and `shown` predicates for every model.
+    they are those that any has, and the search is for more. `form` is the normal form before it got places.
+    `more` are rules for every program, and `shown` predicates for every model.
     """
 
     def __init__(

@@ -97,7 +97,7 @@ class Reasoner:
         upper = None
         if size > effort.few_facts and not compiled.ran_out:
             # A stronger program, which the engine runs like any other. Its models are real.
-            stronger = self.rewriter.compiled(form, effort.translating, without_blind_spots=True)
+            stronger = self.rewriter.compiled(form, effort.translating, forbid_blind_spots=True)
             upper = (
                 None if stronger.ran_out else self.evaluate(stronger.rule_set(problem.arity), store).answers
             )

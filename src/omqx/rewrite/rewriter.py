@@ -97,17 +97,12 @@ class Rewriter:
         progress.report("normalising")
         return normalize(problem, lean=self.optimize and self.rewriting == "compact")
 
-    def compiled(self, form: NormalForm, budget: Budget, without_blind_spots: bool = False) -> Compiled:
+    def compiled(self, form: NormalForm, budget: Budget, forbid_blind_spots: bool = False) -> Compiled:
         """`form` has no chains."""
-        return self._compiled(for_compact(form), budget, without_blind_spots)
+        return self._compiled(for_compact(form), budget, forbid_blind_spots)
 
-    def _compiled(self, form: NormalForm, budget: Budget, without_blind_spots: bool = False) -> Compiled:
+    def _compiled(self, form: NormalForm, budget: Budget, forbid_blind_spots: bool = False) -> Compiled:
         progress.report("rewriting")
         return compile_form(
-            form,
-            self.vocabulary,
-            budget,
-            self.deadline,
-            self.optimize,
-            without_blind_spots=without_blind_spots,
+            form, self.vocabulary, budget, self.deadline, self.optimize, forbid_blind_spots=forbid_blind_spots
         )

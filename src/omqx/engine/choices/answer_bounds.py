@@ -15,7 +15,7 @@ class InconsistentError(Exception):
 
 
 class AnswerBounds:
-    """Every answer is `sure` or `undecided`, which is None until a model is known.
+    """Every answer is in `sure` or in `undecided`. The latter is None until a model is known.
 
     The `watchers` are called when more has become sure.
     """

@@ -54,7 +54,7 @@ class Approximations:
         return head.predicate, part
 
     def under(self, program: Prepared) -> tuple[Layer, dict[LargeChoice, set[Row]]]:
-        """Every parent chooses among some of its candidates, so each model is one of the real program.
+        """The under-approximation: every parent chooses among some of its candidates, so each model is real.
 
         What is chosen can make more parents possible, which then get their options too.
         Gives the undecided atoms, and the parents that lack some of their options.
@@ -102,11 +102,10 @@ class Approximations:
         return rows
 
     def over(self, program: Prepared, wanted: Levels, level: int, abstraction: Abstraction) -> Layer | None:
-        """The `wanted` parents choose among abstract individuals, the others not at all. None if that surely
-        fails.
+        """The over-approximation: the `wanted` parents choose among abstract individuals, others not at all.
 
-        Abstract individuals that are parents themselves choose at this `level`, down to a depth that grows
-        with it.
+        None if that surely fails. Abstract individuals that are parents themselves choose at this `level`,
+        down to a depth that grows with it.
         """
         algebra = self._algebra
         sure = Fixpoint(algebra, Layer(self._sure), self._shortcuts, [], program.horn + program.hints)
@@ -129,8 +128,7 @@ class Approximations:
             new = self._new_parents(possible.layer, notes) if stage < _NESTING + level else {}
             if not new:
                 break
-            # Demands are read first: until the next stage, new abstract individuals would pass for real
-            # constants.
+            # Demands are read first: until the next stage, new abstract individuals would pass for real.
             parents = [large.candidates.parents((new[large],), sure.layer, large.forced) for large in new]
             for (large, part), found in zip(new.items(), parents, strict=True):
                 forced, free, served = self._abstract_options(

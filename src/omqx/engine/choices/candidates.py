@@ -59,21 +59,12 @@ class Candidates:
     @property
     def tested(self) -> list[str]:
         """The classes whose members some filter rules out."""
-        return [
-            a.predicate
-            for negative in self._negatives
-            for a in negative.rules_out.body
-            if len(a.arguments) == 1
-        ]
+        return [a.predicate for f in self._negatives for a in f.rules_out.body if len(a.arguments) == 1]
 
     def evidence(self) -> int:
         """Grows whenever there may be more to rule out."""
-        atoms = [
-            atom for negative in self._negatives for atom in negative.demand.body + negative.rules_out.body
-        ]
-        atoms += [
-            atom for positive in self._positives for atom in positive.applies.needs + positive.link.body
-        ]
+        atoms = [atom for f in self._negatives for atom in f.demand.body + f.rules_out.body]
+        atoms += [atom for f in self._positives for atom in f.applies.needs + f.link.body]
         return sum(size(self._sure[atom.predicate]) for atom in (self.choice.needs, *atoms))
 
     def forget(self) -> None:
@@ -89,8 +80,7 @@ class Candidates:
         rules = [listed, replace(listed, body=(*listed.body, choice.needs))]
         for negative in self._negatives:
             among = Atom("parents:", negative.demand.head[0].arguments[: len(terms)])
-            # What an abstract individual lacks or differs from says nothing of the candidate that it stands
-            # for.
+            # What an abstract individual lacks or differs from says nothing of a real candidate.
             tested = shapes.variables(negative.demand.negated, negative.demand.unequal)
             negated = negative.demand.negated + real(tested + negative.demand.head[0].arguments[len(terms) :])
             rules.append(replace(negative.demand, body=(among, *negative.demand.body), negated=negated))

@@ -72,11 +72,8 @@ class FilterFinder:
             for rule in self._applied(fact):
                 if not rule.count and (failing := failing_heads(rule)) is not None:
                     body = (*(atom for atom in rule.body if atom not in implied), *failing)
-                    found.append(
-                        _negative_filter(
-                            Rule((), body, rule.negated, rule.unequal), needs.arguments, candidate
-                        )
-                    )
+                    constraint = Rule((), body, rule.negated, rule.unequal)
+                    found.append(_negative_filter(constraint, needs.arguments, candidate))
         return list(dict.fromkeys(filter(None, found)))
 
     def positive_filters(self, choice: Choice) -> Iterator[PositiveFilter]:
@@ -155,6 +152,5 @@ def _negative_filter(rule: Rule, parent: tuple[Term, ...], candidate: Term) -> N
     if not set(parent).isdisjoint(links):
         return None
     demand = Rule((Atom("demand", parent + links),), tuple(own), tuple(negated), tuple(unequal))
-    return NegativeFilter(
-        demand, Rule((Atom("out", (*links, candidate)),), rest.body, rest.negated, rest.unequal)
-    )
+    rules_out = Rule((Atom("out", (*links, candidate)),), rest.body, rest.negated, rest.unequal)
+    return NegativeFilter(demand, rules_out)

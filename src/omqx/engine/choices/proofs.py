@@ -45,22 +45,22 @@ class Prover:
         First one generic parent stands in for all that are in the same classes. Then a few real parents,
         with their edges, show whether it is worth giving abstract individuals to all.
         """
-        domains = [(large, rows) for large in choices for rows in large.waiting]
-        if sum(len(rows) for _, rows in domains) < self._shortcuts.many_parents:
+        waiting = [(large, rows) for large in choices for rows in large.waiting]
+        if sum(len(rows) for _, rows in waiting) < self._shortcuts.many_parents:
             return False
         if (groups := self._groups(choices)) and self.prove({}, 1, groups):
             return True
 
         def spread(most: int | None, level: int) -> Levels:
             levels: defaultdict[LargeChoice, dict[Row, int]] = defaultdict(dict)
-            for large, rows in domains:
+            for large, rows in waiting:
                 levels[large].update(dict.fromkeys(rows[:: len(rows) // most + 1 if most else 1], level))
             return levels
 
         best = None
         for level in (0, 1):
             before = size(self._known.sure[ANSWER])
-            if self.prove(spread(self._shortcuts.many_parents // 10 // len(domains) + 1, level), level):
+            if self.prove(spread(self._shortcuts.many_parents // 10 // len(waiting) + 1, level), level):
                 return True
             best = level if size(self._known.sure[ANSWER]) > before else best
         if best is not None:

@@ -129,9 +129,8 @@ class AbstractionRefinement:
         choice, parents, rows = large.candidates.choice, list[Row](), list[Row]()
         large.waiting = []
         if needs := self._sure[choice.needs.predicate]:
-            for domain, members in large.candidates.parents(
-                needs, self._sure, large.forced
-            ).by_domain.items():
+            found = large.candidates.parents(needs, self._sure, large.forced)
+            for domain, members in found.by_domain.items():
                 if len(domain.members) < choice.how_many:
                     raise InconsistentError
                 if len(domain.members) == choice.how_many:

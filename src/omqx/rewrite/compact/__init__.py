@@ -58,12 +58,12 @@ def compile_form(
     deadline: Deadline,
     optimize: bool,
     finite_domain: Atom | None = None,
-    without_blind_spots: bool = False,
+    forbid_blind_spots: bool = False,
 ) -> Compiled:
     """Compiles the existential axioms away, and turns the rest into rules.
 
     The search for finite models gives a `finite_domain`: an atom over Y, from which every witness is then
-    chosen, so that none is unnamed. `Marking` explains `without_blind_spots`.
+    chosen, so that none is unnamed. `Marking` explains `forbid_blind_spots`.
     """
     theory = Theory(RuleWriter(form, vocabulary))
     existentials = []
@@ -81,7 +81,7 @@ def compile_form(
             theory.witness_rules.append(Rule((element(Y),), (witness,), origin=origin))
         else:
             existentials.append(_existential(Existential(theory, axiom, label)))
-    marking = Marking(theory, existentials, budget, deadline, without_blind_spots)
+    marking = Marking(theory, existentials, budget, deadline, forbid_blind_spots)
     marking.run()
     if marking.ran_out and marking.demand_sets > len(existentials) + 16:
         # Many sets of demands have used up the budget. A program without them gets further.
@@ -92,7 +92,7 @@ def compile_form(
             deadline,
             optimize,
             finite_domain,
-            without_blind_spots,
+            forbid_blind_spots,
         )
     write_cases(existentials, share=optimize)
     if optimize:

@@ -42,7 +42,7 @@ class _Context:
 
 
 class Marking:
-    """With `without_blind_spots`, no element may have an edge that the program would not see. That is no
+    """With `forbid_blind_spots`, no element may have an edge that the program would not see. That is no
     longer sound, but unless the work runs out, every model of the program is real.
     """
 
@@ -52,9 +52,9 @@ class Marking:
         existentials: list[Existential],
         budget: Budget,
         deadline: Deadline,
-        without_blind_spots: bool,
+        forbid_blind_spots: bool,
     ) -> None:
-        self._without_blind_spots = without_blind_spots
+        self._forbid_blind_spots = forbid_blind_spots
         self._theory = theory
         self._existentials = existentials
         self._budget = budget
@@ -143,7 +143,7 @@ class Marking:
         if existential.values is None:
             context.names = names
         problem += existential.start
-        if self._without_blind_spots and existential.blind:
+        if self._forbid_blind_spots and existential.blind:
             problem.append(Implication(_ALWAYS, _NONE))
         for name in sorted(names & theory.c_names):
             problem.append(
@@ -180,7 +180,7 @@ class Marking:
                     gap = None
                 except OutOfWork:
                     gap = gap_at("too many sets of demands on a named witness", existential.axiom.origin)
-                if self._without_blind_spots and (gap or existential.blind or existential.blind_if_named):
+                if self._forbid_blind_spots and (gap or existential.blind or existential.blind_if_named):
                     self._theory.add([-case.name], only_unnamed=True)
                 elif gap:
                     self._theory.undone.append(gap)
