@@ -27,3 +27,14 @@ def test_python_examples(root, monkeypatch, page):
     results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page, None, 0))
     assert results.attempted
     assert not results.failed
+
+
+@pytest.mark.parametrize(
+    "page", ["CONTRIBUTING.md", "docs/architecture.md", "docs/glossary.md", "docs/paper.md"]
+)
+def test_the_source_files_that_a_page_names_exist(root, page):
+    paths = re.findall(r"`([a-z_]+/[a-z_/]+(?:\.py)?)`", (root / page).read_text("utf-8"))
+    assert paths
+    assert [
+        path for path in paths if not (root / "src/omqx" / path).exists() and not (root / path).exists()
+    ] == []
