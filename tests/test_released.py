@@ -1,4 +1,4 @@
-"""What was written against version 0.1.0 keeps working."""
+"""What was written against a release, or stored with one, keeps working."""
 
 import dataclasses
 import json
@@ -90,6 +90,15 @@ def test_results_are_built_compared_and_stored_as_before(courses):
     for value in (result, omqx.check(courses), omqx.explain(courses, answer=["a", "c1"])):
         assert pickle.loads(pickle.dumps(value)) == value
         assert json.loads(json.dumps(dataclasses.asdict(value)))["complete"]
+
+
+def test_pickled_results_still_open(released):
+    result, report, explanation = pickle.loads((released / "results.pickle").read_bytes())
+    assert result.answers == [("a", "P12M"), ("b", "P1Y")]
+    assert isinstance(result.terms[0][1], omqx.ir.Literal)
+    assert (type(result), type(report), report.files[0].path) == (omqx.Result, omqx.Report, "school.omq")
+    assert isinstance(explanation, omqx.Explanation)
+    assert "Bachelor(ann)" in str(explanation)
 
 
 def test_an_explanation_in_json_has_the_same_fields(cli, courses):
