@@ -59,6 +59,22 @@ def test_a_constant_that_only_the_data_has(write):
     assert omqx.translate(ontology, data=data).warnings == []
 
 
+@pytest.mark.parametrize("query", ["q(?x) :- Guest(?x)", "SELECT ?x { ?x a :Guest }"])
+def test_a_query_keeps_its_meaning_if_only_earlier_data_had_its_class(write, query):
+    ontology = write("o.omq", "prefix : <http://e/>\nclass Host")
+    translation = omqx.translate(ontology, query=query, data=write("1.omq", "Guest(a)"))
+    assert translation.answer(write("2.omq", "Host(b)")).answers == []
+    assert translation.answer(write("3.omq", "Guest(c)")).answers == [("http://e/c",)]
+
+
+def test_a_query_with_operators_needs_its_class_in_the_new_data(write):
+    ontology = write("o.omq", "prefix : <http://e/>\nclass Host")
+    query = "SELECT ?x { ?x a :Guest } ORDER BY ?x"
+    translation = omqx.translate(ontology, query=query, data=write("1.omq", "Guest(a)"))
+    with pytest.raises(omqx.InputError, match="Guest"):
+        translation.answer(write("2.omq", "Host(b)"))
+
+
 def test_a_generator_of_files_is_not_spent(write):
     folder = write("data/d.omq", "Student(s), Course(c)").parent
     translation = omqx.translate(write("o.omq", COURSES), data=folder.glob("*"), closed=iter(["Course"]))
