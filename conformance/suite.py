@@ -99,7 +99,7 @@ def _run_file(path: Path, name: str, settings: Settings) -> list[Outcome]:
             filter(None, (file.expectation() for file in task.kb.inputs.ontology.omq_files)), None
         )
         query = task.only_query() if task.questions else None
-        problem = replace(task.kb.inputs.problem(query), unique_names=task.kb.problem(None).unique_names)
+        problem = replace(task.kb.inputs.problem(query), unique_names=task.kb.unique_names)
         matrix = Matrix(name, problem, task.kb.reasoner.vocabulary, settings)
     if expected is None:
         return matrix.others + against_each_other(name, matrix.claims)

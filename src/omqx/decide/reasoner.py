@@ -51,7 +51,7 @@ class Reasoner:
         )
 
     def decide(self, problem: Problem, store: Store, translated: Rewriting | None = None) -> Verdict:
-        """`translated` is what `translate` gave for the same problem. It is used if it is exact."""
+        """`translated` is what the rewriter gave for the same problem. It is used if it is exact."""
         if self.rewriting == "paper":
             return self._by_the_paper(store, translated or self.rewriter.translate(problem))
         if translated and translated.rule_set and not translated.gaps:

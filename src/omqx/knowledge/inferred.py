@@ -73,7 +73,7 @@ def _passed_over(kb: KnowledgeBase, causes: list[Loss]) -> Loss:
 
 
 def _blank_nodes(kb: KnowledgeBase) -> list[str]:
-    in_axioms = individuals_in(axiom for s in kb.problem(None).statements for axiom in s.axioms)
+    in_axioms = individuals_in(axiom for s in kb.statements for axiom in s.axioms)
     return sorted({*(str(node) for (node,) in kb.store.rows(BLANK)), *filter(is_blank, in_axioms)})
 
 

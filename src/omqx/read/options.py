@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from omqx.read.table import TableOptions
 from omqx.runtime.deadline import Deadline
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def _without_individuals(
 ) -> tuple[Inclusions, set[Concept] | None]:
     """The first step. Unless that settles all, it also gives concepts that can have no new member."""
     plain, kept = _NominalsAsClasses(kb.aliases), []
-    for statement in kb.problem(None).statements:
+    for statement in kb.statements:
         axioms = tuple(
             plain.axiom(a) for a in statement.axioms if not isinstance(a, Assertion | SafeRule | Key)
         )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
-from typing import TYPE_CHECKING
 
 from omqx.engine import plan, whole
 from omqx.engine.algebra import Join, Part, Relation
@@ -16,10 +15,6 @@ from omqx.engine.store import Answers, Run, Store
 from omqx.ir import Term
 from omqx.model.terms import Constant, Literal
 from omqx.runtime.deadline import Deadline
-
-if TYPE_CHECKING:
-    pass
-
 
 # More rules than this justify no more rows in Python.
 _RULES = 400
