@@ -65,12 +65,7 @@ def report(kb: KnowledgeBase) -> Report:
     return Report(
         verdict.answers is not None,
         verdict.complete,
-        [
-            *kb.warnings_with(verdict.gaps),
-            *_advice_on_names(kb, verdict.answers is not None),
-            *warnings_about(kb, None),
-            *unseen_annotations(kb, None),
-        ],
+        [*kb.warnings_with(verdict.gaps), *_slips(kb, None, verdict.answers is not None)],
         [LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(documents, counts, strict=True)],
         dict(sorted(sum(counts, Counter()).items())),
         coverage.with_gaps(kb.losses, verdict.gaps),
@@ -83,11 +78,7 @@ def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Lis
         undecided = None
     if kb.options.strict and (undecided is None or undecided):
         raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
-    slips = [
-        *_advice_on_names(kb, rows is not None),
-        *warnings_about(kb, query),
-        *unseen_annotations(kb, query),
-    ]
+    slips = _slips(kb, query, rows is not None)
     result = Result(
         list(variables),
         rows is not None,
@@ -104,13 +95,15 @@ def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Lis
     return Listing(result, _batches(parts, distinct=query is not None))
 
 
-def _advice_on_names(kb: KnowledgeBase, consistent: bool) -> list[str]:
-    if consistent:
-        return []
-    from omqx.explanation.names import clash_of_names
+def _slips(kb: KnowledgeBase, query: Query | None, consistent: bool) -> list[str]:
+    """Warnings about what the user may not have meant."""
+    slips = []
+    if not consistent:
+        from omqx.explanation.names import clash_of_names
 
-    advice = clash_of_names(kb)
-    return [advice] if advice else []
+        if advice := clash_of_names(kb):
+            slips.append(advice)
+    return [*slips, *warnings_about(kb, query), *unseen_annotations(kb, query)]
 
 
 def _slices(rows: list[Solution]) -> Iterator[list[Solution]]:
