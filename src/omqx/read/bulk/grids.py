@@ -19,7 +19,7 @@ from omqx.errors import InputError, Position
 from omqx.model.document import Document
 from omqx.read.bulk.tables import Grid, TableRows
 from omqx.read.bulk.text import TextFile, Unusual, load_lines
-from omqx.read.table.layout import Layout
+from omqx.read.table.mapping import TableMap
 from omqx.read.table.sheet import SAMPLE, Row, Sheet
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class Separated:
             self._database.drop(self._lines)
             raise Unusual
 
-    def rest(self, sheet: Sheet, layout: Layout, document: Document) -> Rows:
+    def rest(self, sheet: Sheet, layout: TableMap, document: Document) -> Rows:
         database, separator = self._database, sheet.separator
         *_, (_, sampled, _) = islice(_records(io.StringIO(self.head), separator), SAMPLE)
         table = database.fresh("cells")
@@ -131,8 +131,8 @@ class Parquet:
     def __init__(self, name: str, database: DuckDatabase) -> None:
         self._name, self._database = name, database
 
-    def rest(self, sheet: Sheet, layout: Layout, document: Document) -> Rows:
-        from omqx.read.table.databases import parquet_sql, text_sql
+    def rest(self, sheet: Sheet, layout: TableMap, document: Document) -> Rows:
+        from omqx.read.table.sources.databases import parquet_sql, text_sql
 
         database, file = self._database, parquet_sql(Path(self._name))
         try:

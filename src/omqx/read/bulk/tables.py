@@ -18,9 +18,9 @@ from omqx.model.document import Document
 from omqx.model.facts import THING, Facts
 from omqx.model.terms import Constant
 from omqx.read.bulk.rows import StoredRows
-from omqx.read.table import layout as kinds
+from omqx.read.table import mapping as kinds
 from omqx.read.table.cells import NameCells
-from omqx.read.table.layout import FOOTER_ROWS, Column, Layout
+from omqx.read.table.mapping import FOOTER_ROWS, Column, TableMap
 from omqx.read.table.sheet import Row, is_blank
 from omqx.read.table.spellings import CellError
 
@@ -46,7 +46,7 @@ class _AllRows(Exception):
 
 
 class TableRows(StoredRows):
-    def __init__(self, database: DuckDatabase, grid: Grid, layout: Layout) -> None:
+    def __init__(self, database: DuckDatabase, grid: Grid, layout: TableMap) -> None:
         super().__init__(database)
         self._grid, self._layout = grid, layout
         self._last = grid.last

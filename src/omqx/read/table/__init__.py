@@ -1,8 +1,8 @@
 """Tables, from text files, workbooks, databases and data frames.
 
-    source ──▶ Sheet ──layout──▶ Layout ──cells──▶ facts
+    source ──▶ Sheet ──layout──▶ TableMap ──cells──▶ facts
 
-Every source gives a `Sheet` of text. Its `Layout`, which says where the data starts and what each column
+Every source gives a `Sheet` of text. Its `TableMap`, which says where the data starts and what each column
 holds, is decided from the first rows alone. What a cell means then depends only on its text and its column,
 so that an engine can read most cells without Python. This module is cheap to import; the rest is not.
 
@@ -23,7 +23,7 @@ from omqx.errors import InputError
 
 if TYPE_CHECKING:
     from omqx.model.document import Document
-    from omqx.read.table.layout import Layout
+    from omqx.read.table.mapping import TableMap
     from omqx.read.table.sheet import Row, Sheet
 
 WORKBOOK, PARQUET, SQLITE, DUCKDB = "workbook", "Parquet", "SQLite", "DuckDB"
@@ -40,7 +40,7 @@ class TableFile(NamedTuple):
     content: object
     predicate: str | None = None
     scope: str = ""
-    rest: Callable[[Sheet, Layout, Document], tuple[Sequence[Row], Sequence[int]]] | None = None
+    rest: Callable[[Sheet, TableMap, Document], tuple[Sequence[Row], Sequence[int]]] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,81 +1,81 @@
-"""`--column`: what the user says that a column or a table holds."""
+"""How one table is read, once its first rows have shown it."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from omqx.errors import InputError, Position
-from omqx.read.labels import LABEL, folded
-from omqx.read.names import Names
-from omqx.read.table.titles import TYPE, Titles, without_language
+from omqx.read.labels import LABELLING, folded
+from omqx.read.table.cells import Cells, NameCells
+from omqx.read.table.sheet import Row, trimmed
+from omqx.read.table.titles import TOTALS
 
-KEY, NOTHING = "key", ""
-_WORDS = {KEY: KEY, "": NOTHING, "type": TYPE, "rdf:type": TYPE, "label": LABEL}
-_PREFIXED = re.compile(r"(.+) as ([\w-]+)\*")
-_OPTION = Position("--column")
+KEY, ROLE, VALUE, TYPE, FLAG, NOTE = "key", "role", "value", "type", "flag", "note"
+
+# How many rows at the end may be totals or remarks.
+FOOTER_ROWS = 10
+
+_REMARK = re.compile(
+    r"\(\d+ rows?(?: affected)?\)$|\*+ |(?i:source|notes?):\s|(?i:exported|generated|printed):?\s"
+)
+_AMOUNT = re.compile(r"[-+]?[0-9][0-9\s.,'’]*(?:[eE][-+]?[0-9]+)?")
 
 
-class Meaning(NamedTuple):
-    """`iri` is a predicate, or TYPE, KEY or NOTHING. `prefix` goes before each name in the column."""
+@dataclass(frozen=True)
+class Column:
+    """For the key k of a row, a cell that means x gives this, by the column's `kind`:
 
-    iri: str
+    ROLE, VALUE   predicate(k, x), or predicate(x, k) if it is `inverse`
+    TYPE, FLAG    x(k)
+    NOTE          the annotation predicate(k, x)
+    """
+
+    index: int
+    title: str
+    kind: str
+    cells: Cells
+    predicate: str = ""
     inverse: bool = False
-    language: str = ""
-    prefix: str = ""
+
+    def __str__(self) -> str:
+        return f"column {self.title[:40]!r}" if self.title else f"column {self.index + 1}"
 
 
-class Mapping:
-    """A title may be a column's number, and may follow its table's name and a dot. `Table.*` is the table."""
+@dataclass(frozen=True)
+class TableMap:
+    """The data is from row `start` of the sheet on. Every key is a member of each of `classes`.
 
-    def __init__(self, pairs: Sequence[tuple[str, str]], names: Names) -> None:
-        self._pairs = pairs
-        self._names = names
-        self._used: set[str] = set()
-        said = {folded(part) for title, _ in pairs for part in (title, title.rpartition(".")[2])}
-        self.titles = Titles(names, {word for word in said if word and not word.isdigit()})
+    A row has `width` cells, and those in the `blank` columns are empty. The columns in `counters` only
+    number the rows. `shape` says what a row should be like. `is_header` tells a stray header from data, and
+    is None if the user said that every row is data.
+    """
 
-    def of_table(self, names: Sequence[str]) -> str | None:
-        """The name that the table should have, which is empty if it is to be left out."""
-        for title, meaning in self._pairs:
-            if title == "*" or (title.endswith(".*") and folded(title) in map(folded, names)):
-                self._used.add(title)
-                return meaning and f"<{self._meaning(meaning).iri}>"
-        return None
+    start: int
+    width: int
+    key: Column
+    classes: tuple[str, ...]
+    columns: tuple[Column, ...]
+    blank: tuple[int, ...]
+    counters: tuple[int, ...]
+    shape: str
+    is_header: Callable[[Row], bool] | None
 
-    def of_column(self, tables: Sequence[str], titles: Sequence[str], index: int) -> list[Meaning]:
-        """What is said of this table's column comes before what is said of every table's."""
-        called = {folded(title) for title in titles[index : index + 1]} - {""}
-        called |= {str(index + 1)}.difference(map(folded, titles))
-        own = [
-            (title, meaning)
-            for title, meaning in self._pairs
-            for dot in range(len(title))
-            if title[dot] == "."
-            and folded(title[:dot]) in map(folded, tables)
-            and folded(title[dot:]) in called
-        ]
-        pairs = own or [(title, meaning) for title, meaning in self._pairs if folded(title) in called]
-        self._used.update(title for title, _ in pairs)
-        return [self._meaning(meaning) for _, meaning in pairs]
+    @property
+    def gives_labels(self) -> bool:
+        return any(column.kind == NOTE and column.predicate in LABELLING for column in self.columns)
 
-    def unused(self) -> list[str]:
-        return [f"--column: no table has {title!r}" for title, _ in self._pairs if title not in self._used]
+    def is_footer(self, row: Row) -> bool:
+        assert isinstance(self.key.cells, NameCells)
+        return self.is_header is not None and is_footer(row, self.key.index, self.key.cells.is_individual)
 
-    def _meaning(self, text: str) -> Meaning:
-        titles, inverse = self.titles, text.startswith("^")
-        text, prefix = parts.groups() if (parts := _PREFIXED.fullmatch(text)) else (text, "")
-        name, language = without_language(text.removeprefix("^"))
-        if name in _WORDS:
-            iri = _WORDS[name]
-        else:
-            found = titles.exactly(name, titles.everything)
-            iri = titles.one(found, name, _OPTION) or self._names.predicate(
-                self._names.ref_for(name, _OPTION)
-            )
-        if inverse and iri not in self._names.signature.roles:
-            raise InputError(f"{name} is no object property, so it has no inverse", _OPTION)
-        if prefix and iri not in {KEY, *titles.roles, *titles.classes}:
-            raise InputError(f"only names can be given a prefix, and {name} has none", _OPTION)
-        return Meaning(iri, inverse, language, prefix)
+
+def is_footer(row: Row, key: int, is_individual: Callable[[str], bool]) -> bool:
+    """For the last row: whether it is a total, which has nothing else but numbers, or a remark."""
+    cells = trimmed(row)
+    words = [cell for cell in cells if cell and not _AMOUNT.fullmatch(cell)]
+    amounts = len(cells) - cells.count("") - len(words)
+    if len(words) != 1 or cells[key : key + 1] not in ([], [""], words) or is_individual(words[0]):
+        return False
+    is_total = folded(words[0]) in TOTALS and words[0][0] not in "':<"
+    return is_total if amounts else _REMARK.match(words[0]) is not None

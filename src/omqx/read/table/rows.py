@@ -11,8 +11,8 @@ from omqx.model.document import Document, Tally, Unread
 from omqx.model.facts import Fact
 from omqx.read.labels import folded
 from omqx.read.table.cells import NameCells
-from omqx.read.table.layout import FLAG, FOOTER_ROWS, NOTE, ROLE, TYPE, Column, Layout
 from omqx.read.table.lookalikes import Mentions
+from omqx.read.table.mapping import FLAG, FOOTER_ROWS, NOTE, ROLE, TYPE, Column, TableMap
 from omqx.read.table.sheet import Row, is_blank, shown, trimmed
 from omqx.read.table.spellings import CellError
 from omqx.read.table.titles import GENERIC, TOTALS
@@ -23,7 +23,9 @@ _KINDS_OF_REMARK = 5
 class RowReader:
     """Any of a table's rows of data, in their order. A message names the first cell that it applies to."""
 
-    def __init__(self, layout: Layout, rows: Sequence[Row], lines: Sequence[int], document: Document) -> None:
+    def __init__(
+        self, layout: TableMap, rows: Sequence[Row], lines: Sequence[int], document: Document
+    ) -> None:
         self._layout = layout
         self._document = document
         self._rows, self._lines = list(rows), list(lines)

@@ -13,7 +13,7 @@ from omqx.errors import Position
 
 if TYPE_CHECKING:
     from omqx.model.document import Document
-    from omqx.read.table.layout import Layout
+    from omqx.read.table.mapping import TableMap
 
 # How many rows decide the layout, and how each column is read.
 SAMPLE = 1000
@@ -24,7 +24,7 @@ NESTED, BINARY, UNCOMPUTED = "#NESTED!", "#BINARY!", "#FORMULA!"
 INVISIBLE = " \t\n\r\0\xa0\u200b\u202f\u3000\ufeff"
 
 Row = Sequence[str]
-Rest = Callable[["Layout", "Document"], tuple[Sequence[Row], Sequence[int]]]
+Rest = Callable[["TableMap", "Document"], tuple[Sequence[Row], Sequence[int]]]
 
 
 @dataclass

@@ -13,13 +13,13 @@ from omqx.model.document import Document, Tally
 from omqx.read.names import Names
 from omqx.read.source import Source
 from omqx.read.table import DUCKDB, PARQUET, SQLITE, WORKBOOK, TableFile, TableOptions, binary_kind
-from omqx.read.table.layout import Layout
+from omqx.read.table.guess.planner import Context, LayoutPlanner
 from omqx.read.table.lookalikes import warn_of_lookalikes, warn_of_shared_numbers
-from omqx.read.table.mapping import Mapping
-from omqx.read.table.planner import Context, LayoutPlanner
+from omqx.read.table.mapping import TableMap
 from omqx.read.table.rows import RowReader
 from omqx.read.table.sheet import Sheet
-from omqx.read.table.text import text_sheet
+from omqx.read.table.sources.text import text_sheet
+from omqx.read.table.stated import ColumnOptions
 from omqx.read.table.titles import Titles, says_nothing
 from omqx.runtime.deadline import Deadline
 
@@ -28,7 +28,7 @@ def read_tables(
     files: Sequence[TableFile], names: Names, options: TableOptions, locate: bool, deadline: Deadline
 ) -> list[Document]:
     """A document for each table. `names` has all that the other files say, and is left as it is."""
-    mapping = Mapping(options.columns, names)
+    mapping = ColumnOptions(options.columns, names)
     with ExitStack() as stack:
         sheets = [sheet for file in files for sheet in _sheets(file, mapping.titles, stack, deadline)]
         context = Context(sheets, names, mapping, options)
@@ -51,7 +51,7 @@ def read_tables(
     return documents
 
 
-def _rows(sheet: Sheet, layout: Layout, document: Document) -> RowReader:
+def _rows(sheet: Sheet, layout: TableMap, document: Document) -> RowReader:
     rows, lines = sheet.rest(layout, document) if sheet.rest else ((), ())
     return RowReader(
         layout, [*sheet.rows[layout.start :], *rows], [*sheet.lines[layout.start :], *lines], document
@@ -68,7 +68,7 @@ def _sheets(file: TableFile, titles: Titles, stack: ExitStack, deadline: Deadlin
     elif isinstance(content, Path | bytes):
         sheets = list(_binary_sheets(content, file.name, stack, deadline))
     else:
-        from omqx.read.table.frames import frame_sheet
+        from omqx.read.table.sources.frames import frame_sheet
 
         name, sheets = file.predicate or "", [frame_sheet(content, file.name)]
     if not sheets:
@@ -115,7 +115,7 @@ def _binary_sheets(content: Path | bytes, name: str, stack: ExitStack, deadline:
         path = content if isinstance(content, Path) else _on_disk(content, stack)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", Position(name)) from None
-    from omqx.read.table import databases
+    from omqx.read.table.sources import databases
 
     readers = {
         PARQUET: databases.parquet_sheets,

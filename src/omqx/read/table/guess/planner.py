@@ -12,18 +12,20 @@ from omqx.errors import InputError, Position
 from omqx.model.document import Document, Unread
 from omqx.model.terms import local_name
 from omqx.read.names import Names
-from omqx.read.table import TableOptions, columns, layout
+from omqx.read.table import TableOptions
+from omqx.read.table import mapping as layout
 from omqx.read.table.cells import Cells, ClassCells, FlagCells, Individuals, NameCells
-from omqx.read.table.columns import Field
-from omqx.read.table.header import Headers, Top, UnclearHeaderError
-from omqx.read.table.layout import FOOTER_ROWS, Column, Layout, is_footer
-from omqx.read.table.mapping import KEY, NOTHING, Mapping, Meaning
+from omqx.read.table.guess import columns
+from omqx.read.table.guess.columns import Field
+from omqx.read.table.guess.header import Headers, Top, UnclearHeaderError
+from omqx.read.table.guess.topic import Topic
+from omqx.read.table.mapping import FOOTER_ROWS, Column, TableMap, is_footer
 from omqx.read.table.sheet import Row, Sheet, shown, trimmed
+from omqx.read.table.stated import KEY, NOTHING, ColumnOptions, Meaning
 from omqx.read.table.titles import TYPE
-from omqx.read.table.topic import Topic
 
 if TYPE_CHECKING:
-    from omqx.read.table.ranges import ValueColumns
+    from omqx.read.table.guess.ranges import ValueColumns
 
 _VALUE = re.compile(r"-?[0-9][0-9.,:/ T-]*|(?i:true|false)")
 
@@ -32,7 +34,7 @@ class Context:
     """What the tables of one call share."""
 
     def __init__(
-        self, sheets: Sequence[Sheet], names: Names, mapping: Mapping, options: TableOptions
+        self, sheets: Sequence[Sheet], names: Names, mapping: ColumnOptions, options: TableOptions
     ) -> None:
         self.names = names
         self.mapping = mapping
@@ -42,7 +44,7 @@ class Context:
 
     @cached_property
     def values(self) -> ValueColumns:
-        from omqx.read.table.ranges import ValueColumns
+        from omqx.read.table.guess.ranges import ValueColumns
 
         return ValueColumns(self.names, self.options)
 
@@ -61,7 +63,7 @@ class LayoutPlanner:
         self._stated = context.mapping.of_table(sheet.names)
         self._topic = Topic(sheet, self._stated, document, self._names, self._titles)
 
-    def plan(self) -> Layout | None:
+    def plan(self) -> TableMap | None:
         """None for a table that holds no facts."""
         sheet, topic = self._sheet, self._topic
         if self._stated == NOTHING:
@@ -193,7 +195,7 @@ class LayoutPlanner:
         if unknown:
             self._document.notes.append(f"{self._position}: {columns.left_out(unknown, key, self._titles)}")
 
-    def _layout(self, top: Top, width: int, fields: list[Field], key: Field) -> Layout:
+    def _layout(self, top: Top, width: int, fields: list[Field], key: Field) -> TableMap:
         context = self._context
         cells = NameCells(
             context.individuals, key.sample, self._sheet.scope, True, context.options.nulls, self._prefix
@@ -210,7 +212,7 @@ class LayoutPlanner:
             return all(headings) or (any(headings) and cells == top.titles)
 
         present = {column.index for column in fields}
-        return Layout(
+        return TableMap(
             top.start,
             max(width, len(fields)),
             Column(key.index, key.title, layout.KEY, cells),

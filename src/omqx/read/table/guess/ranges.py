@@ -11,11 +11,11 @@ from omqx.model.document import Document
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr, leaves_of
 from omqx.read.names import Names
 from omqx.read.table import TableOptions
-from omqx.read.table.columns import Field
+from omqx.read.table.guess.columns import Field
 from omqx.read.table.literals import DECIMAL, TEXT, Expected, Habits, LiteralCells, is_number, usual_datatype
-from omqx.read.table.mapping import Meaning
 from omqx.read.table.sheet import Sheet
 from omqx.read.table.spellings import POINT
+from omqx.read.table.stated import Meaning
 
 
 class ValueColumns:

@@ -9,7 +9,7 @@ from omqx.model.document import Document, Unread
 from omqx.model.terms import local_name
 from omqx.read.labels import folded
 from omqx.read.names import CLASS, PROPERTY, Names
-from omqx.read.table.columns import Field, match_titles, names_of
+from omqx.read.table.guess.columns import Field, match_titles, names_of
 from omqx.read.table.sheet import Sheet
 from omqx.read.table.titles import KEYS, TYPE, Titles, says_nothing, singulars, stems
 

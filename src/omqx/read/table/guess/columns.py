@@ -9,7 +9,7 @@ from omqx.errors import InputError, Position
 from omqx.model.terms import OWL, RDFS, local_name
 from omqx.read.labels import LABEL, folded
 from omqx.read.table.cells import MARKERS, NULLS, FlagCells
-from omqx.read.table.mapping import KEY, Meaning
+from omqx.read.table.stated import KEY, Meaning
 from omqx.read.table.titles import (
     ENDS,
     KEYS,
