@@ -16,7 +16,7 @@ from omqx.errors import InputError, Position
 from omqx.model.terms import Constant, local_name
 from omqx.read.labels import folded, minted, spaced
 from omqx.read.names import BARE, CLASS, Names
-from omqx.read.table.sheet import BINARY, INVISIBLE, NESTED, UNCOMPUTED
+from omqx.read.table.sheet import BINARY, INVISIBLE, MERGED, NESTED, NO_DATE, ROUNDED, UNCOMPUTED
 from omqx.read.table.spellings import TRUTHS, CellError
 from omqx.read.table.titles import GENERIC, TOTALS, Titles
 
@@ -33,6 +33,14 @@ _NOT_VALUES = {
     BINARY: CellError("holds binary data"),
     UNCOMPUTED: CellError(
         "is a formula with no result", "open the workbook in a spreadsheet program, and save it"
+    ),
+    ROUNDED: CellError("is a long number that has lost its last digits", "store such ids as text"),
+    NO_DATE: CellError(
+        "is a date or time that xlsx does not store exactly",
+        "store it as text, such as 1850-06-15; format a duration as [h]:mm",
+    ),
+    MERGED: CellError(
+        "is merged with the cell to its left, which may or may not hold for it", "unmerge the cells"
     ),
 }
 _NUMBERED = re.compile(r"[^\s0-9]*[0-9]\S*")

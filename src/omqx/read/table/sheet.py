@@ -20,6 +20,7 @@ SAMPLE = 1000
 
 # What stands for a cell that holds no value. These are errors only in a column that is used.
 NESTED, BINARY, UNCOMPUTED = "#NESTED!", "#BINARY!", "#FORMULA!"
+ROUNDED, NO_DATE, MERGED, FAILED = "#DIGITS!", "#DATE!", "#MERGED!", "#ERROR!"
 
 INVISIBLE = " \t\n\r\0\xa0\u200b\u202f\u3000\ufeff"
 
