@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import glob
 import json
-import os
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -133,10 +132,19 @@ class DuckDatabase(Database):
     def map(self, function: Callable[[S], T], items: Sequence[S]) -> list[T]:
         return [function(item) for item in items]
 
-    @staticmethod
-    def file(path: str | Path) -> str:
-        """SQL for one local file, which DuckDB must not take for a URL or a pattern."""
-        return quoted(glob.escape(os.path.abspath(path)))
+    def file(self, path: str | Path) -> str | None:
+        """SQL that names this local file and no other, or None if DuckDB has no way to name it.
+
+        DuckDB takes a path for a pattern, and splits a pattern at each backslash. So it is asked what
+        it finds.
+        """
+        name = str(Path(path).absolute())
+        pattern = glob.escape(name)
+        try:
+            found = self.execute("SELECT file FROM glob(?)", pattern)
+        except duckdb.Error:  # The name is not UTF-8, or a folder cannot be listed.
+            return None
+        return quoted(pattern) if found == [(name,)] else None
 
     @contextmanager
     def keeping_order(self) -> Iterator[None]:

@@ -34,7 +34,7 @@ class Unusual(Exception):
 
 
 class NotLines(Unusual):
-    """The file is not lines of UTF-8 that all end alike."""
+    """DuckDB cannot read the file as lines of UTF-8 that all end alike, but may read a copy of it."""
 
 
 @contextmanager
@@ -102,8 +102,11 @@ def load_lines(database: DuckDatabase, path: Path, table: str, select: Callable[
 
     The table's `rowid` counts the lines from 0.
     """
+    file = database.file(path)
+    if file is None:
+        raise NotLines
     lines = (
-        f"read_csv({database.file(path)}, columns = {{'line': 'VARCHAR'}}, auto_detect = false, "
+        f"read_csv({file}, columns = {{'line': 'VARCHAR'}}, auto_detect = false, "
         "header = false, delim = '\x01\x02\x03\x04', quote = '', escape = '', compression = 'none', "
         f"hive_partitioning = false, max_line_size = {_LONGEST_LINE}, buffer_size = {8 * _LONGEST_LINE})"
     )

@@ -1,0 +1,45 @@
+"""Paths, bytes and names on which DuckDB could part from the plain reader."""
+
+import pytest
+
+import omqx
+import omqx.read.bulk
+
+ONTOLOGY = """@prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+:Staff a owl:Class . :worksIn a owl:ObjectProperty ."""
+
+
+@pytest.fixture(autouse=True)
+def every_file_is_large(monkeypatch):
+    monkeypatch.setattr(omqx.read.bulk, "LEAST_BYTES", 0)
+
+
+@pytest.fixture
+def wards_of_x(write):
+    def wards_of_x(*data):
+        query = "q(?w) :- worksIn(<http://e/x>, ?w)"
+        result = omqx.answer(write("o.ttl", ONTOLOGY), data=list(data), query=query, engine="duckdb")
+        return [ward for (ward,) in result.answers]
+
+    return wards_of_x
+
+
+def staff(ward):
+    """A table in which the row of x is far from both ends, so that only DuckDB sees it."""
+    rows = [f"s{number},w{number % 7}\n" for number in range(3000)]
+    return "".join(["id,worksIn\n", *rows[:2000], f"x,{ward}\n", *rows[2000:]])
+
+
+@pytest.mark.parametrize("folder", ["a\\[1]", "a\\*", "a[1]", "a*", "a\\1", "a\udcff"], ids=ascii)
+def test_a_path_is_no_pattern(wards_of_x, write, folder):
+    for other in ("a/[1]", "a/*", "a/1", "a1"):
+        write(f"{other}/Staff.csv", staff("wrong"))
+    assert wards_of_x(write(f"{folder}/Staff.csv", staff("right"))) == ["http://e/right"]
+
+
+def test_a_path_may_go_up_from_a_link(wards_of_x, write, tmp_path):
+    write("Staff.csv", staff("wrong"))
+    write("far/Staff.csv", staff("right"))
+    (tmp_path / "far/below").mkdir()
+    (tmp_path / "link").symlink_to(tmp_path / "far/below")
+    assert wards_of_x(tmp_path / "link/../Staff.csv") == ["http://e/right"]
