@@ -43,3 +43,7 @@ def test_a_path_may_go_up_from_a_link(wards_of_x, write, tmp_path):
     (tmp_path / "far/below").mkdir()
     (tmp_path / "link").symlink_to(tmp_path / "far/below")
     assert wards_of_x(tmp_path / "link/../Staff.csv") == ["http://e/right"]
+
+
+def test_a_line_keeps_the_control_characters_at_its_end(wards_of_x, write):
+    assert wards_of_x(write("Staff.csv", staff("w\x01\x02\x03\x04"))) == ["http://e/w%01%02%03%04"]

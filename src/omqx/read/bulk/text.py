@@ -100,14 +100,14 @@ class TextFile:
 def load_lines(database: DuckDatabase, path: Path, table: str, select: Callable[[str], str]) -> None:
     """`select` makes a row of each row of its argument, which has one column, `line`, NULL if empty.
 
-    The table's `rowid` counts the lines from 0.
+    The table's `rowid` counts the lines from 0. The delimiter is the one character that no line can hold.
     """
     file = database.file(path)
     if file is None:
         raise NotLines
     lines = (
         f"read_csv({file}, columns = {{'line': 'VARCHAR'}}, auto_detect = false, "
-        "header = false, delim = '\x01\x02\x03\x04', quote = '', escape = '', compression = 'none', "
+        "header = false, delim = '\n', quote = '', escape = '', compression = 'none', "
         f"hive_partitioning = false, max_line_size = {_LONGEST_LINE}, buffer_size = {8 * _LONGEST_LINE})"
     )
     try:
