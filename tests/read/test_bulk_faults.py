@@ -1,9 +1,13 @@
 """Paths, bytes and names on which DuckDB could part from the plain reader."""
 
+from contextlib import closing
+
 import pytest
 
 import omqx
 import omqx.read.bulk
+from omqx.database.duck import DuckDatabase
+from omqx.read.bulk.text import BUFFER, TextFile, Unusual, load_lines
 
 ONTOLOGY = """@prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 :Staff a owl:Class . :worksIn a owl:ObjectProperty ."""
@@ -47,3 +51,20 @@ def test_a_path_may_go_up_from_a_link(wards_of_x, write, tmp_path):
 
 def test_a_line_keeps_the_control_characters_at_its_end(wards_of_x, write):
     assert wards_of_x(write("Staff.csv", staff("w\x01\x02\x03\x04"))) == ["http://e/w%01%02%03%04"]
+
+
+@pytest.mark.parametrize("later", ["a", "bc"])
+def test_a_line_end_may_straddle_two_buffers(write, later):
+    lines = ["x" * 998] * 7999 + ["y" * 999, "", later, "z"]
+    path = write("lines.txt", "".join(f"{line}\r\n" for line in lines))
+    assert path.read_bytes()[BUFFER - 1 : BUFFER + 1] == b"\r\n"
+    with closing(DuckDatabase()) as database:
+        file = TextFile(str(path), database)
+        file.loaded(lambda path: load_lines(database, path, "lines", "FROM {}".format))
+        assert [line or "" for (line,) in database.fetch("FROM lines ORDER BY rowid")] == lines
+
+
+def test_a_line_that_is_longer_than_a_buffer_is_left_to_the_plain_reader(write):
+    path = write("lines.txt", staff("w" * (2 * BUFFER)))
+    with closing(DuckDatabase()) as database, pytest.raises(Unusual):
+        load_lines(database, path, "lines", "FROM {}".format)

@@ -27,6 +27,8 @@ T = TypeVar("T")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PIECE = 1 << 20
 _LONGEST_LINE = 1_000_000
+# How many bytes DuckDB reads at a time.
+BUFFER = 8 * _LONGEST_LINE
 
 
 class Unusual(Exception):
@@ -103,18 +105,28 @@ def load_lines(database: DuckDatabase, path: Path, table: str, select: Callable[
     The table's `rowid` counts the lines from 0. The delimiter is the one character that no line can hold.
     """
     file = database.file(path)
-    if file is None:
+    if file is None or _has_split_line_end(path):
         raise NotLines
     lines = (
         f"read_csv({file}, columns = {{'line': 'VARCHAR'}}, auto_detect = false, "
         "header = false, delim = '\n', quote = '', escape = '', compression = 'none', "
-        f"hive_partitioning = false, max_line_size = {_LONGEST_LINE}, buffer_size = {8 * _LONGEST_LINE})"
+        f"hive_partitioning = false, max_line_size = {_LONGEST_LINE}, buffer_size = {BUFFER})"
     )
     try:
         with database.keeping_order():
             database.create(table, select(lines))
-    except duckdb.InvalidInputException:
+    except (duckdb.InvalidInputException, duckdb.NotImplementedException):
         raise NotLines from None
+
+
+def _has_split_line_end(path: Path) -> bool:
+    """Whether a CR LF straddles two buffers and an empty line follows, which DuckDB 2.0 misreads."""
+    with path.open("rb") as file:
+        for border in range(BUFFER, path.stat().st_size, BUFFER):
+            file.seek(border - 1)
+            if file.read(3) == b"\r\n\r":
+                return True
+    return False
 
 
 @contextmanager
