@@ -8,6 +8,7 @@ import omqx
 import omqx.read.bulk
 from omqx.database.duck import DuckDatabase
 from omqx.read.bulk.text import BUFFER, TextFile, Unusual, load_lines
+from omqx.read.names import OBO
 
 ONTOLOGY = """@prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 :Staff a owl:Class . :worksIn a owl:ObjectProperty ."""
@@ -68,3 +69,20 @@ def test_a_line_that_is_longer_than_a_buffer_is_left_to_the_plain_reader(write):
     path = write("lines.txt", staff("w" * (2 * BUFFER)))
     with closing(DuckDatabase()) as database, pytest.raises(Unusual):
         load_lines(database, path, "lines", "FROM {}".format)
+
+
+@pytest.mark.parametrize(
+    ("cell", "iri"),
+    [
+        ("CL:2", f"{OBO}CL_2"),
+        ("A_B:2", f"{OBO}A_B_2"),
+        ("A:2", "http://e/A:2"),
+        ("GO:2", "http://e/GO:2"),
+    ],
+)
+def test_the_individuals_of_a_large_file_make_an_obo_prefix_known(wards_of_x, write, cell, iri):
+    triples = write(
+        "data.nt",
+        f"<{OBO}CL_1> <http://e/worksIn> <{OBO}A_B_1> .\n<http://e/GO_1> <http://e/worksIn> <http://e/w> .\n",
+    )
+    assert wards_of_x(triples, write("Staff.csv", f"id,worksIn\nx,{cell}\n")) == [iri]

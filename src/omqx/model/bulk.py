@@ -49,6 +49,9 @@ class Bulk(Protocol):
     def mentions(self, iri: str) -> bool:
         """Whether it is an individual of some row."""
 
+    def id_spaces(self, namespace: str) -> set[str]:
+        """The `CL` of each individual such as `namespace` + `CL_0000540`. It takes a pass over the rows."""
+
     def terms(self, groups: Collection[FactGroup]) -> str:
         """DuckDB's SQL for the `text` and `kind` of every term in these groups, and perhaps of others."""
 

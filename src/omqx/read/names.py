@@ -148,12 +148,11 @@ class Names:
         if not parts or self.has_prefix(parts[1]):
             return None
         if self._id_spaces is None:
+            spaces = self._stored.id_spaces(OBO) if self._stored else set()
             iris = self._predicates.iris | self._known_individuals().iris
-            self._id_spaces = {iri[len(OBO) :].rpartition("_")[0] for iri in iris if iri.startswith(OBO)}
-        iri = f"{OBO}{parts[1]}_{parts[2]}"
-        if self._stored and parts[1] not in self._id_spaces:
-            self._stored.fetch([iri])
-        return iri if parts[1] in self._id_spaces or iri in self._individuals.iris else None
+            spaces.update(iri[len(OBO) :].rpartition("_")[0] for iri in iris if iri.startswith(OBO))
+            self._id_spaces = spaces
+        return f"{OBO}{parts[1]}_{parts[2]}" if parts[1] in self._id_spaces else None
 
     def _expansions(self, ref: Ref) -> list[str]:
         """What the name may mean if no file knows it, most likely first."""

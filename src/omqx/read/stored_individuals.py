@@ -25,6 +25,11 @@ class StoredIndividuals:
         self.files += files
         self._asked.clear()
 
+    def id_spaces(self, namespace: str) -> set[str]:
+        """The prefixes of OBO ids, as `Bulk.id_spaces` gives them, of the individuals not yet fetched."""
+        with self._lock:
+            return {space for file in self.files for space in file.id_spaces(namespace)}
+
     def fetch(self, iris: Collection[str], local_names: Collection[str] = ()) -> None:
         with self._lock:
             wanted = ({iri for iri in iris if iri not in self._known} | set(local_names)) - self._asked

@@ -117,6 +117,13 @@ class StoredRows(ABC):
             self.database.fetch(f"SELECT 1 FROM ({self._individuals()}) WHERE s = {quoted(iri)} LIMIT 1")
         )
 
+    def id_spaces(self, namespace: str) -> set[str]:
+        if not self.counts:
+            return set()
+        space = f"regexp_extract(substr(s, {len(namespace) + 1}), '^(.*)_', 1)"
+        select = f"SELECT DISTINCT {space} FROM ({self._individuals()}) WHERE prefix(s, {quoted(namespace)})"
+        return {row[0] for row in self.database.fetch(select)}
+
 
 def as_facts(rows: Iterable[Row], groups: Mapping[int, FactGroup] | Sequence[FactGroup]) -> Facts:
     """Each row starts with the number of its group, and goes on as in `Bulk.select`."""
