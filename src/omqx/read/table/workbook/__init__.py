@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,20 +11,8 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
-from omqx.read.table.sheet import UNCOMPUTED, Sheet, cut, fraction_columns, text_of
-
-# calamine holds a sheet as one rectangle, so a stray cell in a far corner would take all memory.
-SHEET_CELLS = 50_000_000
-
-_XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
-_XLSX_UNCOMPUTED = re.compile(
-    rb"""<((?:\w+:)?)c\b(?![^<>]*\bt=["']str)([^<>]*)(?<!/)>\s*<\1f\b(?:[^<>]*/>|[^<>]*>[^<]*</\1f>)\s*"""
-    rb"(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>"
-)
-_XLSX_CELL = re.compile(rb"""c\s[^<>]*?\br=["']([A-Z]+)(\d+)""")
-_ODS_CELL = re.compile(
-    rb"<table:table-cell\b([^<>]*\btable:formula=[^<>]*?)(?:/>|>(.*?)</table:table-cell>)", re.S
-)
+from omqx.read.table.sheet import Sheet, cut, fraction_columns, text_of
+from omqx.read.table.workbook import ods, xlsx
 
 
 def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
@@ -75,10 +62,10 @@ def _with_errors_as_text(content: bytes, file: str) -> tuple[str, bytes]:
             raise RefusedError(message, Position(file), "save its sheets as CSV")
         parts = {name: archive.read(name) for name in archive.namelist()}
     if b"opendocument.spreadsheet" in parts.get("mimetype", b"") and "content.xml" in parts:
-        syntax, mended = "ods", {"content.xml": _ODS_CELL.sub(_ods_cell, parts["content.xml"])}
+        syntax, mended = "ods", {"content.xml": ods.mended_content(parts["content.xml"])}
     elif any(name.lower().endswith("workbook.xml") for name in parts):
         sheets = {name: xml for name, xml in parts.items() if b"sheetData" in xml}
-        syntax, mended = "xlsx", {name: _xlsx_sheet(xml, file) for name, xml in sheets.items()}
+        syntax, mended = "xlsx", {name: xlsx.mended_sheet(xml, file) for name, xml in sheets.items()}
     else:
         message = "this is a zip archive, but no xlsx or ods workbook"
         raise InputError(message, Position(file), "unpack it, or save the workbook as xlsx")
@@ -89,43 +76,3 @@ def _with_errors_as_text(content: bytes, file: str) -> tuple[str, bytes]:
         for name, part in (parts | mended).items():
             archive.writestr(name, part)
     return syntax, packed.getvalue()
-
-
-def _xlsx_sheet(xml: bytes, file: str) -> bytes:
-    if re.search(rb"""r=["'][A-Z](?:[A-Z]|\d{7})""", xml):
-        cells = _XLSX_CELL.findall(xml)
-        letters = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
-        width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-        if width * max((int(row[:9]) for _, row in cells), default=0) > SHEET_CELLS:
-            message = f"a sheet spans more than {SHEET_CELLS:,} cells, which is the limit"
-            raise RefusedError(
-                message, Position(file), "delete the cells far from the table, or save it as CSV"
-            )
-    if b't="e"' in xml or b"t='e'" in xml:
-        xml = _XLSX_ERROR.sub(rb"\1str", xml)
-    return _XLSX_UNCOMPUTED.sub(_uncomputed, xml) if re.search(rb"[<:]f[ >/]", xml) else xml
-
-
-def _uncomputed(cell: re.Match[bytes]) -> bytes:
-    prefix, attributes = cell[1], re.sub(rb"""\bt=["']\w*["']""", b"", cell[2])
-    return b'<%sc%s t="str"><%sv>%s</%sv></%sc>' % (
-        prefix,
-        attributes,
-        prefix,
-        UNCOMPUTED.encode(),
-        prefix,
-        prefix,
-    )
-
-
-def _ods_cell(cell: re.Match[bytes]) -> bytes:
-    attributes, inside = cell[1], cell[2] or b""
-    if b'value-type="error"' in attributes:
-        text = re.search(rb"<text:p>(#[^<]*)", inside)
-        inside = b"<text:p>%s</text:p>" % (text[1] if text else b"#VALUE!")
-    elif b"value-type=" not in attributes and b"<text:p" not in inside:
-        inside = b"<text:p>%s</text:p>" % UNCOMPUTED.encode()
-    else:
-        return cell[0]
-    repeats = b" ".join(re.findall(rb'table:number-columns-repeated="\d+"', attributes))
-    return b'<table:table-cell office:value-type="string" %s>%s</table:table-cell>' % (repeats, inside)
