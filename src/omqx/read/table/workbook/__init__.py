@@ -7,12 +7,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
 from omqx.read.table.sheet import Sheet, cut, fraction_columns, text_of
 from omqx.read.table.workbook import ods, xlsx
+from omqx.read.table.workbook.worksheet import Worksheet, unmerge
 
 
 def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
@@ -21,7 +22,9 @@ def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
-                yield _sheet(book.get_sheet_by_name(about.name), file, syntax)
+                sheet = book.get_sheet_by_name(about.name)
+                start, merges = sheet.start or (0, 0), sheet.merged_cell_ranges or ()
+                yield _sheet(Worksheet(sheet.name, sheet.to_python(), start, merges), file, syntax)
     except (
         CalamineError,
         zipfile.BadZipFile,
@@ -33,15 +36,10 @@ def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
         raise InputError(f"this workbook is damaged: {error}", Position(file)) from None
 
 
-def _sheet(sheet: CalamineSheet, file: str, syntax: str) -> Sheet:
-    values = sheet.to_python()
+def _sheet(sheet: Worksheet, file: str, syntax: str) -> Sheet:
+    values, top = sheet.values, sheet.start[0]
     rows = [[_number(value) if type(value) is float else text_of(value) for value in row] for row in values]
-    top, left = sheet.start or (0, 0)
-    # Cells that are merged downwards say the same of each row.
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
-        if column == last_column and 0 <= first - top < len(rows) and 0 <= column - left < len(rows[0]):
-            for row in rows[first - top + 1 : last - top + 1]:
-                row[column - left] = rows[first - top][column - left]
+    unmerge(sheet, rows)
     head = cut(rows, range(top + 1, top + 1 + len(rows)))
     return Sheet(f"{file}[{sheet.name}]", syntax, (sheet.name,), *head, fractions=fraction_columns(values))
 

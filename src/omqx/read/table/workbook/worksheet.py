@@ -1,0 +1,68 @@
+"""The cells of one sheet, and what xlsx and ods have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from omqx.read.table.sheet import is_blank
+
+# What stands for a cell that cannot be read exactly. Like `#REF!`, it is an error in a column that is used.
+MERGED = "#MERGED!"
+
+# A row and a column, counted from 0. An area is given by its first and its last cell.
+Place = tuple[int, int]
+Area = tuple[Place, Place]
+
+
+class Worksheet(NamedTuple):
+    """`values` is the least rectangle that holds all cells, and has its first at `start`."""
+
+    name: str
+    values: Sequence[Sequence[object]]
+    start: Place
+    merges: Sequence[Area]
+
+    def clipped(self, area: Area) -> tuple[range, range]:
+        """The rows and columns of an area, as indexes of `values`, as far as it has them."""
+        (first, column), (last, last_column) = area
+        top, left = self.start
+        width = len(self.values[0]) if self.values else 0
+        return (
+            range(max(first - top, 0), min(last - top + 1, len(self.values))),
+            range(max(column - left, 0), min(last_column - left + 1, width)),
+        )
+
+
+def unmerge(sheet: Worksheet, rows: list[list[str]]) -> None:
+    """Gives the text of a merged cell to each of its rows, in place of the old content that it may hide.
+
+    A row with no cell of its own stays blank, since it only makes the row above it taller. A cell that
+    reaches across into a column with a title may or may not hold for it, unless it starts in the first
+    column, as a title or a note does.
+    """
+    merged = []
+    for area in sheet.merges:
+        lines, columns = sheet.clipped(area)
+        if not (lines and columns):
+            continue
+        starts_inside = area[0] == (lines[0] + sheet.start[0], columns[0] + sheet.start[1])
+        text = rows[lines[0]][columns[0]] if starts_inside else ""
+        for line in lines:
+            rows[line][columns.start : columns.stop] = [""] * len(columns)
+        if text:
+            rows[lines[0]][columns[0]] = text
+            merged.append((lines, columns, text))
+    if not merged:
+        return
+    filled = {line for line, row in enumerate(rows) if not is_blank(row)}
+    tops = [
+        next((line for line, row in enumerate(rows) if row[column]), len(rows))
+        for column in range(len(rows[0]))
+    ]
+    for lines, columns, text in merged:
+        doubtful = [column for column in columns[1:] if columns[0] > 0 and tops[column] < lines[0]]
+        for line in filled.intersection(lines):
+            rows[line][columns[0]] = text
+            for column in doubtful:
+                rows[line][column] = MERGED
