@@ -77,3 +77,116 @@ def test_a_cell_that_is_merged_across_two_titled_columns_has_two_readings(answer
 def test_titles_headers_and_footers_may_be_merged(answer):
     rows = [["Our staff"], [], ["id", "worksIn"], [], ["a", "w"], ["b", "v"], ["Source: the office"], []]
     assert answer(xlsx(*rows, merges=["A1:B2", "A3:A4", "B3:B4", "A7:B8"])) == ["a w", "b v"]
+
+
+def ods(*rows):
+    """A row is XML, or a list of cells that are."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "draw", "calcext")
+    )
+    table = "".join(row if isinstance(row, str) else ods_row(*row) for row in rows)
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        f'<table:table table:name="Staff">{table}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return packed({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
+
+
+def ods_row(*cells, times=1):
+    return f'<table:table-row table:number-rows-repeated="{times}">{"".join(cells)}</table:table-row>'
+
+
+def cell(attributes="", inside="", tag="table-cell"):
+    return f"<table:{tag} {attributes}>{inside}</table:{tag}>"
+
+
+def p(text):
+    return f"<text:p>{text}</text:p>"
+
+
+def word(text, attributes="", tag="table-cell"):
+    return cell(f'office:value-type="string" {attributes}', p(text), tag)
+
+
+def typed(kind, value):
+    attribute = f"{kind}-value" if kind in ("date", "time", "boolean", "string") else "value"
+    return f'office:value-type="{kind}" office:{attribute}="{value}"'
+
+
+STRING, FORMULA = 'office:value-type="string"', 'table:formula="of:=[.B1]"'
+NOTE = f"<office:annotation>{p('ask Jo')}</office:annotation>"
+
+
+def test_ods_merges_are_found_past_repeated_rows_and_columns():
+    gap, old = cell('table:number-columns-repeated="2"'), word("old", tag="covered-table-cell")
+    book = ods(
+        ods_row(cell(), times=3),
+        ods_row(gap, word("a", 'table:number-columns-repeated="2"'), times=2),
+        [gap, word("b"), word("w", 'table:number-rows-spanned="2" table:number-columns-spanned="2"'), old],
+        [gap, word("c"), old, old],
+        ods_row(cell('table:number-columns-repeated="16384"'), times=1_048_000),
+    )
+    (sheet,) = workbook_sheets(book, "book")
+    assert sheet.rows == [["a", "a", ""], ["a", "a", ""], ["b", "w", ""], ["c", "w", ""]]
+    assert sheet.lines == [4, 5, 6, 7]
+
+
+@pytest.mark.parametrize(
+    ("attributes", "inside", "text"),
+    [
+        (typed("percentage", "0.07"), p("7%"), "0.07"),
+        (typed("currency", "1234.5"), p("###"), "1234.5"),
+        (typed("boolean", "1"), p("TRUE"), "true"),
+        (typed("boolean", "false"), p("FALSE"), "false"),
+        (typed("date", "1850-06-15T00:00:00"), p("15.06.50"), "1850-06-15"),
+        (typed("date", "2020-01-02T03:04:05.123456789"), "", "2020-01-02T03:04:05.123456789"),
+        (typed("time", "PT08H30M00S"), "", "08:30:00"),
+        (typed("time", "PT36H00M00S"), "", "PT36H00M00S"),
+        (typed("string", "stored"), p("shown"), "stored"),
+        (f'{STRING} office:value="0"', p("a"), "a"),
+        ("", p("untyped"), "untyped"),
+        ("", NOTE, ""),
+        (STRING, p('a<text:s text:c="2"/>b<text:tab/>c<text:line-break/>d'), "a  b\tc\nd"),
+        (STRING, f"{NOTE}\n  {p('a')}\n  {p('<text:span>b</text:span><![CDATA[<]]>')}", "a\nb<"),
+        (STRING, f"<draw:frame><table:table>{ods_row(word('x'))}</table:table></draw:frame>{p('a')}", "a"),
+        (
+            STRING,
+            p("<text:ruby><text:ruby-base>a</text:ruby-base><text:ruby-text>b</text:ruby-text></text:ruby>"),
+            "a",
+        ),
+        (STRING, p("#tag"), "#tag"),
+        (FORMULA, p(""), ""),
+        (FORMULA, NOTE, "#FORMULA!"),
+        (f"{FORMULA} {STRING}", "", "#FORMULA!"),
+        (f'{FORMULA} office:value-type="float"', "", "#FORMULA!"),
+        ('office:value-type="float"', p("1,5"), "#ERROR!"),
+        (f"{FORMULA} {typed('float', 0)}", p("#DIV/0!"), "#DIV/0!"),
+        (f"{FORMULA} {typed('float', 0)}", p("Err:502"), "Err:502"),
+        (f"{FORMULA} {typed('string', '')}", p("#N/A"), "#N/A"),
+        (f'{FORMULA} {STRING} calcext:value-type="error"', p("#NOM ?"), "#ERROR!"),
+    ],
+)
+def test_an_ods_cell(attributes, inside, text):
+    assert rows_of(ods([word("x"), cell(attributes, inside), word("y")])) == [["x", text, "y"]]
+
+
+def test_an_ods_sheet_of_too_many_cells_is_refused():
+    with pytest.raises(omqx.RefusedError, match="spans more than"):
+        rows_of(ods(ods_row(word("a", 'table:number-columns-repeated="16000"'), times=1_000_000)))
+
+
+@pytest.mark.parametrize(
+    "row", ["<table:table-row>", [cell(typed("float", "many"))], ods_row(word("a"), times=-1)]
+)
+def test_a_damaged_ods_workbook_is_an_error(row):
+    with pytest.raises(omqx.InputError, match="book: this workbook is damaged"):
+        rows_of(ods(row))
+
+
+def test_an_ods_workbook_with_a_password_is_named():
+    book = changed(ods(), "META-INF/manifest.xml", "<manifest/>", "<manifest:encryption-data/>")
+    with pytest.raises(omqx.InputError, match="has a password"):
+        rows_of(book)

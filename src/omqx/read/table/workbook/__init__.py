@@ -6,8 +6,9 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
+from xml.etree.ElementTree import ParseError
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError
 
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
@@ -18,13 +19,9 @@ from omqx.read.table.workbook.worksheet import Worksheet, unmerge
 
 def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
     try:
-        syntax, content = _with_errors_as_text(content, file)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for about in book.sheets_metadata:
-            if about.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(about.name)
-                start, merges = sheet.start or (0, 0), sheet.merged_cell_ranges or ()
-                yield _sheet(Worksheet(sheet.name, sheet.to_python(), start, merges), file, syntax)
+        syntax, sheets = _opened(content, file)
+        for sheet in sheets:
+            yield _sheet(sheet, file, syntax)
     except (
         CalamineError,
         zipfile.BadZipFile,
@@ -32,6 +29,8 @@ def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
         EOFError,
         NotImplementedError,
         RuntimeError,
+        ParseError,
+        ValueError,
     ) as error:
         raise InputError(f"this workbook is damaged: {error}", Position(file)) from None
 
@@ -49,8 +48,8 @@ def _number(value: float) -> str:
     return f"{value:.15g}"
 
 
-def _with_errors_as_text(content: bytes, file: str) -> tuple[str, bytes]:
-    """calamine reads `#REF!`, and a formula that was never computed, as empty, which would hide a fact."""
+def _opened(content: bytes, file: str) -> tuple[str, Iterator[Worksheet]]:
+    """The syntax of a workbook, and its sheets."""
     if not content.startswith(b"PK"):
         message = "this is an old Office file, or a workbook with a password"
         raise InputError(message, Position(file), "save it as xlsx, with no password")
@@ -59,18 +58,11 @@ def _with_errors_as_text(content: bytes, file: str) -> tuple[str, bytes]:
             message = f"unpacks to more than {limits.UNPACKED_BYTES >> 20} MiB, which is the limit"
             raise RefusedError(message, Position(file), "save its sheets as CSV")
         parts = {name: archive.read(name) for name in archive.namelist()}
+    if b"encryption-data" in parts.get("META-INF/manifest.xml", b""):
+        raise InputError("this workbook has a password", Position(file), "save it with no password")
     if b"opendocument.spreadsheet" in parts.get("mimetype", b"") and "content.xml" in parts:
-        syntax, mended = "ods", {"content.xml": ods.mended_content(parts["content.xml"])}
-    elif any(name.lower().endswith("workbook.xml") for name in parts):
-        sheets = {name: xml for name, xml in parts.items() if b"sheetData" in xml}
-        syntax, mended = "xlsx", {name: xlsx.mended_sheet(xml, file) for name, xml in sheets.items()}
-    else:
-        message = "this is a zip archive, but no xlsx or ods workbook"
-        raise InputError(message, Position(file), "unpack it, or save the workbook as xlsx")
-    if all(xml == parts[name] for name, xml in mended.items()):
-        return syntax, content
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        for name, part in (parts | mended).items():
-            archive.writestr(name, part)
-    return syntax, packed.getvalue()
+        return "ods", ods.worksheets(parts["content.xml"], file)
+    if any(name.lower().endswith("workbook.xml") for name in parts):
+        return "xlsx", xlsx.worksheets(parts, file)
+    message = "this is a zip archive, but no xlsx or ods workbook"
+    raise InputError(message, Position(file), "unpack it, or save the workbook as xlsx")

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from omqx.errors import Position, RefusedError
 from omqx.read.table.sheet import is_blank
 
+# A sheet is held as one rectangle, so a stray cell in a far corner would take all memory.
+SHEET_CELLS = 50_000_000
+
 # What stands for a cell that cannot be read exactly. Like `#REF!`, it is an error in a column that is used.
-MERGED = "#MERGED!"
+MERGED, FAILED = "#MERGED!", "#ERROR!"
+_KNOWN_ERROR = re.compile(r"#(?:N/A|NAME\?|NV|[A-Z/0_]{3,12}!)|Err:5\d\d")
 
 # A row and a column, counted from 0. An area is given by its first and its last cell.
 Place = tuple[int, int]
@@ -32,6 +38,17 @@ class Worksheet(NamedTuple):
             range(max(first - top, 0), min(last - top + 1, len(self.values))),
             range(max(column - left, 0), min(last_column - left + 1, width)),
         )
+
+
+def check_span(height: int, width: int, file: str) -> None:
+    if height * width > SHEET_CELLS:
+        message = f"a sheet spans more than {SHEET_CELLS:,} cells, which is the limit"
+        raise RefusedError(message, Position(file), "delete the cells far from the table, or save it as CSV")
+
+
+def error_text(shown: str) -> str:
+    """The text for a cell that holds an error, such that `cells` knows it for one."""
+    return shown if _KNOWN_ERROR.fullmatch(shown) else FAILED
 
 
 def unmerge(sheet: Worksheet, rows: list[list[str]]) -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import re
+import zipfile
+from collections.abc import Iterator
 
-from omqx.errors import Position, RefusedError
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
 from omqx.read.table.sheet import UNCOMPUTED
-
-# calamine holds a sheet as one rectangle, so a stray cell in a far corner would take all memory.
-SHEET_CELLS = 50_000_000
+from omqx.read.table.workbook.worksheet import Worksheet, check_span
 
 _XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
 _XLSX_UNCOMPUTED = re.compile(
@@ -18,16 +20,28 @@ _XLSX_UNCOMPUTED = re.compile(
 _XLSX_CELL = re.compile(rb"""c\s[^<>]*?\br=["']([A-Z]+)(\d+)""")
 
 
-def mended_sheet(xml: bytes, file: str) -> bytes:
+def worksheets(parts: dict[str, bytes], file: str) -> Iterator[Worksheet]:
+    """`parts` are the files of the archive."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, _mended_sheet(part, file) if b"sheetData" in part else part)
+    packed.seek(0)
+    book = CalamineWorkbook.from_filelike(packed)
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            start, merges = sheet.start or (0, 0), sheet.merged_cell_ranges or ()
+            yield Worksheet(sheet.name, sheet.to_python(), start, merges)
+
+
+def _mended_sheet(xml: bytes, file: str) -> bytes:
+    """calamine reads `#REF!`, and a formula that was never computed, as empty, which would hide a fact."""
     if re.search(rb"""r=["'][A-Z](?:[A-Z]|\d{7})""", xml):
         cells = _XLSX_CELL.findall(xml)
         letters = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
         width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-        if width * max((int(row[:9]) for _, row in cells), default=0) > SHEET_CELLS:
-            message = f"a sheet spans more than {SHEET_CELLS:,} cells, which is the limit"
-            raise RefusedError(
-                message, Position(file), "delete the cells far from the table, or save it as CSV"
-            )
+        check_span(max((int(row[:9]) for _, row in cells), default=0), width, file)
     if b't="e"' in xml or b"t='e'" in xml:
         xml = _XLSX_ERROR.sub(rb"\1str", xml)
     return _XLSX_UNCOMPUTED.sub(_uncomputed, xml) if re.search(rb"[<:]f[ >/]", xml) else xml
