@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.formula import ArrayFormula
 
 import omqx
 from omqx.read.table.workbook import workbook_sheets
@@ -190,3 +191,49 @@ def test_an_ods_workbook_with_a_password_is_named():
     book = changed(ods(), "META-INF/manifest.xml", "<manifest/>", "<manifest:encryption-data/>")
     with pytest.raises(omqx.InputError, match="has a password"):
         rows_of(book)
+
+
+def xlsx_cell(xml, **options):
+    """A workbook whose first cell is this XML, from its attributes on."""
+    style = ' s="1"' if options.get("shown_as") else ""
+    book = xlsx([7, "y"], **options)
+    return changed(book, SHEET, f'<c r="A1"{style} t="n"><v>7</v></c>', f'<c r="A1"{style} {xml}</c>')
+
+
+@pytest.mark.parametrize(
+    ("xml", "text"),
+    [
+        ('t="str"><f>B1</f>', "#FORMULA!"),
+        ('t="str"><f t="shared" si="0"/>', "#FORMULA!"),
+        ("><f>B1</f><v> </v>", "#FORMULA!"),
+        ('t="str"><f>""</f><v/>', ""),
+        ('t="str"><f>B1</f><v>a &amp; b</v>', "a & b"),
+        ('t="str"><v><![CDATA[a<b]]></v>', "a<b"),
+        ("><v>3</v><f>B1</f>", "3"),
+        ('t="e"><v>#N/A</v>', "#N/A"),
+        ('t="e"><v>#GETTING_DATA</v>', "#ERROR!"),
+        ('t="e"><v/>', "#ERROR!"),
+        ('t="b"><v>0</v>', "false"),
+        ('t="inlineStr"><v>a</v>', "a"),
+        ('t="inlineStr"><f>B1</f><is><t>a_x000D_b</t></is>', "a\rb"),
+        ('t="inlineStr"><is><r><t>a </t></r><r><t>b</t></r><rPh sb="0" eb="1"><t>c</t></rPh></is>', "a b"),
+        ('t="d"><v>2020-01-02T03:04:05.123456789</v>', "2020-01-02T03:04:05.123456789"),
+    ],
+)
+def test_an_xlsx_cell(xml, text):
+    assert rows_of(xlsx_cell(xml)) == [[text, "y"]]
+
+
+def test_a_result_of_0_is_a_placeholder_if_the_workbook_asks_to_be_computed():
+    book = xlsx_cell("><f>1-1</f><v>0</v>")
+    assert rows_of(book) == [["#FORMULA!", "y"]]
+    assert rows_of(changed(book, "xl/workbook.xml", 'fullCalcOnLoad="1"', "")) == [["0", "y"]]
+
+
+def test_an_array_formula_with_no_result_is_missing_from_all_its_cells():
+    size = 'table:number-matrix-rows-spanned="2" table:number-matrix-columns-spanned="2"'
+    for book in (
+        xlsx([ArrayFormula("A1:B2", "=D1:E2"), None, "a"], [None, None, "b"]),
+        ods([cell(f"{FORMULA} {size}"), cell(), word("a")], [cell(), cell(), word("b")]),
+    ):
+        assert rows_of(book) == [["#FORMULA!", "#FORMULA!", "a"], ["#FORMULA!", "#FORMULA!", "b"]]

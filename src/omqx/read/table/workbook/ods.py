@@ -52,6 +52,7 @@ class _Table:
         self._file = file
         self._rows: dict[int, dict[int, object]] = {}
         self._merges: list[Area] = []
+        self._uncomputed: list[Area] = []
         self._height = self._width = 0
 
     def add(self, row: Element) -> None:
@@ -66,6 +67,10 @@ class _Table:
                 self._width = max(self._width, columns.stop)
                 check_span(lines.stop, self._width, self._file)
                 values.update(dict.fromkeys(columns, value))
+            if value == UNCOMPUTED:
+                last = lines[-1] + _count(cell, _TABLE + "number-matrix-rows-spanned") - 1
+                last_column = columns[-1] + _count(cell, _TABLE + "number-matrix-columns-spanned") - 1
+                self._uncomputed.append(((lines[0], columns[0]), (last, last_column)))
             down = _count(cell, _TABLE + "number-rows-spanned") - 1
             across = _count(cell, _TABLE + "number-columns-spanned") - 1
             if (down or across) and value == "":
@@ -80,7 +85,7 @@ class _Table:
         top, left = min(self._rows, default=0), min(map(min, self._rows.values()), default=0)
         rows = (self._rows.get(line, {}) for line in range(top, max(self._rows, default=-1) + 1))
         values = [[row.get(column, "") for column in range(left, self._width)] for row in rows]
-        return Worksheet(name, values, (top, left), self._merges)
+        return Worksheet(name, values, (top, left), self._merges, self._uncomputed)
 
 
 def _count(element: Element, attribute: str) -> int:

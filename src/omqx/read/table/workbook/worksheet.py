@@ -22,12 +22,16 @@ Area = tuple[Place, Place]
 
 
 class Worksheet(NamedTuple):
-    """`values` is the least rectangle that holds all cells, and has its first at `start`."""
+    """`values` is the least rectangle that holds all cells, and has its first at `start`.
+
+    `uncomputed` are the areas of the array formulas that have no result.
+    """
 
     name: str
     values: Sequence[Sequence[object]]
     start: Place
     merges: Sequence[Area]
+    uncomputed: Sequence[Area]
 
     def clipped(self, area: Area) -> tuple[range, range]:
         """The rows and columns of an area, as indexes of `values`, as far as it has them."""
