@@ -237,3 +237,33 @@ def test_an_array_formula_with_no_result_is_missing_from_all_its_cells():
         ods([cell(f"{FORMULA} {size}"), cell(), word("a")], [cell(), cell(), word("b")]),
     ):
         assert rows_of(book) == [["#FORMULA!", "#FORMULA!", "a"], ["#FORMULA!", "#FORMULA!", "b"]]
+
+
+@pytest.mark.parametrize(
+    ("stored", "text"),
+    [
+        ("1234567890123457", "1234567890123457"),
+        ("-9.007199254740991E+15", "-9007199254740991"),
+        ("3.141592653589793", "3.141592653589793"),
+        ("0.12345678901234566", "0.12345678901234566"),
+        ("100000000000000.25", "100000000000000.25"),
+        ("37.549999999999997", "37.55"),
+        ("0.30000000000000004", "0.3"),
+        ("434.9999999999999", "435"),
+        ("1E+20", "1e+20"),
+        ("1.2345678901234567E+30", "1.2345678901234567e+30"),
+        ("9007199254740993", "#DIGITS!"),
+        ("10000000000000001", "#DIGITS!"),
+        ("1.234567890123457e+16", "#DIGITS!"),
+    ],
+)
+def test_a_number_keeps_its_digits_but_not_the_noise_of_arithmetic(stored, text):
+    assert rows_of(xlsx_cell(f"><v>{stored}</v>")) == [[text, "y"]]
+    assert rows_of(ods([cell(typed("float", stored))])) == [[text]]
+
+
+def test_an_id_that_a_spreadsheet_may_have_cut_to_15_digits_needs_a_whole_one_beside_it(answer):
+    rows = [["id", "worksIn"], [1234567890123450, "w"]]
+    with pytest.raises(omqx.InputError, match="lost its last digits"):
+        answer(xlsx(*rows))
+    assert answer(xlsx(*rows, [1234567890123451, "v"])) == ["1234567890123450 w", "1234567890123451 v"]

@@ -12,9 +12,9 @@ from python_calamine import CalamineError
 
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
-from omqx.read.table.sheet import UNCOMPUTED, Sheet, cut, fraction_columns, text_of
+from omqx.read.table.sheet import UNCOMPUTED, Sheet, cut, fraction_columns
 from omqx.read.table.workbook import ods, xlsx
-from omqx.read.table.workbook.worksheet import Worksheet, unmerge
+from omqx.read.table.workbook.worksheet import Worksheet, texts, unmerge
 
 
 def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
@@ -37,18 +37,13 @@ def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:
 
 def _sheet(sheet: Worksheet, file: str, syntax: str) -> Sheet:
     values, top = sheet.values, sheet.start[0]
-    rows = [[_number(value) if type(value) is float else text_of(value) for value in row] for row in values]
+    rows = texts(values)
     for lines, columns in map(sheet.clipped, sheet.uncomputed):
         for line in lines:
             rows[line][columns.start : columns.stop] = [UNCOMPUTED] * len(columns)
     unmerge(sheet, rows)
     head = cut(rows, range(top + 1, top + 1 + len(rows)))
     return Sheet(f"{file}[{sheet.name}]", syntax, (sheet.name,), *head, fractions=fraction_columns(values))
-
-
-def _number(value: float) -> str:
-    """Spreadsheets show 15 digits, and keep no more of what is typed."""
-    return f"{value:.15g}"
 
 
 def _opened(content: bytes, file: str) -> tuple[str, Iterator[Worksheet]]:

@@ -11,7 +11,15 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
 from omqx.read.table.sheet import UNCOMPUTED
-from omqx.read.table.workbook.worksheet import FAILED, Area, Worksheet, check_span, error_text
+from omqx.read.table.workbook.worksheet import (
+    FAILED,
+    ROUNDED,
+    Area,
+    Worksheet,
+    check_span,
+    error_text,
+    is_rounded,
+)
 
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
@@ -122,7 +130,7 @@ def _value(cell: Element) -> object:
         return "{:0>2}:{:0>2}:{:0>2}{}".format(*clock.groups("")) if clock else stored
     if kind == "boolean":
         return _TRUTHS.get(stored.lower(), FAILED)
-    return float(stored)
+    return ROUNDED if is_rounded(stored) else float(stored)
 
 
 def _paragraphs(element: Element) -> Iterator[str]:

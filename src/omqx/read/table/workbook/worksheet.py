@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from omqx.errors import Position, RefusedError
-from omqx.read.table.sheet import is_blank
+from omqx.read.table.sheet import is_blank, text_of
 
 # A sheet is held as one rectangle, so a stray cell in a far corner would take all memory.
 SHEET_CELLS = 50_000_000
 
 # What stands for a cell that cannot be read exactly. Like `#REF!`, it is an error in a column that is used.
-MERGED, FAILED = "#MERGED!", "#ERROR!"
+MERGED, FAILED, ROUNDED = "#MERGED!", "#ERROR!", "#DIGITS!"
 _KNOWN_ERROR = re.compile(r"#(?:N/A|NAME\?|NV|[A-Z/0_]{3,12}!)|Err:5\d\d")
+
+# From here on a float skips whole numbers. Past the second bound it is taken as a measure, and not as an id.
+_EXACT, _LONGEST_ID = 2**53, 1e22
 
 # A row and a column, counted from 0. An area is given by its first and its last cell.
 Place = tuple[int, int]
@@ -53,6 +57,46 @@ def check_span(height: int, width: int, file: str) -> None:
 def error_text(shown: str) -> str:
     """The text for a cell that holds an error, such that `cells` knows it for one."""
     return shown if _KNOWN_ERROR.fullmatch(shown) else FAILED
+
+
+def is_rounded(stored: str) -> bool:
+    """Whether this is a whole number whose last digits would be lost in a float."""
+    digits = stored.strip().lstrip("+-").removesuffix(".0")
+    return len(digits) > 15 and digits.isdecimal() and len(digits.strip("0")) > 15 and float(digits) >= _EXACT
+
+
+def texts(values: Sequence[Sequence[object]]) -> list[list[str]]:
+    """The rows as a clean CSV file would have them.
+
+    Spreadsheets put 0 for a 16th digit that is typed. So such a number keeps its exponent, and is no valid
+    name, unless another in its column shows that the 16th digits are there.
+    """
+    whole = {
+        column
+        for row in values
+        for column, value in enumerate(row)
+        if type(value) is float and 1e15 <= abs(value) < _EXACT and value % 10
+    }
+    return [
+        [
+            _number(value, i in whole) if type(value) is float else text_of(value)
+            for i, value in enumerate(row)
+        ]
+        for row in values
+    ]
+
+
+def _number(value: float, has_16_digits: bool) -> str:
+    """All the digits that tell the number from others, but for the noise of arithmetic, as in 0.1 + 0.2."""
+    if has_16_digits and value.is_integer() and abs(value) < _EXACT:
+        return str(int(value))
+    if float(short := f"{value:.15g}") == value:
+        return short
+    if _EXACT <= abs(value) < _LONGEST_ID:
+        return ROUNDED
+    if abs(value) < 1e12 and abs(float(f"{value:.12g}") - value) <= 4 * math.ulp(value):
+        return f"{value:.12g}"
+    return repr(value)
 
 
 def unmerge(sheet: Worksheet, rows: list[list[str]]) -> None:

@@ -11,7 +11,15 @@ from collections.abc import Iterator, Sequence
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from omqx.read.table.sheet import UNCOMPUTED
-from omqx.read.table.workbook.worksheet import Area, Place, Worksheet, check_span, error_text
+from omqx.read.table.workbook.worksheet import (
+    ROUNDED,
+    Area,
+    Place,
+    Worksheet,
+    check_span,
+    error_text,
+    is_rounded,
+)
 
 # A cell with content, unless that is a shared string. The groups are its prefix, attributes and content.
 _CELL = re.compile(
@@ -88,6 +96,8 @@ class _Mender:
                 stored, self.has_arrays = UNCOMPUTED + array[1].decode(), True
         elif kind == b"e":
             kind, stored = b"str", error_text(stored or "")
+        elif kind == b"n" and stored and is_rounded(stored):
+            kind, stored = b"str", ROUNDED
         elif kind == b"inlineStr" or (kind == b"d" and re.search(r"\.\d{7}", stored or "")):
             kind = b"str"  # calamine would drop the text, or what is less than a microsecond.
         elif not formula and b"<![" not in content:
