@@ -1,10 +1,12 @@
 """Each cell of a workbook arrives as it is stored, or is an error."""
 
+import datetime
 import io
 import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import MAC_EPOCH
 from openpyxl.worksheet.formula import ArrayFormula
 
 import omqx
@@ -267,3 +269,48 @@ def test_an_id_that_a_spreadsheet_may_have_cut_to_15_digits_needs_a_whole_one_be
     with pytest.raises(omqx.InputError, match="lost its last digits"):
         answer(xlsx(*rows))
     assert answer(xlsx(*rows, [1234567890123451, "v"])) == ["1234567890123450 w", "1234567890123451 v"]
+
+
+@pytest.mark.parametrize(
+    ("shown_as", "serial", "text"),
+    [
+        ("yyyy-mm-dd", -18095, "#DATE!"),
+        ("yyyy-mm-dd", 0, "#DATE!"),
+        ("mm-dd-yy", 1, "1900-01-01"),
+        ("mm-dd-yy", 59, "1900-02-28"),
+        ("mm-dd-yy", 60, "#DATE!"),
+        ("mm-dd-yy", 61, "1900-03-01"),
+        ("mmm", 2958466, "#DATE!"),
+        ("mmm", -1e20, "#DATE!"),
+        ("m/d/yy h:mm", 43831.3541666667, "2020-01-01T08:30:00"),
+        ("m/d/yy h:mm", 43831.5000014236, "2020-01-01T12:00:00.123000"),
+        ("m/d/yy h:mm", 43831.50000142889, "#DATE!"),
+        ("m/d/yy h:mm", 2958465.99998843, "9999-12-31T23:59:59"),
+        ("h:mm", 0, "00:00:00"),
+        ("h:mm", 1.25, "#DATE!"),
+        ("h:mm", -0.25, "#DATE!"),
+        ("h:mm", 43831.5, "2020-01-01T12:00:00"),
+        (r"[$-F400]h:mm:ss.00\ AM/PM", 0.5, "12:00:00"),
+        ("[h]:mm:ss", 60.5, "P60DT43200S"),
+        ("[mm]:ss", -0.25, "-P0DT21600S"),
+        ("[h]:mm:ss", 1e12, "#DATE!"),
+        ("#,##0.00 USD", 3, "3"),
+        ('0 "days"', -3, "-3"),
+        ("0%", 0.07, "0.07"),
+    ],
+)
+def test_a_serial_number_is_read_by_its_format(shown_as, serial, text):
+    assert rows_of(xlsx_cell(f"><v>{serial}</v>", shown_as=shown_as)) == [[text, "y"]]
+
+
+@pytest.mark.parametrize(("serial", "text"), [(-1, "#DATE!"), (0, "1904-01-01"), (60, "1904-03-01")])
+def test_dates_may_count_from_1904(serial, text):
+    book = xlsx_cell(f"><v>{serial}</v>", shown_as="yyyy-mm-dd", epoch=MAC_EPOCH)
+    assert rows_of(book) == [[text, "y"]]
+
+
+def test_a_cell_that_cannot_be_read_matters_only_if_its_column_is_used(answer):
+    book = xlsx(["id", "worksIn", "note"], ["a", "w", datetime.date(1850, 6, 15)])
+    with pytest.raises(omqx.InputError, match=r"Staff.xlsx\[Sheet\]:2: '#DATE!' in column 'note'"):
+        answer(book)
+    assert answer(book, columns={"note": None}) == ["a w"]

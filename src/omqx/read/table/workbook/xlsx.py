@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from omqx.read.table.sheet import UNCOMPUTED
+from omqx.read.table.workbook.serials import AMOUNT, serial_text, style_kinds
 from omqx.read.table.workbook.worksheet import (
     ROUNDED,
     Area,
@@ -26,6 +27,7 @@ _CELL = re.compile(
     rb"""<((?:\w++:)?)c\b(?![^<>]*\bt="s"><v>\d)([^<>]*+)(?<!/)>((?:[^<]++|<(?!/?\1c\b))*+)</\1c>"""
 )
 _TYPE = re.compile(rb"""\bt\s*=\s*["'](\w*)["']""")
+_STYLE = re.compile(rb"""\bs\s*=\s*["'](\d+)["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?v\b[^<>]*>(?:<!\[CDATA\[(.*?)\]\]>|([^<]*))", re.S)
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b([^<>]*)>")
 _INLINE_TEXT = re.compile(rb"<(?:\w+:)?is\b")
@@ -67,6 +69,8 @@ class _Mender:
         self._file = file
         self.has_arrays = False
         settings = _part(parts, "workbook.xml")
+        self._styles = style_kinds(_part(parts, "styles.xml"))
+        self._from_1904 = bool(re.search(rb"""\bdate1904=["'](?:1|true)""", settings))
         # A program that computes nothing may store 0 for each formula, and ask for all to be computed.
         self._has_placeholders = bool(re.search(rb"""\bfullCalcOnLoad=["'](?:1|true)""", settings))
 
@@ -89,7 +93,9 @@ class _Mender:
         stored = None
         if found := _VALUE.search(content):
             stored = (found[2] or b"").decode() if found[1] is None else html.escape(found[1].decode())
-        formula = _FORMULA.search(content)
+        formula, shown_as = _FORMULA.search(content), None
+        if kind == b"n" and (found := _STYLE.search(attributes)):
+            shown_as = self._styles.get(int(found[1]))
         if formula and self._is_uncomputed(kind, stored):
             kind, stored = b"str", UNCOMPUTED
             if array := _ARRAY.match(formula[1]):
@@ -98,12 +104,22 @@ class _Mender:
             kind, stored = b"str", error_text(stored or "")
         elif kind == b"n" and stored and is_rounded(stored):
             kind, stored = b"str", ROUNDED
+        elif shown_as == AMOUNT:
+            attributes = _STYLE.sub(b"", attributes)
+        elif shown_as and (text := self._misread_date(stored or "", shown_as)):
+            kind, stored = b"str", text
         elif kind == b"inlineStr" or (kind == b"d" and re.search(r"\.\d{7}", stored or "")):
             kind = b"str"  # calamine would drop the text, or what is less than a microsecond.
         elif not formula and b"<![" not in content:
             return cell[0]
         start = b'<%sc%s t="%s">' % (prefix, _TYPE.sub(b"", attributes), kind)
         return start + b"<%sv>%s</%sv></%sc>" % (prefix, (stored or "").encode(), prefix, prefix)
+
+    def _misread_date(self, stored: str, shown_as: str) -> str | None:
+        try:
+            return serial_text(float(stored), shown_as, self._from_1904)
+        except ValueError:  # The cell is empty, or holds text.
+            return None
 
     def _is_uncomputed(self, kind: bytes, stored: str | None) -> bool:
         if stored is None or kind == b"str":
