@@ -10,7 +10,7 @@ from openpyxl.utils.datetime import MAC_EPOCH
 from openpyxl.worksheet.formula import ArrayFormula
 
 import omqx
-from omqx.read.table.workbook import workbook_sheets
+from omqx.read.table.sources.workbook import workbook_sheets
 
 ONTOLOGY = """@prefix : <http://e/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 :Staff a owl:Class . :worksIn a owl:ObjectProperty . :note a owl:DatatypeProperty ."""

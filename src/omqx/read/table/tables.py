@@ -109,7 +109,7 @@ def _binary_sheets(content: Path | bytes, name: str, stack: ExitStack, deadline:
         else:
             kind = binary_kind(content)
         if kind == WORKBOOK:
-            from omqx.read.table.workbook import workbook_sheets
+            from omqx.read.table.sources.workbook import workbook_sheets
 
             return workbook_sheets(content.read_bytes() if isinstance(content, Path) else content, name)
         path = content if isinstance(content, Path) else _on_disk(content, stack)

@@ -13,8 +13,8 @@ from python_calamine import CalamineError
 from omqx import limits
 from omqx.errors import InputError, Position, RefusedError
 from omqx.read.table.sheet import UNCOMPUTED, Sheet, cut, fraction_columns
-from omqx.read.table.workbook import ods, xlsx
-from omqx.read.table.workbook.worksheet import Worksheet, texts, unmerge
+from omqx.read.table.sources.workbook import ods, xlsx
+from omqx.read.table.sources.workbook.worksheet import Worksheet, texts, unmerge
 
 
 def workbook_sheets(content: bytes, file: str) -> Iterator[Sheet]:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
 from omqx.read.table.sheet import UNCOMPUTED
-from omqx.read.table.workbook.worksheet import (
+from omqx.read.table.sources.workbook.worksheet import (
     FAILED,
     ROUNDED,
     Area,

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from omqx.read.table.sheet import UNCOMPUTED
-from omqx.read.table.workbook.serials import AMOUNT, serial_text, style_kinds
-from omqx.read.table.workbook.worksheet import (
+from omqx.read.table.sources.workbook.serials import AMOUNT, serial_text, style_kinds
+from omqx.read.table.sources.workbook.worksheet import (
     ROUNDED,
     Area,
     Place,
