@@ -16,7 +16,7 @@ from omqx.errors import InputError, Position
 from omqx.model.terms import Constant, local_name
 from omqx.read.labels import folded, minted, spaced
 from omqx.read.names import BARE, CLASS, Names
-from omqx.read.table.sheet import BINARY, INVISIBLE, MERGED, NESTED, NO_DATE, ROUNDED, UNCOMPUTED
+from omqx.read.table.sheet import BINARY, INVISIBLE, MERGED, NESTED, NO_DATE, ROUNDED, SHEET_ERROR, UNCOMPUTED
 from omqx.read.table.spellings import TRUTHS, CellError
 from omqx.read.table.titles import GENERIC, TOTALS, Titles
 
@@ -44,7 +44,6 @@ _NOT_VALUES = {
     ),
 }
 _NUMBERED = re.compile(r"[^\s0-9]*[0-9]\S*")
-_SHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|NV|[A-Z/0_]{3,12}!)|Err:5\d\d|#{3,}")
 
 
 class Cells(ABC):
@@ -71,7 +70,7 @@ class Cells(ABC):
         if text[0] in "#E":
             if error := _NOT_VALUES.get(text):
                 raise CellError(error.cause, error.hint)
-            if _SHEET_ERROR.fullmatch(text):
+            if SHEET_ERROR.fullmatch(text):
                 raise CellError(
                     "is a spreadsheet's error", f"mend it, or pass --null '{text}' if it means no value"
                 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import numbers
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,6 +22,7 @@ SAMPLE = 1000
 # What stands for a cell that holds no value. These are errors only in a column that is used.
 NESTED, BINARY, UNCOMPUTED = "#NESTED!", "#BINARY!", "#FORMULA!"
 ROUNDED, NO_DATE, MERGED, FAILED = "#DIGITS!", "#DATE!", "#MERGED!", "#ERROR!"
+SHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|NV|[A-Z/0_]{3,12}!)|Err:5\d\d|#{3,}")
 
 INVISIBLE = " \t\n\r\0\xa0\u200b\u202f\u3000\ufeff"
 

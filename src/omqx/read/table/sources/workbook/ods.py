@@ -10,10 +10,8 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
-from omqx.read.table.sheet import UNCOMPUTED
+from omqx.read.table.sheet import FAILED, ROUNDED, UNCOMPUTED
 from omqx.read.table.sources.workbook.worksheet import (
-    FAILED,
-    ROUNDED,
     Area,
     Worksheet,
     check_span,

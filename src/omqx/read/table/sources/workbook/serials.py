@@ -6,10 +6,7 @@ import datetime
 import re
 from xml.etree.ElementTree import fromstring
 
-from omqx.read.table.sheet import text_of
-
-# What stands for a date or time that cannot be read exactly.
-NO_DATE = "#DATE!"
+from omqx.read.table.sheet import NO_DATE, text_of
 
 # An amount is a number with a unit, such as `0.00 USD`, whose letters calamine takes for parts of a date.
 DATE, TIME, DURATION, AMOUNT = "date", "time", "duration", "amount"

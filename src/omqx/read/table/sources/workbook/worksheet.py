@@ -3,19 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from omqx.errors import Position, RefusedError
-from omqx.read.table.sheet import is_blank, text_of
+from omqx.read.table.sheet import FAILED, MERGED, ROUNDED, SHEET_ERROR, is_blank, text_of
 
 # A sheet is held as one rectangle, so a stray cell in a far corner would take all memory.
 SHEET_CELLS = 50_000_000
-
-# What stands for a cell that cannot be read exactly. Like `#REF!`, it is an error in a column that is used.
-MERGED, FAILED, ROUNDED = "#MERGED!", "#ERROR!", "#DIGITS!"
-_KNOWN_ERROR = re.compile(r"#(?:N/A|NAME\?|NV|[A-Z/0_]{3,12}!)|Err:5\d\d")
 
 # From here on a float skips whole numbers. Past the second bound it is taken as a measure, and not as an id.
 _EXACT, _LONGEST_ID = 2**53, 1e22
@@ -56,7 +51,7 @@ def check_span(height: int, width: int, file: str) -> None:
 
 def error_text(shown: str) -> str:
     """The text for a cell that holds an error, such that `cells` knows it for one."""
-    return shown if _KNOWN_ERROR.fullmatch(shown) else FAILED
+    return shown if SHEET_ERROR.fullmatch(shown) else FAILED
 
 
 def is_rounded(stored: str) -> bool:

@@ -10,10 +10,9 @@ from collections.abc import Iterator, Sequence
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from omqx.read.table.sheet import UNCOMPUTED
+from omqx.read.table.sheet import ROUNDED, UNCOMPUTED
 from omqx.read.table.sources.workbook.serials import AMOUNT, serial_text, style_kinds
 from omqx.read.table.sources.workbook.worksheet import (
-    ROUNDED,
     Area,
     Place,
     Worksheet,
