@@ -207,3 +207,12 @@ def test_a_statement_is_shown_as_it_was_said(write):
     many = "disjoint " + ", ".join(f"C{number}" for number in range(10, 36))
     lines = ["disjoint A, B, C", many, "functional r", "irreflexive r", "asymmetric s", "r ≡ s", "¬r(a, b)"]
     assert statements(write, "\n".join(lines)) == lines
+
+
+def test_a_declaration_may_give_the_domain_and_the_range(ask):
+    text = "role r, s from A to B or C\ndata d from A to xsd:integer[>= 1]\nrole to to E\n"
+    assert ask(text + "s(a, b)\nC <= B\nq(?x, ?y) :- A(?x), B(?y)") == ["a b"]
+    assert ask(text + "d(a, 1), to(a, e)\nq(?x, ?y) :- A(?x), E(?y)") == ["a e"]
+    assert ask(text + "d(a, 0)\nq(?x) :- A(?x)") is None
+    with pytest.raises(omqx.InputError, match="needs version 2"):
+        ask("omq 1\nrole r to A")

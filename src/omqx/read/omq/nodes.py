@@ -32,6 +32,12 @@ _CHARACTERISTICS = {
     "functional": "FunctionalProperty",
     "inverse-functional": "InverseFunctionalProperty",
 }
+ENDS = {
+    "role domain": "ObjectPropertyDomain",
+    "role range": "ObjectPropertyRange",
+    "data domain": "DataPropertyDomain",
+    "data range": "DataPropertyRange",
+}
 _BUILT_INS = {sign: SWRLB + name for name, sign in COMPARISONS.items()}
 
 
@@ -65,6 +71,9 @@ class Translator:
             yield from (Node("Declaration", (Node(_DECLARED[keyword], (iri,)),)) for iri in names)
         elif keyword in _CHARACTERISTICS:
             yield from (Node(_CHARACTERISTICS[keyword], (self._role(part),)) for part in parts)
+        elif keyword in ENDS:
+            end = self.concept(parts[0], values=keyword == "data range")
+            yield from (Node(ENDS[keyword], (self._role(part), end)) for part in parts[1:])
         elif keyword == "individual":
             yield from (Node("ClassAssertion", (THING, self._named(p))) for p in parts if isinstance(p, Ref))
         elif keyword in ("=", "≠"):

@@ -24,8 +24,8 @@ _OPERATORS = (*INCLUDED, *EQUIVALENT, *AND, *OR, "=", "!=", "≠", "⁻", "^-", 
 class Line(NamedTuple):
     """One statement, or one condition of a rule.
 
-    `keyword` is as written, or else ⊑, ≡, =, ≠, fact, assert or :-. That of a condition is assert for a
-    complex concept, or else in, or a sign such as <=.
+    `keyword` is as written, or else ⊑, ≡, =, ≠, fact, assert, :- or a key of `nodes.ENDS`. That of a
+    condition is assert for a complex concept, or else in, or a sign such as <=.
     """
 
     keyword: str
@@ -121,6 +121,16 @@ class OmqParser(ConceptParser):
             if braces:
                 tokens.expect("}")
             yield Line(word, position, tuple(parts))
+            if word in ("role", "data"):
+                yield from self._ends(word, parts, position)
+
+    def _ends(self, kind: str, properties: list[Operand], position: Position) -> Iterator[Line]:
+        """The domain and the range in `role customer from Order to Customer`."""
+        for word, end in (("from", "domain"), ("to", "range")):
+            if self.tokens.peek().text == word:
+                self.note_new_syntax()
+                self.tokens.next()
+                yield Line(f"{kind} {end}", position, (self.concept(), *properties))
 
     def _row(self) -> tuple[WrittenTerm, ...]:
         self.tokens.expect("(")
