@@ -32,6 +32,8 @@ class _Reading(TypedDict, total=False):
     nulls: Iterable[str] | None
     dates: str | None
     decimal: str | None
+    quotes: bool | None
+    mapping: Text | None
 
 
 class _Translating(_Reading, total=False):

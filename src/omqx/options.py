@@ -47,6 +47,8 @@ class Options:
     nulls: Iterable[str] | None = None
     dates: str | None = None
     decimal: str | None = None
+    quotes: bool | None = None
+    mapping: Text | None = None
 
     def __post_init__(self) -> None:
         # Options are read again for each data set of a translation, so none may stay an iterator.

@@ -79,6 +79,7 @@ def outcome(folder, data, bulk):
                 "notes": [note for note in document.notes if "nearly match" not in note],
                 "about": (document.syntax, document.prefixes, document.iris, document.signature),
                 "missing": document.missing,
+                "doubts": document.doubts,
                 "counts": axiom_counts(document),
             }
         )

@@ -91,7 +91,9 @@ SHARED: dict[str, Any] = {
     ],
     "data": Annotated[
         list[str] | None,
-        Option("--data", "-d", metavar="PATH", help="A file or folder of facts, or NAME=TABLE. Repeats."),
+        Option(
+            "--data", "-d", metavar="PATH", help="A file, a folder, NAME=TABLE or postgresql://… Repeats."
+        ),
     ],
     "closed": Closed,
     "closed_inferred": ClosedInferred,
@@ -133,8 +135,12 @@ SHARED: dict[str, Any] = {
     ],
     "dates": Annotated[str | None, Option(metavar="ORDER", help="dmy or mdy: how to read 01/03/2019.")],
     "decimal": Annotated[str | None, Option(metavar="MARK", help="point or comma: how to read 1,234.")],
+    "quotes": Annotated[
+        bool | None,
+        Option("--quotes/--no-quotes", help="Whether quotes enclose cells between tabs.", show_default=False),
+    ],
 }
-TABLES = ("header", "columns", "nulls", "dates", "decimal")
+TABLES = ("header", "columns", "nulls", "dates", "decimal", "quotes")
 READING = ("ontology", "data", "unique_names", "strict", "encoding", *TABLES)
 ASKING = ("query", "closed", "named_variables")
 ENGINE = ("engine", "memory_limit", "master")

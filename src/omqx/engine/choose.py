@@ -24,7 +24,9 @@ MEMORY, SPARK = "memory", "spark"
 # the bytes of the files, by their suffix. A gzipped file counts tenfold.
 MANY_FACTS = 150_000
 LARGE_INPUT = 12_000_000
-_LARGE = {".parquet": 100_000, ".csv": 700_000, ".tsv": 700_000, ".tab": 700_000, ".ttl": 5_000_000}
+_LARGE = {".parquet": 100_000, ".ttl": 5_000_000} | dict.fromkeys(
+    (".csv", ".tsv", ".tab", ".txt", ".dat"), 700_000
+)
 
 
 class Engine:

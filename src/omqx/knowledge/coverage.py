@@ -18,6 +18,7 @@ from omqx.results import Loss
 
 _ASSERTIONS = {CLASS: "ClassAssertion", ROLE: "ObjectPropertyAssertion", VALUE: "DataPropertyAssertion"}
 WEAKENED, LEFT_OUT, NOT_READ, UNDECIDED = "weakened", "left out", "not read", "undecided"
+IN_DOUBT = "in doubt"
 
 
 def _unread(inputs: Inputs) -> Iterator[Unread]:
@@ -25,6 +26,10 @@ def _unread(inputs: Inputs) -> Iterator[Unread]:
         yield from files.unresolved
     for document in inputs.documents:
         yield from document.unread
+
+
+def _doubts(inputs: Inputs) -> Iterator[Unread]:
+    return (doubt for document in inputs.documents for doubt in document.doubts)
 
 
 def losses_of(inputs: Inputs) -> list[Loss]:
@@ -35,12 +40,13 @@ def losses_of(inputs: Inputs) -> list[Loss]:
             Loss(NOT_READ if item.may_be_fact else LEFT_OUT, item.reason, item.text, str(item.position))
             for item in _unread(inputs)
         ),
+        *(Loss(IN_DOUBT, item.reason, item.text, str(item.position)) for item in _doubts(inputs)),
     ]
 
 
 def hints(inputs: Inputs) -> dict[str, str]:
-    """What to do about a loss, by its cause."""
-    return {item.reason: item.hint for item in _unread(inputs) if item.hint}
+    """What to do about a loss, by its cause. The first of a cause is the one that is shown."""
+    return {item.reason: item.hint for item in reversed([*_unread(inputs), *_doubts(inputs)]) if item.hint}
 
 
 def _loss(cause: str, statement: Statement | None) -> Loss:
@@ -81,6 +87,11 @@ def allow_closing(inputs: Inputs, emitter: Emitter, closed: Collection[str]) -> 
                 item.position,
                 item.hint,
             )
+    for item in _doubts(inputs):
+        if hidden := sorted(set(closed).intersection(item.hides or ())):
+            cause = f"{item.text} is in doubt: {item.reason}"
+            message = f"{cause}. That is an error, as {local_name(hidden[0])} is closed"
+            raise InputError(message, item.position, item.hint)
 
 
 def summary(losses: list[Loss], advice: Mapping[str, str] | None = None) -> list[str]:
@@ -94,7 +105,7 @@ def summary(losses: list[Loss], advice: Mapping[str, str] | None = None) -> list
             lines.append(cause)
             continue
         first, several = group[0], len(group) > 1
-        noun = ("item" if effect == NOT_READ else "axiom") + "s" * several
+        noun = ("item" if effect in (NOT_READ, IN_DOUBT) else "axiom") + "s" * several
         example = f"{', such as' if several else ':'} {first.text}" + f" in {first.position}" * bool(
             first.position
         )

@@ -31,6 +31,20 @@ def warnings_about(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
         yield from _values_that_look_alike(kb, query)
 
 
+def unmatched_columns(kb: KnowledgeBase) -> Iterator[str]:
+    """For an empty result: a column that matches no property may be meant for one that has no facts."""
+    tables, vocabulary, signature = kb.inputs.data.tables, kb.reasoner.vocabulary, kb.inputs.names.signature
+    titles = [title for table in tables.summaries for title in table.unmatched] if tables else []
+    predicates = [
+        *map(vocabulary.role, signature.roles),
+        *map(vocabulary.data_property, signature.data_properties),
+    ]
+    if titles and not all(predicate in kb.store.sizes for predicate in predicates):
+        more = f" and {len(titles) - 3} more" if titles[3:] else ""
+        some = ", ".join(map(repr, titles[:3]))
+        yield f"no property is called after {some}{more}; `omqx map` shows how tables are read"
+
+
 def unseen_annotations(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
     """An undeclared property can have both facts and annotations, of which the reasoner sees the facts."""
     asked = set(kb.closed)

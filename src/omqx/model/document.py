@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -92,6 +92,7 @@ class Document:
     `fact_positions` is filled only when the reader is asked to locate facts, and the format can.
     `annotations` has, for each annotation property, its subjects with their values.
     `missing` has the first empty cell of each predicate's column.
+    `doubts` are cells that were read in one of two ways. They make a result incomplete, as `unread` ones do.
     `notes` are warnings about how the file was read that do not make a result incomplete.
     """
 
@@ -106,6 +107,11 @@ class Document:
     fact_positions: dict[Fact, Position] = field(default_factory=dict)
     annotations: dict[str, Sequence[tuple[str, Constant]]] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
+    doubts: list[Unread] = field(default_factory=list)
     missing: dict[str, Position] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
     notes: list[str] = field(default_factory=list)
+
+    def facts_and_annotations(self) -> Iterator[Fact]:
+        yield from self.facts.in_memory()
+        yield from (Fact(iri, row) for iri, rows in self.annotations.items() for row in rows)

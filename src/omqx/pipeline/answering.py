@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from omqx.errors import RefusedError
 from omqx.knowledge import coverage
 from omqx.knowledge.base import KnowledgeBase
-from omqx.knowledge.warnings import unseen_annotations, warnings_about
+from omqx.knowledge.warnings import unmatched_columns, unseen_annotations, warnings_about
 from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
 from omqx.pipeline.questions import plain
@@ -79,6 +79,8 @@ def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Lis
     if kb.options.strict and (undecided is None or undecided):
         raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
     slips = _slips(kb, query, rows is not None)
+    if variables and rows is not None and not rows:
+        slips += unmatched_columns(kb)
     result = Result(
         list(variables),
         rows is not None,

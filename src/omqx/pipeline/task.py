@@ -6,6 +6,7 @@ with open_task(Options("university.owl", data="courses.csv")) as task:
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -86,8 +87,7 @@ def open_task(
     deadline = Deadline(options.timeout)
     emitter = Emitter(options.target, Path(options.template_dir) if options.template_dir else None)
     solver = load_solver(options.solver or emitter.backend.solver)
-    tables = TableOptions.of(options.header, options.columns, options.nulls, options.dates, options.decimal)
-    reading = ReadOptions(encoding=options.encoding, locate=locate, deadline=deadline, tables=tables)
+    reading = read_options(options, deadline, locate)
     with closing(Engine(options.engine, options.memory_bytes, options.master, deadline)) as engine:
         if not (every_fact or locate):
             paths = paths_in([*options.ontology, *options.data])
@@ -104,6 +104,20 @@ def open_task(
             vocabulary, emitter, solver, options.rewriting, options.optimize, options.force, deadline
         )
         yield Task(_knowledge_base(options, inputs, reasoner, engine), questions)
+
+
+def read_options(options: Options, deadline: Deadline, locate: bool = False) -> ReadOptions:
+    mapping = None if options.mapping is None else os.fspath(options.mapping)
+    tables = TableOptions.of(
+        options.header,
+        options.columns,
+        options.nulls,
+        options.dates,
+        options.decimal,
+        options.quotes,
+        mapping,
+    )
+    return ReadOptions(encoding=options.encoding, locate=locate, deadline=deadline, tables=tables)
 
 
 def _knowledge_base(options: Options, inputs: Inputs, reasoner: Reasoner, engine: Engine) -> KnowledgeBase:

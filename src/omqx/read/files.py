@@ -12,6 +12,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -32,6 +33,7 @@ from omqx.runtime import progress
 
 if TYPE_CHECKING:
     from omqx.read.omq.file import OmqFile
+    from omqx.read.table.tables import TablesRead
 
 
 class FileSet:
@@ -52,6 +54,7 @@ class FileSet:
         self._types: EntityTypes = earlier._types if earlier else EntityTypes([])
         self._table_documents: list[Document] = list(earlier._table_documents) if earlier else []
         self.unresolved: list[Unread] = []
+        self.tables: TablesRead | None = None
         for given in expanded(sources, "data" if earlier else "ontology"):
             self._open(given)
         if any(file.document.imports for file in self._opened):
@@ -73,14 +76,17 @@ class FileSet:
         name = given.name
         is_file = given.content is None and name != STDIN
         path = Path(os.path.realpath(name.replace("\0", ""))) if is_file else None
-        if not self._is_new(given, path):
+        mapping = self._options.tables.mapping
+        if not self._is_new(given, path) or (
+            mapping and path == Path(os.path.realpath(mapping)) and given.listed
+        ):
             return
         self._options.deadline.check()
         progress.report(f"reading {name}")
         scope = f"{'d' if self._earlier else 'o'}{len(self._loaded) + len(self._tables) + 1}_"
         file = formats.open_given(given, scope, self._options)
         if isinstance(file, TableFile):
-            self._tables.append(file)
+            self._tables.append(file._replace(listed=given.listed))
         else:
             self._opened.append(file)
             self._loaded.append((path, file.document))
@@ -89,9 +95,7 @@ class FileSet:
         """A file is read once, but a table once for each predicate, which its name may tell."""
         if given.content is not None:
             return True
-        title = given.predicate or (
-            os.path.basename(given.name) if sniff.is_named_as_table(given.name) else None
-        )
+        title = given.predicate or (os.path.basename(given.name) if sniff.may_be_table(given.name) else None)
         key = (str(path), title) if path else (STDIN, None)
         if key in self._keys and not path:
             raise InputError("standard input can be read only once")
@@ -134,14 +138,18 @@ class FileSet:
         return Names([*self._finished.values(), *self._table_documents, *more])
 
     def _read_tables(self) -> None:
+        options = self._options
+        tables = (
+            options.tables if self._earlier else replace(options.tables, mapping=None)
+        )  # It maps the data.
         if not self._tables:
+            if tables.mapping is not None and self._opened:
+                raise InputError("the data has no table for this mapping", Position(tables.mapping))
             return
         from omqx.read.table.tables import read_tables
 
-        options = self._options
-        for document in read_tables(
-            self._tables, self.names, options.tables, options.locate, options.deadline
-        ):
+        self.tables = read_tables(self._tables, self.names, tables, options.locate, options.deadline)
+        for document in self.tables.documents:
             self.documents.append(document)
             self._table_documents.append(document)
             self.names.add(document)

@@ -46,7 +46,7 @@ def opened(source: Source, syntax: str, scope: str, locate: bool) -> Opened:
 
 def open_given(given: Given, scope: str, options: ReadOptions) -> Opened | TableFile:
     """Tables are only set aside here. They are read last, when all names are known."""
-    name, content, predicate = given
+    name, content, predicate, _ = given
     path = None
     if is_graph(content):
         from omqx.read.owl.rdf import read_in_memory
@@ -82,7 +82,7 @@ def open_given(given: Given, scope: str, options: ReadOptions) -> Opened | Table
 
 def _cut(given: Given, scope: str, options: ReadOptions) -> Opened | TableFile | None:
     """The plain facts of a large file go straight into a database, and only the rest is read here."""
-    table: TableFile | None = options.bulk.table(given.name, given.predicate, scope)
+    table: TableFile | None = options.bulk.table(given.name, given.predicate, scope, options.tables.quotes)
     if table:
         return table
     if given.predicate or not (cut := options.bulk.cut(given.name, scope)):

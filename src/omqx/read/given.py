@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from omqx.errors import InputError, Position
 
 _NOT_DATA = re.compile(
-    r"(\.|~\$).*|(readme|licen[cs]e)(\.(md|txt|rst))?|catalog-v001\.xml|__MACOSX|thumbs\.db|desktop\.ini"
+    r"(\.|~\$).*|(readme|licen[cs]e)([\w -]*\.(md|txt|rst))?|catalog-v001\.xml"
+    r"|__MACOSX|thumbs\.db|desktop\.ini"
     r"|_SUCCESS|_(common_)?metadata",
     re.IGNORECASE | re.DOTALL,
 )
@@ -20,12 +21,13 @@ _NOT_DATA = re.compile(
 class Given(NamedTuple):
     """`content` is None for the file called `name`, or else bytes, text, a graph or a table.
 
-    `predicate` is what a table holds, if the user said so.
+    `predicate` is what a table holds, if the user said so. A `listed` file is one of several in a folder.
     """
 
     name: str
     content: Any = None
     predicate: str | None = None
+    listed: bool = False
 
 
 def expanded(sources: Iterable[Any], label: str, predicate: str | None = None) -> Iterator[Given]:
@@ -86,11 +88,27 @@ def _files(name: str, predicate: str | None) -> Iterator[Given]:
         files = list(_below(Path(name), set()))
         if not files:
             raise InputError("this folder holds no files", Position(name))
-        yield from (Given(str(path), None, predicate) for path in files)
+        for path in files:
+            yield from _unpacked(Given(str(path), None, predicate, len(files) > 1))
     elif before and after and not predicate and not os.path.exists(name):
         yield from _files(after, before)
     else:
-        yield Given(name, None, predicate)
+        yield from _unpacked(Given(name, None, predicate))
+
+
+def _unpacked(given: Given) -> Iterator[Given]:
+    """A zip archive is like a folder."""
+    if given.name.lower().endswith(".zip"):
+        from omqx.read.archive import members
+
+        if (found := members(given.name)) is not None:
+            wanted = [name for name in found if not any(map(_NOT_DATA.fullmatch, name.split("/")))]
+            if not wanted:
+                raise InputError("this archive holds no files", Position(given.name))
+            for name in wanted:
+                yield Given(f"{given.name}/{name}", found[name], given.predicate, len(wanted) > 1)
+            return
+    yield given
 
 
 def _below(folder: Path, seen: set[str]) -> Iterator[Path]:

@@ -72,6 +72,8 @@ class Inputs:
             yield document.path
             if document.imports:
                 yield os.path.join(os.path.dirname(document.path), "catalog-v001.xml")
+        for tables in filter(None, (self.ontology.tables, self.data.tables)):
+            yield from tables.files
         yield from (str(text.path) for text in self.query_texts if text.path)
 
     def problem(self, query: Query | None) -> Problem:

@@ -37,6 +37,12 @@ _FRAMES = (
 )
 _TRIPLE = rf"\[|<<|{_NODE}{_SPACE}(?:a[\s<\[]|(?!:-){_NODE})"
 _GRAPH = rf"(?:(?i:graph)\s*)?(?:{_NODE}\s*)?\{{{_SPACE}"
+# How a statement of .omq starts, or a sign that its first line has.
+_STATEMENT = (
+    r"%|[^\s,;|\t\"]*\(|\"[^\"\n]*\"\(|[^\n]*(?:[⊑≡≠←]|[<=!]=|:-| = )|key .* for "
+    r"|(?i:omq|class|role|data|datatype|individual|closed|import|option|expect|disjoint|transitive"
+    r"|a?symmetric|(?:ir)?reflexive|(?:inverse-)?functional) "
+)
 _NEVER_EMPTY = (".owl", ".rdf", ".rdfs", ".xml", ".owx", ".ofn", ".omn", ".obo", ".jsonld", ".json")
 _NEVER_TEXT = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".sqlite", ".sqlite3", ".db", ".duckdb")
 _AGAIN = "download the file again"
@@ -44,6 +50,11 @@ _AGAIN = "download the file again"
 
 def is_named_as_table(name: str) -> bool:
     return name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".tab"))
+
+
+def may_be_table(name: str) -> bool:
+    """A file called .txt or .dat is a table if it starts like one."""
+    return is_named_as_table(name) or name.lower().removesuffix(".gz").endswith((".txt", ".dat"))
 
 
 def syntax_of(source: Source, is_table: bool = False) -> str:
@@ -82,7 +93,9 @@ def syntax_of(source: Source, is_table: bool = False) -> str:
     if is_table:
         is_triple = triples and starts(r"[^\n]*[\s>\"]\.[ \t]*(?:\n|$)")
         return TURTLE if "prefix" in prologue[0].lower() or is_triple else TABLE
-    return TURTLE if triples or (start == len(text) and "@prefix" in text) else OMQ
+    if triples or (start == len(text) and "@prefix" in text):
+        return TURTLE
+    return TABLE if may_be_table(source.name) and start < len(text) and not starts(_STATEMENT) else OMQ
 
 
 def _refuse_failed_download(source: Source) -> None:

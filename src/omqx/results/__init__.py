@@ -88,7 +88,7 @@ class LoadedFile(NamedTuple):
 
 
 class Loss(NamedTuple):
-    """`effect` is "weakened", "left out", "not read" or "undecided". `cause` says what was in the way."""
+    """`effect` is "weakened", "left out", "not read", "in doubt" or "undecided". `cause` says why."""
 
     effect: str
     cause: str

@@ -9,7 +9,7 @@ import omqx
 from omqx.model.terms import XSD, Literal
 from omqx.read.names import Names
 from omqx.read.table import TableOptions
-from omqx.read.table.cells import Individuals, NameCells
+from omqx.read.table.individuals import Individuals, NameCells
 from omqx.read.table.literals import Expected, Habits, LiteralCells
 from omqx.read.table.sheet import SAMPLE
 
@@ -70,6 +70,7 @@ def read(write):
         ("staff.csv", "WORKS_IN_ID;Hours;Staff ID\nw1;37,5;ann\nw2;20,5;bo\nNULL;\\N;cy\n"),
         ("Staff.csv", "Unnamed: 0,Badge,Works in,\n0,ann,w1,\n1,bo,w2,\n"),
         ("Staff.csv", ",worksIn\nann,w1\nbo,w2\n"),
+        ("Staff.csv", "id,shoe size,worksIn,type\nann,39,w1,full-time\nbo,44,w2,temp\n"),
         ("export.csv", "<e:worksIn>,name\nw1,ann\nw2,bo\n"),
     ],
 )
@@ -91,10 +92,7 @@ def test_ordinary_tables_need_no_flag_and_get_no_warning(read, name, content):
             "id,worksIn,hours\nann,w1,1\nbo,w2,2\nTotal,,3\n\nSource: payroll\n",
             ":4: left out the row 'Total', '3'",
         ),
-        ("id,shoe size,worksIn\nann,39,w1\nbo,44,w2\n", ":1: left out the column 'shoe size'"),
         ("id,worksIn\nann,w1\nbo,w2\ncy,N/A\n", ":4: 'N/A' in column 'worksIn' is taken to mean no value"),
-        ("id,worksIn,Doctor\nann,w1,cy\nbo,w2,cy\n", "pass --column 'Doctor=is deputy of' to read it"),
-        ("id,worksIn,type\nann,w1,full-time\nbo,w2,temp\n", "left out the column 'type'"),
     ],
 )
 def test_what_is_left_out_is_named(read, content, warning):
@@ -139,7 +137,7 @@ def test_a_name_far_down_in_another_table_shows_that_a_row_is_data(read):
             "id,hours\nann,37,5\nbo,2\n",
             ":2: the row 'ann', '37', '5' has 3 cells, but the header has 2",
         ),
-        ("Staff.csv", "worksIn,hours\nw1,3\n", "none of the columns 'worksIn', 'hours' says what each row"),
+        ("worksIn.csv", "worksIn,hours,onCall\nw1,3,no\n", "none of the columns .* says what each row"),
         ("Staff.csv", "s1\ns2\n#REF!\n", ":3: '#REF!' in column 1 is a spreadsheet's error"),
         ("Staff.csv", "id\n1.23457E+11\n", "has lost its last digits"),
         ("Staff.csv", "s1\ns2&amp;\ns3\n", ":2: it is not clear whether the ';' after"),
@@ -193,14 +191,16 @@ def test_the_key_may_be_a_value_too(read):
 def test_titles_that_name_the_domain_and_the_range_tell_the_order(read):
     assert read("P_7", {"P_7.csv": "doctor_id,nurse_id\nd,n\n"}) == ["n d"]
     assert read("P_7", {"P_7.csv": "Doctor,Nurse,since\nd,1,2020\n"}) == ["1 d"]
-    assert read("reportsTo", {"reportsTo.csv": "reports to,who\nd,n\n"}) == ["d n"]
-    assert "took the first column as the subject" in read.warnings
+    unclear = {"reportsTo.csv": "reports to,who\nd,n\n"}
+    with pytest.raises(omqx.InputError, match=r"(?s)which .* is the subject.*--column reportsTo.who=key"):
+        read("reportsTo", unclear)
+    assert read("reportsTo", unclear, columns="reportsTo.who=key") == ["n d"]
 
 
 def test_tables_that_each_count_from_one(read):
     tables = {"Staff.csv": "id,worksIn\n1,2\n", "Nurse.csv": "id\n1\n", "wards.csv": "id\n1\n2\n"}
-    assert read("worksIn", tables) == ["1 2"]
-    assert re.fullmatch(r"\S*wards.csv: 1 is the same individual .*'Ward.id=key as ward\*'.*", read.warnings)
+    with pytest.raises(omqx.InputError, match=r"(?s)wards.csv:1: .*'wards.id=key as ward\*'"):
+        read("worksIn", tables)
     columns = {"Ward.id": "key as ward*", "worksIn": "worksIn as ward*"}
     assert read("worksIn", tables, "q(?x, ?y) :- worksIn(?x, ?y), Ward(?y)", columns=columns) == ["1 ward2"]
     assert not read.warnings
@@ -289,10 +289,14 @@ def test_options_settle_what_the_cells_do_not(read):
     assert read("hasAge", {"Staff.csv": "id;hours;Age\nbo;37,5;1.000\n"}) == ["bo 1000"]
 
 
-def test_cells_past_the_first_rows_follow_them(read):
+def test_cells_past_the_first_rows_have_their_say(read):
     assert read.values("hiredOn", *["15/03/2019"] * SAMPLE, "01/04/2019")[-1] == "2019-04-01"
-    with pytest.raises(omqx.InputError, match=f":{SAMPLE + 2}: .* does not have the day first"):
-        read.values("hiredOn", *["15/03/2019"] * SAMPLE, "04/15/2019")
+    assert read.values("hiredOn", *["01/04/2019"] * SAMPLE, "15/03/2019")[0] == "2019-04-01"
+    with pytest.raises(omqx.InputError, match=r":2: .* may be 1 April"):
+        read.values("hiredOn", "01/04/2019", *["15/03/2019"] * SAMPLE, "04/15/2019")
+    assert read.values("hours", *["1.234"] * SAMPLE, "1,5")[0] == "1234"
+    rows = "id,value\n" + "".join(f"x{number},3\n" for number in range(SAMPLE)) + "last,B1\n"
+    assert read("floor", {"floor.csv": rows}, 'q() :- floor(x0, "3")') == [""]
     rows = "".join(f"s{number},w1,\n" for number in range(SAMPLE))
     with pytest.raises(omqx.InputError, match="'left' is in a column that has no title"):
         read("Staff", {"Staff.csv": f"id,worksIn,\n{rows}bo,w2,left\n"})
@@ -317,14 +321,15 @@ def test_datatypes_that_no_plain_range_gives(read, predicate, cells, value):
 
 
 def test_names_in_cells(read):
-    table = {"worksIn.csv": "id,ward\n1003.0,Intensive Care\nAnna  Müller,<e:w2>\nC#,a|b\n"}
-    assert read("worksIn", table) == ["1003 U_1", "Anna%20Müller w2", "C# a%7Cb"]
+    table = {"worksIn.csv": "id,ward\n1003.0,Intensive Care\nAnna  Müller,<e:w2>\nC#,a^b\n"}
+    assert read("worksIn", table) == ["1003 U_1", "Anna%20Müller w2", "C# a%5Eb"]
     assert read("worksIn", table, "q(?y) :- worksIn('Anna Müller', ?y)") == ["w2"]
 
 
-def test_a_remark_among_numbered_rows_gets_a_warning(read):
+def test_a_remark_among_numbered_rows_is_in_doubt(read):
     read("Doctor", {"Doctor.csv": "id,hours\nd1,1\nd2,2\nChecked by Jo,\n"})
-    assert ":4: 'Checked by Jo' in column 'id' is taken as a name, though" in read.warnings
+    assert re.search(r"may be a remark\): 'Checked by Jo' in column 'id' in \S*:4", read.warnings)
+    assert not read.result.complete
 
 
 def test_versions_and_countries_are_no_floats_or_nulls(read):
@@ -351,7 +356,6 @@ def test_labels_from_one_table_are_names_in_another(read):
         ("U 1", "in column 'ward' is taken as the known name"),
         ("Cardiolgoy", "nearly matches 'Cardiology'"),
         ("7", "nearly matches '007'"),
-        ("Cardiology; wardA", "is taken as one name"),
         ("wardB", None),
         ("ward 12", None),
         ("11-1", None),

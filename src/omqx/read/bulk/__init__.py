@@ -51,24 +51,30 @@ class BulkReader:
         except Unusual:
             return None
 
-    def table(self, name: str, predicate: str | None, scope: str) -> TableFile | None:
+    def table(self, name: str, predicate: str | None, scope: str, quotes: bool | None) -> TableFile | None:
         if not (start := _start_if_large(name)):
             return None
         kind = binary_kind(start)
-        if kind != PARQUET and (kind or not (predicate or sniff.is_named_as_table(name))):
+        if kind != PARQUET and (kind or not (predicate or sniff.may_be_table(name))):
             return None
         from omqx.read.bulk.grids import Parquet, Separated
         from omqx.read.bulk.text import TextFile, Unusual, head_of
 
         if kind == PARQUET:
-            return TableFile(name, Path(name), predicate, scope, Parquet(name, self._database()).rest)
+            from omqx.read.table.sources.parquet import is_unambiguous
+
+            if not is_unambiguous(Path(name)):
+                return None
+            return TableFile(
+                name, Path(name), predicate, scope, stored=Parquet(name, self._database()).stored
+            )
         try:
             if sniff.syntax_of(Source(name, head_of(name, _HEAD)), is_table=bool(predicate)) != sniff.TABLE:
                 return None
-            file = Separated(TextFile(name, self._database()))
+            file = Separated(TextFile(name, self._database()), quotes)
         except Unusual:
             return None
-        return TableFile(name, Source(name, file.head, Path(name)), predicate, scope, file.rest)
+        return TableFile(name, Source(name, file.head, Path(name)), predicate, scope, stored=file.stored)
 
 
 def _start_if_large(name: str) -> bytes | None:

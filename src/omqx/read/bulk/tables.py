@@ -1,133 +1,160 @@
 """The rows of a large table that need no thought, as facts in DuckDB.
 
-The table reader decides the layout from the first rows, and is then given every row that could make it
-warn, fail or leave something out: those with an odd key or width, the last ones, and for each other odd
-cell the first row that has it. What such a cell means is asked once, and holds for its other rows.
+The table reader is given every row that could make it warn, fail or leave something out: those with an odd
+key or width, and for each other odd cell the first row that has it. What such a cell means is asked once,
+and holds for its other rows.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from copy import copy
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
+
+import duckdb
 
 from omqx.database.selects import quoted
 from omqx.database.terms import encoded
+from omqx.errors import InputError, Position
 from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
-from omqx.model.document import Document
-from omqx.model.facts import THING, Facts
+from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Facts
 from omqx.model.terms import Constant
 from omqx.read.bulk.rows import StoredRows
-from omqx.read.table import mapping as kinds
-from omqx.read.table.cells import NameCells
-from omqx.read.table.mapping import FOOTER_ROWS, Column, TableMap
-from omqx.read.table.sheet import Row, is_blank
+from omqx.read.bulk.scan import Grid, SqlScan, cell_sql, text_sql
+from omqx.read.table.individuals import NameCells
+from omqx.read.table.mapping import Column, Gives, TableMap
+from omqx.read.table.rows import stray_words
+from omqx.read.table.scan import ROW, TableScan
+from omqx.read.table.sheet import Lined, Row
 from omqx.read.table.spellings import CellError
+from omqx.read.table.table import DataTable, NumberedRows, TablePart
 
 if TYPE_CHECKING:
     from omqx.database.duck import DuckDatabase
-
-
-class Grid(NamedTuple):
-    """The rows from line `first` to line `last`, which are all that follow the sample.
-
-    `rows` is SQL for the line `n` and the cells c0, c1 and so on, which are never NULL. A row that has
-    not `width` cells has them as a list in `ragged`.
-    """
-
-    rows: str
-    width: int
-    first: int
-    last: int
 
 
 class _AllRows(Exception):
     """The table says things that columns of facts cannot hold, such as labels."""
 
 
+@contextmanager
+def reporting_damage(file: str) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.InvalidInputException) as error:
+        raise InputError(f"cannot be read: {str(error).splitlines()[0]}", Position(file)) from None
+
+
+def _cells(width: int) -> str:
+    return f"coalesce(ragged, [{', '.join(f'c{index}' for index in range(width))}])"
+
+
+def fetch_rows(database: DuckDatabase, rows: str, width: int) -> dict[int, Row]:
+    """Some rows of a grid, by their lines."""
+    return dict(database.fetch(f"SELECT n, {_cells(width)} FROM ({rows}) ORDER BY n"))
+
+
+class StoredGrid:
+    """A `table.Stored`."""
+
+    def __init__(self, database: DuckDatabase, grid: Grid, tail: Mapping[int, Row]) -> None:
+        self._database, self.grid, self.size = database, grid, grid.size
+        self.tail: Lined = list(tail.values()), list(tail)
+
+    def scan(self, table: DataTable) -> TableScan:
+        grids = (part.stored.grid if isinstance(part.stored, StoredGrid) else None for part in table.parts)
+        return SqlScan(self._database, list(zip(table.parts, grids, strict=True)))
+
+    def split(self, mapping: TableMap | None, part: TablePart) -> NumberedRows:
+        database, condition = self._database, "true"
+        is_numbered = mapping is not None and mapping.key.indexes == ROW
+        rows = (
+            self.grid.with_numbers(part) if is_numbered else f"SELECT *, 0 AS number FROM ({self.grid.rows})"
+        )
+        with reporting_damage(part.sheet.place), database.reporting(f"reading {part.sheet.place}"):
+            if mapping and (kept := TableRows.of(database, rows, mapping)):
+                part.document.facts.bulk += map(kept.only, kept.counts)
+                if not kept.doubtful:
+                    return NumberedRows((), (), ())
+                database.upload(lines := database.fresh("lines"), ["n"], zip(kept.doubtful))
+                condition = f"n IN (FROM {lines})"
+            found = database.fetch(
+                f"SELECT {_cells(self.grid.width)}, n, number FROM ({rows}) WHERE {condition} ORDER BY n"
+            )
+        return NumberedRows(*([row[index] for row in found] for index in range(3)))
+
+
 class TableRows(StoredRows):
-    def __init__(self, database: DuckDatabase, grid: Grid, layout: TableMap) -> None:
+    """The plain facts of some `rows` of a grid. `doubtful` are the lines that the table reader must see."""
+
+    def __init__(self, database: DuckDatabase, rows: str, mapping: TableMap) -> None:
         super().__init__(database)
-        self._grid, self._layout = grid, layout
-        self._last = grid.last
+        self._mapping = mapping
         self._selects: dict[FactGroup, list[str]] = {}
+        self.doubtful = self._survey(rows)
 
-    def split(self, document: Document) -> tuple[Sequence[Row], Sequence[int]]:
-        """Keeps what it can, and gives the rows for the table reader, with their lines."""
-        layout = self._layout
+    @classmethod
+    def of(cls, database: DuckDatabase, rows: str, mapping: TableMap) -> TableRows | None:
+        """None if Python must read all rows."""
+        is_special = (
+            c.gives is Gives.NOTE or c.predicate in (SAME_AS, DIFFERENT_FROM) for c in mapping.columns
+        )
+        if THING in mapping.classes or any(is_special) or not mapping.key.cells.plain:
+            return None
         try:
-            if THING in layout.classes or any(column.kind == kinds.NOTE for column in layout.columns):
-                raise _AllRows
-            rows = self._tail()
-            if lines := self._survey():
-                table = self.database.fresh("lines")
-                self.database.upload(table, ["n"], zip(lines))
-                rows = self._rows(f"n IN (SELECT n FROM {table})") | rows
-                self.database.drop(table)
-            document.facts.bulk += map(self._only, self.counts)
+            return cls(database, rows, mapping)
         except _AllRows:
-            rows = self._rows("true")
-        return list(rows.values()), list(rows)
+            return None
 
-    def _only(self, group: FactGroup) -> TableRows:
+    def only(self, group: FactGroup) -> TableRows:
         """Each column is a scan of its own, so a wide table is best taken as many narrow ones."""
         narrow = copy(self)
         narrow.counts = {group: self.counts[group]}
         return narrow
 
-    def _rows(self, condition: str) -> dict[int, Row]:
-        grid = self._grid
-        cells = ", ".join(f"c{index}" for index in range(grid.width))
-        select = f"SELECT n, coalesce(ragged, [{cells}]) FROM ({grid.rows}) WHERE {condition} ORDER BY n"
-        return dict(self.database.fetch(select))
-
-    def _tail(self) -> dict[int, Row]:
-        """Enough rows to hold every footer, and the row of data above them."""
-        size = FOOTER_ROWS
-        while True:
-            size *= 4
-            self._last = self._grid.last - size
-            rows = self._rows(f"n > {self._last}")
-            if self._last < self._grid.first or sum(not is_blank(r) for r in rows.values()) > FOOTER_ROWS:
-                return rows
-
-    def _is_plain(self, column: Column) -> str:
-        cells, cell = column.cells, f"c{column.index}"
-        if not cells.plain:
-            return "false"
-        special = cells.special | ({column.title.lower()} if column is self._layout.key else set())
-        elsewhere = _names_in_bulk(cells) if isinstance(cells, NameCells) else []
-        if isinstance(cells, NameCells) and elsewhere:
-            special |= {label.lower() for label in cells.names.labels.bearers}
+    def _is_none_of(self, cell: str, special: Collection[str]) -> str:
         words = self.database.fresh("words")
         self.database.upload_columns(words, {"word VARCHAR": [word for word in special if word.isascii()]})
         # Most cells are told to be no special word by their length, before any is put in lower case.
-        word = (
-            f"CASE WHEN strlen({cell}) <= {max(map(len, special), default=0)} THEN lower({cell}) ELSE '' END"
-        )
-        tests = [f"regexp_full_match({cell}, {quoted(cells.plain)})", f"{word} NOT IN (FROM {words})"]
-        tests += [f"{cell} NOT IN ({names})" for names in elsewhere]
-        plain = " AND ".join(tests)
-        return (
-            f"(regexp_full_match({cell}, {quoted(cells.whole)}) OR {plain})" if cells.whole else f"({plain})"
-        )
+        longest = max(map(len, special), default=0)
+        return f"CASE WHEN strlen({cell}) <= {longest} THEN lower({cell}) ELSE '' END NOT IN (FROM {words})"
 
-    def _survey(self) -> list[int]:
-        """Sorts the rows above the tail in one pass, and gives the lines that the table reader must see."""
-        layout, grid = self._layout, self._grid
-        if grid.width != layout.width:
-            raise _AllRows
-        tests = ["ragged IS NULL", self._is_plain(layout.key), *(f"c{index} = ''" for index in layout.blank)]
+    def _is_plain(self, column: Column, strays: Collection[str] = ()) -> str:
+        cells = column.cells
+        if not cells.plain or column.gives is Gives.TYPE:
+            return "false"
+        special = {*cells.special, *strays} - {""}
+        elsewhere = _names_in_bulk(cells) if isinstance(cells, NameCells) else []
+        if isinstance(cells, NameCells) and elsewhere:
+            special |= {label.lower() for label in cells.names.labels.bearers}
+        tests = []
+        for cell in map(cell_sql, column.indexes):
+            tests += [f"regexp_full_match({cell}, {quoted(cells.plain)})", self._is_none_of(cell, special)]
+            tests += [f"{cell} NOT IN ({names})" for names in elsewhere]
+        if cells.iri:
+            is_iri = f"regexp_full_match({text_sql(column.indexes)}, {quoted(cells.iri)})"
+            return f"({is_iri} OR {' AND '.join(tests)})"
+        return f"({' AND '.join(tests)})"
+
+    def _survey(self, rows: str) -> list[int]:
+        """Sorts the rows in one pass, and gives the lines that the table reader must see."""
+        mapping, guard = self._mapping, self._mapping.guard
+        is_guard = mapping.key.indexes == (guard,)
+        tests = ["ragged IS NULL", self._is_plain(mapping.key, stray_words(mapping) if is_guard else ())]
+        tests += [f"c{index} = ''" for index in mapping.blank]
+        if guard is not None and not is_guard:
+            tests.append(self._is_none_of(f"trim(c{guard})", stray_words(mapping)))
         odd = [
-            f"CASE WHEN usual AND NOT {self._is_plain(column)} THEN c{column.index} END AS odd{number}"
-            for number, column in enumerate(layout.columns)
+            f"CASE WHEN usual AND NOT {self._is_plain(column)} THEN {text_sql(column.indexes)} END "
+            f"AS odd{number}"
+            for number, column in enumerate(mapping.columns)
         ]
         names = ["unusual", *(f"odd{number}" for number in range(len(odd)))]
-        above = f"SELECT * FROM ({grid.rows}) WHERE n <= {self._last}"
         found = self.database.fetch(
             f"SELECT min(n), count(*), {', '.join(names)} FROM ("
             f"SELECT {', '.join(['n', 'CASE WHEN NOT usual THEN n END AS unusual', *odd])} FROM ("
-            f"SELECT *, {' AND '.join(tests)} AS usual FROM ({above}))) "
+            f"SELECT *, {' AND '.join(tests)} AS usual FROM ({rows}))) "
             f"GROUP BY GROUPING SETS ({', '.join(f'({name})' for name in names)}, ()) ORDER BY 1"
         )
         unusual = [row[0] for row in found if row[2] is not None]
@@ -135,47 +162,45 @@ class TableRows(StoredRows):
         if unusual:
             table = self.database.fresh("lines")
             self.database.upload(table, ["n"], zip(unusual))
-            above += f" AND n NOT IN (SELECT n FROM {table})"
-        for iri in layout.classes:
-            self._add(FactGroup(CLASS, iri), size, f"{self._key} AS s, NULL AS o, '' AS k FROM ({above})")
-        for number, column in enumerate(layout.columns, 3):
+            rows = f"FROM ({rows}) WHERE n NOT IN (SELECT n FROM {table})"
+        for iri in mapping.classes:
+            self._add(FactGroup(CLASS, iri), size, f"{self._key} AS s, NULL AS o, '' AS k FROM ({rows})")
+        for number, column in enumerate(mapping.columns, 3):
             self._add_column(
-                column, above, size, {row[number]: row[1] for row in found if row[number] is not None}
+                column, rows, size, {row[number]: row[1] for row in found if row[number] is not None}
             )
         return [row[0] for row in found if any(cell is not None for cell in row[2:])]
 
     @property
     def _key(self) -> str:
-        return _plain_meaning(self._layout.key)
+        return _plain_meaning(self._mapping.key)
 
     def _add_column(self, column: Column, rows: str, size: int, odd: Mapping[str, int]) -> None:
-        meanings = _meanings(column, odd)
-        known = {text: meaning for text, meaning in meanings.items() if meaning is not None}
-        target, kind = (
-            _plain_meaning(column),
-            quoted("@" + column.cells.datatype if column.kind == kinds.VALUE else ""),
-        )
+        pairs = _meanings(column, odd)
+        target = _plain_meaning(column) if column.cells.plain else "NULL"
+        kind = quoted("@" + column.cells.datatype if column.gives is Gives.VALUE else "")
         if odd:
             table = self.database.fresh("meanings")
-            terms = [(None, None) if meaning is None else encoded(meaning) for meaning in meanings.values()]
-            texts, sorts = zip(*terms, strict=True)
+            terms: list[tuple[str | None, ...]] = [(text, *encoded(meaning)) for text, meaning in pairs]
+            terms += [(text, None, None) for text in odd.keys() - dict(pairs).keys()]
+            texts, names, sorts = zip(*terms, strict=True)
             self.database.upload_columns(
-                table, {"cell VARCHAR": list(odd), "m VARCHAR": texts, "mk VARCHAR": sorts}
+                table, {"cell VARCHAR": texts, "m VARCHAR": names, "mk VARCHAR": sorts}
             )
-            rows = f"SELECT * FROM ({rows}) LEFT JOIN {table} ON cell = c{column.index}"
+            rows = f"SELECT * FROM ({rows}) LEFT JOIN {table} ON cell = {text_sql(column.indexes)}"
             rows += " WHERE cell IS NULL OR m IS NOT NULL"
             target, kind = f"coalesce(m, {target})", f"coalesce(mk, {kind})"
-        if column.kind in (kinds.TYPE, kinds.FLAG):
-            for iri in map(str, dict.fromkeys(known.values())):
-                members = sum(odd[text] for text, meaning in known.items() if meaning == iri)
+        if column.gives in (Gives.TYPE, Gives.FLAG):
+            for iri in map(str, dict.fromkeys(meaning for _, meaning in pairs)):
+                members = sum(odd[text] for text, meaning in pairs if meaning == iri)
                 select = f"{self._key} AS s, NULL AS o, '' AS k FROM ({rows}) WHERE m = {quoted(iri)}"
                 self._add(FactGroup(CLASS, iri), members, select)
             return
-        self.has_blanks |= any(isinstance(meaning, str) and meaning[:2] == "_:" for meaning in known.values())
+        self.has_blanks |= any(isinstance(meaning, str) and meaning[:2] == "_:" for _, meaning in pairs)
         subject, target = (target, self._key) if column.inverse else (self._key, target)
         self._add(
-            FactGroup(ROLE if column.kind == kinds.ROLE else VALUE, column.predicate),
-            size - sum(odd[text] for text in odd.keys() - known.keys()),
+            FactGroup(ROLE if column.gives is Gives.ROLE else VALUE, column.predicate),
+            size - sum(odd.values()) + sum(odd[text] for text, _ in pairs),
             f"{subject} AS s, {target} AS o, {kind} AS k FROM ({rows})",
         )
 
@@ -195,24 +220,25 @@ class TableRows(StoredRows):
 
 
 def _plain_meaning(column: Column) -> str:
-    cell, namespace = f"c{column.index}", column.cells.namespace
-    if not namespace:
-        return cell
-    return f"CASE WHEN contains({cell}, ':') THEN {cell} ELSE {quoted(namespace)} || {cell} END"
+    cells, (start, *pieces) = list(map(cell_sql, column.indexes)), column.cells.pieces
+    parts = [quoted(start)] if start else []
+    for cell, piece in zip(cells, pieces, strict=True):
+        parts += [cell, quoted(piece)] if piece else [cell]
+    if column.cells.iri and start:
+        return f"CASE WHEN contains({cells[0]}, ':') THEN {cells[0]} ELSE {' || '.join(parts)} END"
+    return " || ".join(parts)
 
 
-def _meanings(column: Column, texts: Collection[str]) -> dict[str, Constant | None]:
-    """A cell that has none is an error, which the table reader raises when it gets the cell's first row."""
+def _meanings(column: Column, texts: Collection[str]) -> Sequence[tuple[str, Constant]]:
+    """A cell that cannot be read is an error, which the table reader raises when it gets its first row."""
     column.cells.plain_meanings(texts)  # Looks the names up together.
-    meanings: dict[str, Constant | None] = {}
+    pairs: list[tuple[str, Constant]] = []
     for text in texts:
-        try:
-            meanings[text] = column.cells.meaning(text)
-        except CellError:
-            meanings[text] = None
-    if column.kind in (kinds.TYPE, kinds.FLAG) and THING in meanings.values():
+        with suppress(CellError):
+            pairs += [(text, meaning) for meaning in column.cells.all_meanings(text)]
+    if column.gives in (Gives.TYPE, Gives.FLAG) and any(meaning == THING for _, meaning in pairs):
         raise _AllRows
-    return meanings
+    return pairs
 
 
 def _names_in_bulk(cells: NameCells) -> list[str]:

@@ -1,57 +1,95 @@
 """Tables, from text files, workbooks, databases and data frames.
 
-    source ──▶ Sheet ──layout──▶ TableMap ──cells──▶ facts
+    declared keys ─┐
+    --column ──────┼─ guess ─┐
+    the ontology ──┘         ├─▶ TableMap ──rows──▶ facts
+    R2RML ───────── r2rml ───┘       └─▶ omqx map
 
-Every source gives a `Sheet` of text. Its `TableMap`, which says where the data starts and what each column
-holds, is decided from the first rows alone. What a cell means then depends only on its text and its column,
+Every source gives a `Sheet` of text, and the rows below its header are a `DataTable`. A `TableMap` says how
+each row is named and what each column gives. What a cell means then depends only on its text and its column,
 so that an engine can read most cells without Python. This module is cheap to import; the rest is not.
 
-    tables                               all the steps, in order
-    text, workbook, databases, frames    a source to sheets
-    planner                              a sheet to its layout, by header, topic, columns, titles, mapping
-    cells, literals, ranges, spellings   a cell to its meaning
-    rows, lookalikes                     rows to facts and warnings
+    tables                      all the steps, in order
+    sources                     a file, a server or a data frame to sheets
+    table, scan                 the rows of data, and the questions that check a guess against all of them
+    guess, stated, titles       a table to its mapping, by what is declared, stated or called alike
+    r2rml                       a user's mapping to the same, and back
+    cells                       a cell to its meaning: individuals, keys, classes, literals
+    rows, lists, lookalikes     rows to facts, doubts and warnings
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
+from urllib.parse import unquote
 
 from omqx.errors import InputError
 
 if TYPE_CHECKING:
-    from omqx.model.document import Document
-    from omqx.read.table.mapping import TableMap
-    from omqx.read.table.sheet import Row, Sheet
+    from omqx.read.table.sheet import Sheet
+    from omqx.read.table.table import Stored
 
-WORKBOOK, PARQUET, SQLITE, DUCKDB = "workbook", "Parquet", "SQLite", "DuckDB"
+WORKBOOK, PARQUET, SQLITE, DUCKDB, POSTGRESQL = "workbook", "Parquet", "SQLite", "DuckDB", "PostgreSQL"
+
+# A password runs to the last @, since one with an @ or a / in it may not have been escaped.
+_PASSWORDS = re.compile(r"(?s)(?<=://)([^:/?]*):(.*)(?=@)|(?<=[?&])((?:ssl)?password=)([^&]*)")
+
+
+@dataclass(frozen=True)
+class DatabaseUrl:
+    """Where a server is. Only `shown` may appear in a message."""
+
+    text: str = field(repr=False)
+
+    @property
+    def shown(self) -> str:
+        return _PASSWORDS.sub(lambda found: found[1] if found[3] is None else found[3] + "…", self.text)
+
+    def without_password(self, message: str) -> str:
+        """A driver may quote the address, or a piece of a password that it took for a host or a port."""
+        for found in _PASSWORDS.finditer(self.text):
+            password = found[2] or found[4] or ""
+            message = message.replace(self.text, self.shown)
+            pieces = {password, *re.split(r"[@/:?&=,]", password)}
+            for piece in sorted(filter(None, pieces | set(map(unquote, pieces))), key=len, reverse=True):
+                message = re.sub(rf"(?<![^\W_]){re.escape(piece)}(?![^\W_])", "…", message)
+        return message
 
 
 class TableFile(NamedTuple):
-    """`content` is a `Source` of text, the `Path` or the bytes of a binary file, or a table in memory.
+    """`content` is a `Source` of text, the `Path` or bytes of a binary file, a `DatabaseUrl`, or in memory.
 
-    `predicate` is the name that the user gave it. `scope` keeps its blank nodes apart from others. With
-    `rest`, the content is just the start of one table, and that gives what else is to be read in Python.
+    `predicate` is the name that the user gave it. `scope` keeps its blank nodes apart from others. A file is
+    `listed` if it was found in a folder or an archive. With `stored`, the content is just the start of one
+    table, and that gives the rest in DuckDB.
     """
 
     name: str
     content: object
     predicate: str | None = None
     scope: str = ""
-    rest: Callable[[Sheet, TableMap, Document], tuple[Sequence[Row], Sequence[int]]] | None = None
+    listed: bool = False
+    stored: Callable[[Sheet, int], Stored] | None = None
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """Each is the command-line option of the same name. None leaves it to omqx to tell."""
+    """Each is the command-line option of the same name. None leaves it to omqx to tell.
+
+    With `as_r2rml`, the mapping is also written out.
+    """
 
     header: bool | None = None
     columns: tuple[tuple[str, str], ...] = ()
     nulls: tuple[str, ...] | None = None
     dates: str | None = None
     decimal: str | None = None
+    quotes: bool | None = None
+    mapping: str | None = None
+    as_r2rml: bool = False
 
     @classmethod
     def of(
@@ -61,6 +99,8 @@ class TableOptions:
         nulls: Iterable[str] | None = None,
         dates: str | None = None,
         decimal: str | None = None,
+        quotes: bool | None = None,
+        mapping: str | None = None,
     ) -> TableOptions:
         if dates not in (None, "dmy", "mdy"):
             raise InputError(f"--dates is dmy or mdy, not {dates!r}")
@@ -71,7 +111,10 @@ class TableOptions:
         else:
             pairs = [_pair(text) for text in ([columns] if isinstance(columns, str) else columns or ())]
         markers = (nulls,) if isinstance(nulls, str) else tuple(nulls or ())
-        return cls(header, tuple(pairs), markers or None, dates, decimal)
+        for option, value in (("--column", pairs), ("--dates", dates), ("--decimal", decimal)):
+            if value and mapping is not None:
+                raise InputError(f"{option} has no effect with --mapping", hint="say it in the mapping")
+        return cls(header, tuple(pairs), markers or None, dates, decimal, quotes, mapping)
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -12,9 +12,9 @@ from omqx.model.literals import literal
 from omqx.model.terms import OWL, XSD, Constant, Literal, local_name
 from omqx.read.labels import composed
 from omqx.read.table import TableOptions, spellings
-from omqx.read.table.cells import MARKERS, NULLS, Cells, has_codes
+from omqx.read.table.cells import MARKERS, Cells, Remark, has_codes, nulls_of
 from omqx.read.table.sheet import INVISIBLE
-from omqx.read.table.spellings import COMMA, POINT, TRUTHS, CellError
+from omqx.read.table.spellings import POINT, TRUTHS, CellError
 
 TEXT = ""
 INTEGER, DECIMAL, BOOLEAN, DATE, MOMENT = (
@@ -29,8 +29,8 @@ _PLAIN_DAY = (
     r"[12][0-9]{3}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])"
     r"|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
 )
-_PLAIN = {
-    TEXT: r"[!$-DF-~](?:[ -~]*[!-~])?|E(?:[ -qs-~][ -~]*[!-~])?",
+PLAIN = {
+    TEXT: r"[!$-DF-{}~](?:[ -{}~]*[!-{}~])?|E(?:[ -qs-{}~][ -{}~]*[!-{}~])?",
     INTEGER: r"0|-?[1-9][0-9]{0,17}",
     XSD + "long": r"0|-?[1-9][0-9]{0,17}",
     XSD + "int": r"0|-?[1-9][0-9]{0,8}",
@@ -84,6 +84,8 @@ def _habit(stated: str | None, in_column: set[str], in_table: set[str]) -> str |
 
 
 class LiteralCells(Cells):
+    is_literal = True
+
     def __init__(
         self,
         expected: Expected,
@@ -92,8 +94,12 @@ class LiteralCells(Cells):
         table: Habits,
         options: TableOptions,
         language: str = "",
+        has_null: bool = False,
     ) -> None:
-        self._language = language
+        """`sample` has the first cells and every later one that is not plain. Where a source `has_null`, all
+        text is a value.
+        """
+        self.language = language
         self._listed = {value.lexical: value for value in reversed(expected.listed)}
         self._has_codes = has_codes(sample)
         self._mark = _habit(options.decimal, column.marks, table.marks)
@@ -102,18 +108,18 @@ class LiteralCells(Cells):
         )
         self._order = options.dates or _habit(None, column.orders, table.orders)
         self._declared = expected.declared
-        filled = set(sample) - {""} - (set(options.nulls) if options.nulls else NULLS | MARKERS)
+        self.suspects_thousands = False
+        filled = set(sample) - {""} - nulls_of(options.nulls)
         self._datatypes = (TEXT,) if language else expected.datatypes
         if not (language or expected.declared):
             self._datatypes = self._guessed(expected.datatypes, filled)
         self.datatype = self._datatypes[0] if self._datatypes else TEXT
         is_text = self.datatype == TEXT or not values.is_known(self.datatype)
-        super().__init__(options.nulls, frozenset() if is_text else MARKERS)
-        self.plain = None if language or self._listed or not self._datatypes else _PLAIN.get(self.datatype)
-        self.suspects_thousands = False
+        nulls = options.nulls or (("",) if has_null and is_text else None)
+        super().__init__(nulls, frozenset() if is_text else MARKERS)
+        self.plain = None if language or self._listed or not self._datatypes else PLAIN.get(self.datatype)
 
     def _guessed(self, hints: Sequence[str], filled: set[str]) -> tuple[str, ...]:
-        """A cell further down that does not fit is text."""
         for datatype in hints:
             try:
                 if datatype == TEXT or all(self._as(datatype, text) for text in filled):
@@ -152,7 +158,7 @@ class LiteralCells(Cells):
 
     def _as(self, datatype: str, text: str) -> Literal | None:
         if datatype == TEXT:
-            return literal(composed(text), language=self._language)
+            return literal(composed(text), language=self.language)
         spell = self._speller(datatype)
         # What XSD allows beyond the usual spellings, such as a date with a zone, stays as it is.
         for spelled in dict.fromkeys(filter(None, (spell and spell(text), text))):
@@ -179,7 +185,8 @@ class LiteralCells(Cells):
         if datatype in _FLOATS and (sign := re.fullmatch(r"\+?(-?)(?i:inf|infinity|∞)", text)):
             return f"{sign[1]}INF"
         is_whole, mark = datatype not in (DECIMAL, *_FLOATS), self._mark
-        if mark is None and not self._mixed and "." in text and not (is_whole and self._declared):
+        is_clear = not (self._mixed or self.suspects_thousands or (is_whole and self._declared))
+        if mark is None and is_clear and "." in text:
             mark = POINT  # It is valid as it stands.
         spelled = spellings.number(text, mark)
         if spelled and is_whole:
@@ -190,15 +197,15 @@ class LiteralCells(Cells):
             return format(Decimal(spelled), "f")
         return spelled
 
-    def remark(self, cell: str, meaning: Constant | None) -> str | None:
-        text = cell.strip(INVISIBLE)
+    def remark(self, cell: str, meaning: Constant | None) -> Remark | None:
         if isinstance(meaning, Literal) and meaning.datatype == TEXT:
             if self.datatype != TEXT and not self._declared:
-                return "is taken as text, unlike the first cells there"
-            if re.search("[\xa0\u202f\u200b]", text):
-                return "has a no-break or zero-width space, so it differs from the text that it looks like"
-        elif self.suspects_thousands and self._mark is None and spellings.is_two_faced(text):
-            return f"is taken to have a decimal point; pass --decimal {POINT} or --decimal {COMMA}"
+                hint = "mend it, or give the property a range"
+                return Remark("is taken as text, unlike the other cells there", hint, doubt=True)
+            if re.search("[\xa0\u202f\u200b]", cell.strip(INVISIBLE)):
+                return Remark(
+                    "has a no-break or zero-width space, so it differs from the text that it looks like"
+                )
         return super().remark(cell, meaning)
 
 

@@ -1,69 +1,77 @@
-"""Rows to facts, a column at a time, with each distinct cell read once."""
+"""Applies a mapping: rows to facts, a column at a time, with each distinct cell read once."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 from omqx.errors import InputError, Position
-from omqx.model.document import Document, Tally, Unread
-from omqx.model.facts import Fact
+from omqx.model.document import Document, Unread
+from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
+from omqx.model.terms import Constant
 from omqx.read.labels import folded
-from omqx.read.table.cells import NameCells
-from omqx.read.table.lookalikes import Mentions
-from omqx.read.table.mapping import FLAG, FOOTER_ROWS, NOTE, ROLE, TYPE, Column, TableMap
+from omqx.read.table.cells import Remark
+from omqx.read.table.individuals import NameCells
+from omqx.read.table.mapping import Column, Gives, TableMap
+from omqx.read.table.scan import JOINT, ROW, texts_of
 from omqx.read.table.sheet import Row, is_blank, shown, trimmed
 from omqx.read.table.spellings import CellError
+from omqx.read.table.table import TablePart
 from omqx.read.table.titles import GENERIC, TOTALS
 
 _KINDS_OF_REMARK = 5
+_MORE_TOTALS = ("grand total", "grand_total", "sub-total", "sub total", "total:")
+_DASHES = ("-", "--", "---")
+_IF_DATA = "remove it, or if it is data, put its name in 'quotes'"
+
+
+class Mentions(NamedTuple):
+    """A column as it was read: its `texts` on their `lines`, what each means, and which are not plain."""
+
+    document: Document
+    mapping: TableMap
+    column: Column
+    texts: Sequence[str]
+    lines: Sequence[int]
+    meanings: dict[str, Constant | None]
+    odd: Sequence[str]
+
+    @property
+    def lists(self) -> bool:
+        return self.column is self.mapping.key and self.mapping.lists
+
+    def position(self, text: str) -> Position:
+        return Position(self.document.path, self.lines[self.texts.index(text)])
+
+
+def stray_words(mapping: TableMap) -> set[str]:
+    """In lower case, the cells of the `guard` column that may belong to a total, a second header or units."""
+    titles = {title.lower() for title in mapping.table.titles[mapping.guard or 0 :][:1]}
+    dashes = _DASHES if mapping.key.indexes == ROW else ()
+    return {*GENERIC, *TOTALS, *_MORE_TOTALS, *titles, *dashes} - {""}
 
 
 class RowReader:
-    """Any of a table's rows of data, in their order. A message names the first cell that it applies to."""
+    """Reads one part of a table. A message names the first cell that it applies to."""
 
-    def __init__(
-        self, layout: TableMap, rows: Sequence[Row], lines: Sequence[int], document: Document
-    ) -> None:
-        self._layout = layout
-        self._document = document
-        self._rows, self._lines = list(rows), list(lines)
-        self._count = layout.start + len(rows)
-        self._drop_footers()
-        self._check_widths()
+    def __init__(self, mapping: TableMap, part: TablePart) -> None:
+        self._mapping, self._document = mapping, part.document
+        self._rows, self._lines, self._numbers = part.for_python(mapping)
         self._mentions: list[Mentions] = []
+        self._check_widths()
+        self._check_strays()
 
     def _position(self, index: int) -> Position:
         return Position(self._document.path, self._lines[index])
 
-    def _keep(self, indexes: Sequence[int]) -> None:
-        self._rows, self._lines = [self._rows[i] for i in indexes], [self._lines[i] for i in indexes]
-
-    def _drop_footers(self) -> None:
-        rows, notes = self._rows, list[str]()
-        while rows and (
-            is_blank(rows[-1]) or (len(notes) < FOOTER_ROWS and self._layout.is_footer(rows[-1]))
-        ):
-            if not is_blank(row := rows.pop()):
-                notes.append(
-                    f"{self._position(len(rows))}: left out the row {shown(row)} as a total or a remark; "
-                    "if it is data, put its name in 'quotes'"
-                )
-        del self._lines[len(rows) :]
-        self._document.notes += reversed(notes)
-
     def _check_widths(self) -> None:
-        """Blank rows go, and empty cells may be missing or added at the end of a row."""
-        layout, rows = self._layout, self._rows
-        needed = max(set(range(layout.width)).difference(layout.blank)) + 1
-        if layout.blank or set(map(len, rows)) - {layout.width}:
-            self._keep(
-                [index for index, row in enumerate(rows) if len(row) == layout.width or not is_blank(row)]
-            )
+        """Empty cells may be missing or added at the end of a row."""
+        mapping, width = self._mapping, self._mapping.table.width
+        needed = max(set(range(width)).difference(mapping.blank), default=-1) + 1
+        if mapping.blank or set(map(len, self._rows)) - {width}:
             for index, row in enumerate(self._rows):
-                strays = [row[column] for column in layout.blank if column < len(row)]
-                if len(row) < needed or not is_blank([*strays, *row[layout.width :]]):
+                strays = [row[column] for column in mapping.blank if column < len(row)]
+                if len(row) < needed or not is_blank([*strays, *row[width:]]):
                     raise self._misshapen(index, strays)
 
     def _misshapen(self, index: int, strays: Row) -> InputError:
@@ -72,157 +80,197 @@ class RowReader:
             message = f"{shown(strays)} is in a column that has no title, and is empty further up"
             return InputError(message, self._position(index), "give the column a title, or remove the cell")
         return InputError(
-            f"the row {shown(row)} has {len(row)} cell{'s' * (len(row) != 1)}, but {self._layout.shape}",
+            f"the row {shown(row)} has {len(row)} cell{'s' * (len(row) != 1)}, but {self._mapping.shape}",
             self._position(index),
             "remove notes, and put a cell that holds the separator in quotes",
         )
 
     def read(self, locate: bool) -> list[Mentions]:
-        """Fills the document, and gives its columns of names."""
-        layout, document = self._layout, self._document
+        """Adds to the document, and gives its columns that have a cell to look at again."""
+        mapping = self._mapping
         keys = self._keys()
-        for iri in layout.classes:
-            document.signature.classes.add(iri)
+        for iri in mapping.classes:
             self._add_members(iri, keys, range(len(keys)), locate)
-        for column in layout.columns:
-            meanings = self._meanings(column)
-            if column.kind in (TYPE, FLAG):
-                self._add_classes(column, keys, meanings, locate)
+        for column in mapping.columns:
+            indexes, meanings = self._all_meanings(column)
+            if column.gives in (Gives.TYPE, Gives.FLAG):
+                self._add_classes(column, keys, indexes, meanings, locate)
             else:
-                self._add_pairs(column, keys, meanings, locate)
-        losses = len(document.unread)
-        read = max(self._count, losses)
-        document.tally = Tally(read, read - losses)
+                self._add_pairs(column, keys, indexes, meanings, locate)
         return self._mentions
 
     def labels(self) -> Document:
         """Only the keys and what annotates them."""
         found = Document(self._document.path, self._document.syntax)
-        keys = self._meanings(self._layout.key, report=False)
+        keys = self._meanings(self._mapping.key, report=False)
         found.facts.declared += filter(None, keys)
-        for column in self._layout.columns:
-            if column.kind == NOTE:
-                pairs = zip(keys, self._meanings(column, report=False), strict=True)
+        for column in self._mapping.columns:
+            if column.gives is Gives.NOTE:
+                indexes, meanings = self._all_meanings(column, report=False)
+                pairs = zip(map(keys.__getitem__, indexes), meanings, strict=True)
                 _annotate(found, column.predicate, (pair for pair in pairs if all(pair)))
         return found
 
+    def _all_meanings(self, column: Column, report: bool = True) -> tuple[Sequence[int], list[Any]]:
+        """Each meaning with the index of its row. A row with none has None."""
+        meanings = self._meanings(column, report)
+        if not column.cells.several:
+            return range(len(meanings)), meanings
+        pairs = [(index, one) for index, several in enumerate(meanings) for one in several or [None]]
+        return [index for index, _ in pairs], [one for _, one in pairs]
+
     def _meanings(self, column: Column, report: bool = True) -> list[Any]:
-        texts = list(map(itemgetter(column.index), self._rows))
+        texts = texts_of(self._rows, self._numbers, column.indexes)
         cells, distinct = column.cells, dict.fromkeys(texts)
-        known = cells.plain_meanings(distinct)
+        known: dict[str, Any] = cells.plain_meanings(distinct)
         odd = [text for text in distinct if text not in known] if len(known) < len(distinct) else []
-        remarks: dict[str, str] = {}
         for text in odd:
             try:
-                known[text] = cells.meaning(text)
+                known[text] = cells.all_meanings(text) if cells.several else cells.meaning(text)
             except CellError as error:
                 index = texts.index(text)
                 self._check_not_header(index)
-                raise InputError(
-                    f"{shown([text])} in {column} {error.cause}", self._position(index), error.hint
-                ) from None
-            if report and len(remarks) < _KINDS_OF_REMARK and (remark := cells.remark(text, known[text])):
-                remarks.setdefault(remark + text * (column.kind == TYPE), text)
-        for remark, text in remarks.items():
-            remark = remark.removesuffix(text * (column.kind == TYPE))
-            self._document.notes.append(
-                f"{self._position(texts.index(text))}: {shown([text])} in {column} {remark}"
-            )
-        if report and isinstance(cells, NameCells):
-            is_key = column is self._layout.key
-            if is_key and self._layout.is_header:
-                self._check_keys(cells, texts, [*odd, *[column.title] * (column.title in distinct)])
-            lists = is_key and (bool(self._layout.classes) or len(self._layout.columns) > 1)
-            if not cells.prefix:
-                classes = self._layout.classes if is_key else ()
-                self._mentions.append(
-                    Mentions(self._document, column.title, texts, self._lines, known, lists, classes)
-                )
+                message = f"{shown(text.split(JOINT))} in {column} {error.cause}"
+                raise InputError(message, self._position(index), error.hint) from None
+        if report and not self._mapping.exact:
+            mentions = Mentions(self._document, self._mapping, column, texts, self._lines, known, odd)
+            self._remark(mentions)
+            if odd or isinstance(cells, NameCells):
+                self._mentions.append(mentions)
         return list(map(known.__getitem__, texts))
 
-    def _check_keys(self, cells: NameCells, texts: list[str], odd: Iterable[str]) -> None:
-        for text in odd:
-            word = folded(text)
-            is_suspect = word in TOTALS or word in GENERIC or text == self._layout.key.title
-            if word and is_suspect and text[0] not in "':<" and not cells.is_individual(text.strip()):
-                if word in TOTALS:
-                    message = f"the row {shown(self._rows[texts.index(text)])} looks like a total"
-                    hint = "remove it, or if it is data, put its name in 'quotes'"
-                    raise InputError(message, self._position(texts.index(text)), hint)
-                for index in (index for index, other in enumerate(texts) if other == text):
-                    self._check_not_header(index)
+    def _remark(self, mentions: Mentions) -> None:
+        """Each kind of remark is made once, but each class that the ontology lacks is named."""
+        column, made = mentions.column, set[tuple[Remark, str]]()
+        for text in mentions.odd:
+            remark = column.cells.remark(text, mentions.meanings[text])
+            kind = (remark or Remark(""), text if column.gives is Gives.TYPE else "")
+            if remark and kind not in made and (remark.doubt or len(made) < _KINDS_OF_REMARK):
+                made.add(kind)
+                self._say(remark, column, text, mentions.position(text))
+        if mentions.lists and isinstance(column.cells, NameCells) and self._mapping.is_header:
+            unlike = set(filter(column.cells.is_unlike_the_others, mentions.odd))
+            for index, text in enumerate(mentions.texts if unlike else ()):
+                if text in unlike and len(list(filter(None, trimmed(self._rows[index])))) == 1:
+                    remark = Remark("is taken as a name, though it may be a remark", _IF_DATA, doubt=True)
+                    self._say(remark, column, text, self._position(index))
+                    break
+
+    def _say(self, remark: Remark, column: Column, text: str, position: Position) -> None:
+        cell = f"{shown([text])} in {column}"
+        if remark.doubt:
+            mapping = self._mapping
+            hides = frozenset([column.predicate])
+            if column is mapping.key:
+                hides = frozenset((*mapping.classes, *(other.predicate for other in mapping.columns)))
+            self._document.doubts.append(Unread(cell, f"it {remark.text}", position, hides, remark.hint))
+        else:
+            self._document.notes.append(f"{position}: {cell} {'; '.join(filter(None, remark[:2]))}")
+
+    def _check_strays(self) -> None:
+        """A total or a second header among the rows would become facts."""
+        mapping, guard = self._mapping, self._mapping.guard
+        if guard is None:
+            return
+        texts, words = texts_of(self._rows, (), (guard,)), stray_words(mapping)
+        suspects = {text for text in set(texts) if text.lower().strip() in words}
+        cells = mapping.key.cells
+        is_key = isinstance(cells, NameCells) and mapping.key.indexes == (guard,)
+        if isinstance(cells, NameCells) and is_key:
+            suspects = {text for text in suspects if not cells.is_individual(text.strip())}
+        for index, text in enumerate(texts if suspects else ()):
+            if text not in suspects:
+                continue
+            row = self._rows[index]
+            is_filler = set(trimmed(row)) <= {"", *_DASHES}
+            if is_filler or folded(text) in TOTALS:
+                message = f"the row {shown(row)} {'has no values' if is_filler else 'looks like a total'}"
+                hint = _IF_DATA if is_key else "remove it, or pass --column '#=key' if every row is data"
+                raise InputError(message, self._position(index), hint)
+            self._check_not_header(index)
 
     def _check_not_header(self, index: int) -> None:
-        row, is_header = self._rows[index], self._layout.is_header
+        row, is_header = self._rows[index], self._mapping.is_header
         if is_header and is_header(row):
-            hint = "remove it, or if it is data, put its name in 'quotes'"
-            raise InputError(f"the row {shown(row)} looks like a header", self._position(index), hint)
+            raise InputError(f"the row {shown(row)} looks like a header", self._position(index), _IF_DATA)
 
     def _keys(self) -> list[str]:
         """A row with no key is lost, unless it is empty."""
-        layout = self._layout
-        keys = self._meanings(layout.key)
+        keys = self._meanings(self._mapping.key)
         if None not in keys:
             return keys
-        for index in [index for index, key in enumerate(keys) if key is None]:
-            row = trimmed(self._rows[index])
-            nulls = layout.key.cells.nulls
-            filled = {i for i, cell in enumerate(row) if cell and cell not in nulls}.difference(
-                layout.counters
+        if not self._mapping.exact:
+            for index in [index for index, key in enumerate(keys) if key is None]:
+                self._report_loss(index)
+        kept = [index for index, key in enumerate(keys) if key is not None]
+        self._rows, self._lines = [self._rows[i] for i in kept], [self._lines[i] for i in kept]
+        self._numbers = [self._numbers[i] for i in kept]
+        return [keys[i] for i in kept]
+
+    def _report_loss(self, index: int) -> None:
+        mapping, row = self._mapping, trimmed(self._rows[index])
+        nulls = mapping.key.cells.nulls
+        filled = {i for i, cell in enumerate(row) if cell and cell not in nulls}.difference(mapping.counters)
+        used = [c for c in mapping.columns if filled.issuperset(c.indexes) and c.gives is not Gives.NOTE]
+        if used or (filled and mapping.classes):
+            is_typed = any(column.gives is Gives.TYPE for column in used)
+            hides = None if is_typed else frozenset((*mapping.classes, *(c.predicate for c in used)))
+            reason = f"{mapping.key} does not say what it is about"
+            self._document.unread.append(
+                Unread(f"the row {shown(row)}", reason, self._position(index), hides)
             )
-            used = [column for column in layout.columns if column.index in filled and column.kind != NOTE]
-            if used or (filled and layout.classes):
-                is_typed = any(column.kind == TYPE for column in used)
-                hides = None if is_typed else frozenset((*layout.classes, *(c.predicate for c in used)))
-                reason = f"{layout.key} does not say what it is about"
-                self._document.unread.append(
-                    Unread(f"the row {shown(row)}", reason, self._position(index), hides)
-                )
-        self._keep([index for index, key in enumerate(keys) if key is not None])
-        return list(filter(None, keys))
 
     def _add_members(self, iri: str, keys: list[str], indexes: Sequence[int], locate: bool) -> None:
-        facts, members = (
-            self._document.facts,
-            keys if len(indexes) == len(keys) else [keys[i] for i in indexes],
-        )
-        if iri.endswith("/owl#Thing"):
-            facts.individuals += members
-        elif members:
-            facts.classes[iri] += members
-        for index in indexes if locate else ():
-            self._document.fact_positions.setdefault(Fact(iri, (keys[index],)), self._position(index))
-
-    def _add_classes(self, column: Column, keys: list[str], classes: list[str | None], locate: bool) -> None:
         document = self._document
-        rows: dict[str | None, list[int]] = {}
-        for index, iri in enumerate(classes):
-            rows.setdefault(iri, []).append(index)
-        for iri, indexes in rows.items():
-            if iri is not None:
-                document.signature.classes.update([iri] * (not iri.endswith("/owl#Thing")))
-                self._add_members(iri, keys, indexes, locate)
-                if column.kind == TYPE and None in rows:
-                    document.missing.setdefault(iri, self._position(rows[None][0]))
+        members = keys if isinstance(indexes, range) else [keys[index] for index in indexes]
+        if iri == THING:
+            document.facts.individuals += members
+        else:
+            document.signature.classes.add(iri)
+            if members:
+                document.facts.classes[iri] += members
+        for index in indexes if locate else ():
+            document.fact_positions.setdefault(Fact(iri, (keys[index],)), self._position(index))
 
-    def _add_pairs(self, column: Column, keys: list[str], others: list[Any], locate: bool) -> None:
+    def _add_classes(
+        self, column: Column, keys: list[str], indexes: Sequence[int], classes: list[Any], locate: bool
+    ) -> None:
+        rows: dict[str | None, list[int]] = {}
+        for index, iri in zip(indexes, classes, strict=True):
+            rows.setdefault(iri, []).append(index)
+        for iri, members in rows.items():
+            if iri is not None:
+                self._add_members(iri, keys, members, locate)
+                if column.gives is Gives.TYPE and None in rows and not self._mapping.exact:
+                    self._document.missing.setdefault(iri, self._position(rows[None][0]))
+
+    def _add_pairs(
+        self, column: Column, keys: list[str], indexes: Sequence[int], others: list[Any], locate: bool
+    ) -> None:
         document, iri = self._document, column.predicate
+        if column.cells.several:
+            keys = [keys[index] for index in indexes]
         subjects, objects = (others, keys) if column.inverse else (keys, others)
         pairs: list[Any] = list(zip(subjects, objects, strict=True))
-        for index, pair in enumerate(pairs if locate and column.kind != NOTE else ()):
-            if None not in pair:
-                document.fact_positions.setdefault(Fact(iri, pair), self._position(index))
+        if locate and column.gives is not Gives.NOTE:
+            for index, pair in zip(indexes, pairs, strict=True):
+                if None not in pair:
+                    document.fact_positions.setdefault(Fact(iri, pair), self._position(index))
         if None in others:
-            document.missing.setdefault(iri, self._position(others.index(None)))
+            if not self._mapping.exact:
+                document.missing.setdefault(iri, self._position(indexes[others.index(None)]))
             pairs = [pair for pair in pairs if None not in pair]
-        if column.kind == NOTE:
+        if column.gives is Gives.NOTE:
             document.signature.annotation_properties.add(iri)
             _annotate(document, iri, pairs)
-            return
-        signature = document.signature
-        (signature.roles if column.kind == ROLE else signature.data_properties).add(iri)
-        if pairs:
-            (document.facts.roles if column.kind == ROLE else document.facts.values)[iri] += pairs
+        elif iri in (SAME_AS, DIFFERENT_FROM):
+            for pair in pairs:
+                document.facts.add(Fact(iri, pair))
+        else:
+            is_role, signature = column.gives is Gives.ROLE, document.signature
+            (signature.roles if is_role else signature.data_properties).add(iri)
+            if pairs:
+                (document.facts.roles if is_role else document.facts.values)[iri] += pairs
 
 
 def _annotate(document: Document, iri: str, pairs: Iterable[tuple[str, Any]]) -> None:

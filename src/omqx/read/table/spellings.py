@@ -65,10 +65,6 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return found
 
 
-def is_two_faced(text: str) -> bool:
-    return _TWO_FACED.fullmatch(text) is not None
-
-
 def number(text: str, mark: str | None) -> str | None:
     """`mark` only decides 1,234 and 1.234. An exponent is spelled out, unless that takes many digits."""
     text = _in_ascii(text)

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Set
 from functools import cached_property
 
 from omqx.errors import InputError, Position
-from omqx.model.axioms import SubClass
-from omqx.model.concepts import TOP, All, Name, Role, Some
+from omqx.model.concepts import Role
 from omqx.model.terms import RDF, RDFS, local_name
 from omqx.read.labels import LABEL, folded, unescaped
 from omqx.read.names import BARE, Names
+from omqx.read.table.outline import Outline
 
 TYPE = RDF + "type"
 
@@ -70,6 +70,7 @@ class Titles:
     def __init__(self, names: Names, mapped: Set[str]) -> None:
         self._names = names
         self._mapped = mapped
+        self.namespace = names.default
         signature = names.signature
         self.classes = signature.classes
         self.properties = signature.roles | signature.data_properties
@@ -142,21 +143,15 @@ class Titles:
         return sorted({iri for known in close for iri in self._called(known, among)})
 
     @cached_property
-    def _ends(self) -> set[tuple[Role, str]]:
-        """Each role with a class that is its range. That of an inverse is the domain."""
-        found = set()
-        for axiom in (a for document in self._names.documents for s in document.statements for a in s.axioms):
-            match axiom:
-                case SubClass(sub, All(role, Name(iri))) if sub == TOP:
-                    found.add((role, iri))
-                case SubClass(Some(role, filler), Name(iri)) if filler == TOP:
-                    found.add((Role(role.iri, not role.inverse), iri))
-        return found
+    def outline(self) -> Outline:
+        return Outline(self._names.documents)
 
-    def roles_to(self, title: str) -> set[Role]:
-        """The roles whose range is the class that the title is about."""
-        classes = self.class_of(title)
-        return {role for role, iri in self._ends if iri in classes} if classes else set()
+    def roles_to(self, classes: Set[str]) -> set[Role]:
+        """The roles, and the inverses, that have one of these classes as their range."""
+        if not classes:
+            return set()
+        roles = (Role(iri, inverse) for iri in self.roles for inverse in (False, True))
+        return {role for role in roles if not classes.isdisjoint(self.outline.range(role))}
 
     def class_of(self, title: str) -> set[str]:
         stem = re.sub(r"(?i)[ _-]?(?:id|name)$", "", title)
@@ -164,6 +159,11 @@ class Titles:
 
     def called(self, iri: str) -> str:
         return self._names.label(iri) or self._names.prefixed(iri)
+
+    def typed(self, iri: str) -> str:
+        """The predicate as `--column` takes it."""
+        short = self.called(iri)
+        return short if "=" not in short and self.exactly(short, self.everything) == {iri} else f"<{iri}>"
 
     def is_property(self, cell: str) -> bool:
         """A one-letter property says nothing about a one-letter individual."""

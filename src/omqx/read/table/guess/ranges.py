@@ -10,12 +10,13 @@ from omqx.model.concepts import BOTTOM, TOP, All, And, AtLeast, Concept, HasValu
 from omqx.model.document import Document
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr, leaves_of
 from omqx.read.names import Names
-from omqx.read.table import TableOptions
+from omqx.read.table import SQLITE, TableOptions
 from omqx.read.table.guess.columns import Field
 from omqx.read.table.literals import DECIMAL, TEXT, Expected, Habits, LiteralCells, is_number, usual_datatype
-from omqx.read.table.sheet import Sheet
+from omqx.read.table.sheet import trimmed
 from omqx.read.table.spellings import POINT
 from omqx.read.table.stated import Meaning
+from omqx.read.table.table import DataTable
 
 
 class ValueColumns:
@@ -25,32 +26,61 @@ class ValueColumns:
         self._options = options
 
     def cells(
-        self, sheet: Sheet, columns: Sequence[tuple[Field, Meaning]]
-    ) -> dict[tuple[int, Meaning], LiteralCells]:
+        self, table: DataTable, columns: Sequence[tuple[Field, Meaning]]
+    ) -> dict[tuple[Field, Meaning], LiteralCells]:
+        """The first rows suggest how each column is read. Later cells that are not plain then have their say.
+
+        A plain cell fits the datatype, and shows no convention but the decimal point that is assumed anyway.
+        """
+        samples = {pair: _parts(pair[0].sample, pair[1]) for pair in columns}
+        made = self._cells(table, samples)
+        if table.size <= len(table.sample):
+            return made
+        for (column, meaning), cells in made.items():
+            is_open = not (column.filled or self._expected(meaning).declared)
+            is_typed = table.sheet.datatype(column.index) == cells.datatype and table.sheet.syntax != SQLITE
+            if is_open or (cells.datatype != TEXT and not is_typed):
+                later = table.scan.cells(column.indexes, None if is_open else cells.plain)
+                samples[column, meaning] += _parts(later, meaning)
+        return self._cells(table, samples)
+
+    def _expected(self, meaning: Meaning) -> Expected:
+        if meaning.iri in self._data_properties:
+            return self._ranges.expected(meaning.iri)
+        return Expected((TEXT,), declared=True)
+
+    def _cells(
+        self, table: DataTable, samples: dict[tuple[Field, Meaning], list[str]]
+    ) -> dict[tuple[Field, Meaning], LiteralCells]:
         """A column that does not show how it writes numbers or dates goes by the others."""
-        text = Expected((TEXT,), declared=True)
-        expected = {
-            m: self._ranges.expected(m.iri) if m.iri in self._data_properties else text for _, m in columns
-        }
-        table, habits = Habits(set(), set()), {}
-        for column, meaning in columns:
+        sheet, common, habits = table.sheet, Habits(set(), set()), {}
+        expected = {meaning: self._expected(meaning) for _, meaning in samples}
+        for (column, meaning), sample in samples.items():
             datatypes = expected[meaning].datatypes
-            own = habits[column.index] = Habits.of(column.filled)
+            own = habits[column, meaning] = Habits.of(set(sample))
             if column.index in sheet.fractions:
                 own.marks.add(POINT)
             elif any(map(is_number, datatypes)):
-                table.marks.update(own.marks)
-            table.orders.update(own.orders if TEXT not in datatypes[:1] else ())
+                common.marks.update(own.marks)
+            if TEXT not in datatypes[:1]:
+                common.orders.update(own.orders)
+        has_null = bool(sheet.schema and sheet.schema.key)
         made = {
-            (c.index, m): LiteralCells(
-                expected[m], c.sample, habits[c.index], table, self._options, m.language
+            (c, m): LiteralCells(
+                expected[m], sample, habits[c, m], common, self._options, m.language, has_null
             )
-            for c, m in columns
+            for (c, m), sample in samples.items()
         }
         for cells in made.values():
             # Semicolons are used where the comma is the decimal mark.
             cells.suspects_thousands = sheet.separator == ";"
         return made
+
+
+def _parts(cells: Sequence[str], meaning: Meaning) -> list[str]:
+    if not meaning.split:
+        return list(cells)
+    return trimmed([part for cell in cells for part in cell.split(meaning.split)])
 
 
 class Ranges:

@@ -11,7 +11,8 @@ from omqx.read.labels import folded
 from omqx.read.names import CLASS, PROPERTY, Names
 from omqx.read.table.guess.columns import Field, match_titles, names_of
 from omqx.read.table.sheet import Sheet
-from omqx.read.table.titles import KEYS, TYPE, Titles, says_nothing, singulars, stems
+from omqx.read.table.stated import KEY
+from omqx.read.table.titles import KEYS, NAMES, TYPE, Titles, says_nothing, singulars, stems
 
 
 class Topic:
@@ -28,6 +29,7 @@ class Topic:
         self.name = sheet.names[0] if sheet.names else ""
         self.classes: list[str] = []
         self.property: str | None = None
+        self._class_too: set[str] = set()
         for name in [stated] if stated else sheet.names:
             if not self:
                 self._identify(name)
@@ -42,23 +44,48 @@ class Topic:
             self.name = local_name(text) if name.startswith("<") else name
             self.classes = list(filter(None, [titles.one(found & titles.classes, name, self._position)]))
             self.property = titles.one(found - titles.only_classes, name, self._position)
+            if self.property and not name.startswith("<"):
+                self._class_too = titles.loosely(name, titles.classes)
         elif folded(name) in ("type", "types", "rdftype") or text == TYPE:
             self.name, self.property = name, TYPE
 
-    def settle(self, fields: Sequence[Field]) -> bool:
-        """Looks at the columns if the name says too much or nothing. False if the table is to be left out."""
-        if self.classes and self.property:
+    def choose(self, fields: Sequence[Field]) -> None:
+        """Lets the columns tell whether a table such as `artist` is about the class or about the property."""
+        if self.property and len(self._class_too) == 1 and self._lists_members(fields):
+            self.classes, self.property = list(self._class_too), None
+        elif self.classes and self.property:
             others = self._titles.properties - {self.property}
             if len(fields) != 2 or self._titles.loosely(fields[1].title, others):
                 self.property = None
             else:
                 self.classes = []
+
+    def _lists_members(self, fields: Sequence[Field]) -> bool:
+        """Whether the rows have a key of their own, and no other column could hold the property."""
+        schema, own = self._sheet.schema, set(singulars(folded(self.name)))
+        if len(fields) == 1 or any(column.means(KEY) and column.is_called_after(own) for column in fields):
+            return True
+        declared = schema.key if schema and schema.key not in [k.columns for k in schema.foreign_keys] else ()
+        keys = [c for c in fields if c.indexes == declared]
+        keys = keys or [c for c in fields if c.word == "id" or c.is_called_after(own)][:1]
+        others = [column for column in fields if column not in keys]
+        if not keys:
+            return False
+        if any(column.is_called_after(own) and not column.word.endswith("name") for column in others):
+            return keys[0].is_called_after(own)  # As in city(city_id, city), but not in city(id, city).
+        if keys[0].indexes == declared or len(others) > 1:
+            return True
+        values = self._titles.everything - self._titles.roles - self._titles.classes
+        return others[0].word.endswith(NAMES) or bool(self._titles.loosely(others[0].title, values))
+
+    def settle(self, fields: Sequence[Field]) -> bool:
+        """Looks at the columns if the name says nothing. False if the table is to be left out."""
         return bool(self) or self._introduce(fields)
 
     def _introduce(self, fields: Sequence[Field]) -> bool:
         """A file of one or two columns may bring a new predicate. A sheet may be notes."""
         sheet, is_wide = self._sheet, self._is_wide(fields)
-        if sheet.stated or (sheet.alone and self.name and not is_wide and len(fields) <= 2):
+        if sheet.stated or (sheet.whole_file and self.name and not is_wide and len(fields) <= 2):
             kind = PROPERTY if len(fields) == 2 and not (is_wide and self.name[0].isupper()) else CLASS
             ref = self._names.ref_for(self.name, self._position)
             self._document.notes += self._names.check_new(ref, kind)
@@ -77,10 +104,10 @@ class Topic:
         """Whether the columns tell what the table holds."""
         if not fields or any(column.stated for column in fields):
             return bool(fields)
-        probes = [Field(column.index, column.title, column.sample) for column in fields]
+        probes = [Field(column.indexes, column.title, column.sample) for column in fields]
         match_titles(probes, self._titles, self._position)
         matched = [p for p in probes if p.meanings and p.word not in ("name", "label", "id")]
-        if says_nothing(self.name) or not self._sheet.alone:
+        if says_nothing(self.name) or not self._sheet.whole_file:
             return bool(fields[1:] and matched) or (
                 says_nothing(self.name) and bool(self._class_of(fields[0]))
             )
@@ -97,20 +124,11 @@ class Topic:
         """For a table that gives its rows no class."""
         if says_nothing(self.name):
             self.classes = list(filter(None, [self._class_of(key)]))
-        elif not self._is_slip("its rows have no class"):
-            how = "--data CLASS=FILE" if self._sheet.alone else f"--column '{self.name}.*=CLASS'"
-            self._document.notes.append(
-                f"{self._position}: no class is called {self.name}, so its rows have none; pass {how}"
-            )
+        else:
+            self.is_slip("its rows have no class")
 
-    def leave_out(self) -> None:
-        if not self._is_slip("it was left out"):
-            self._document.notes.append(
-                f"{self._position}: left out, as the ontology has neither its name nor that of a column; "
-                f"pass --column '{self.name}.*=NAME' to read it, or '{self.name}.*=' if it is not wanted"
-            )
-
-    def _is_slip(self, effect: str) -> bool:
+    def is_slip(self, effect: str) -> bool:
+        """Reports a loss if the table is nearly called after a predicate."""
         if near := self._titles.near(self.name, self._titles.predicates):
             reason = f"it is nearly called {names_of(near)}, but not quite, so {effect}"
             hint = f"rename it, or pass --column '{self.name}.*={local_name(near[0])}'"

@@ -7,7 +7,16 @@ from typing import Any
 
 from omqx.errors import InputError, Position
 from omqx.read.table import library_of
-from omqx.read.table.sheet import Row, Sheet, cut, fraction_columns, text_of
+from omqx.read.table.sheet import (
+    SAMPLE,
+    Row,
+    Sheet,
+    cut,
+    duration_text,
+    fraction_columns,
+    natural_datatype,
+    text_of,
+)
 
 FrameColumns = list[tuple[object, Sequence[object]]]
 
@@ -48,9 +57,25 @@ def _values(column: Any) -> Sequence[object]:
 def _polars(table: Any) -> FrameColumns:
     frame = table.collect() if hasattr(table, "collect") else table
     columns = frame.get_columns() if hasattr(frame, "get_columns") else [frame]
-    return [
-        (c.name, (c.cast(str).cast(float) if str(c.dtype) == "Float32" else c).to_list()) for c in columns
-    ]
+    return [(column.name, _polars_values(column)) for column in columns]
+
+
+def _polars_values(column: Any) -> Sequence[object]:
+    """Python's own types would give 0.1 more digits, and drop nanoseconds."""
+    kind = str(column.dtype)
+    if kind == "Float32":
+        return list(column.cast(str).cast(float).to_list())
+    if (kind == "Time" or kind.startswith(("Datetime(time_unit='ns'", "Duration(time_unit='ns'"))) and (
+        column.to_physical() % 1000
+    ).sum():
+        if kind.startswith("Duration"):
+            return _durations(column.to_physical().to_list())
+        return list(column.dt.to_string("iso" if kind == "Time" else "iso:strict").to_list())
+    return list(column.to_list())
+
+
+def _durations(nanoseconds: Sequence[int | None]) -> Sequence[object]:
+    return [None if count is None else duration_text(count, 9) for count in nanoseconds]
 
 
 def _arrow(table: Any) -> FrameColumns:
@@ -60,19 +85,30 @@ def _arrow(table: Any) -> FrameColumns:
         table.to_table() if hasattr(table, "to_table") else table
     )
     return [
-        (name, (c.cast("string").cast("double") if str(c.type) == "float" else c).to_pylist())
-        for name, c in zip(whole.column_names, whole.columns, strict=True)
+        (name, _arrow_values(column)) for name, column in zip(whole.column_names, whole.columns, strict=True)
     ]
+
+
+def _arrow_values(column: Any) -> Sequence[object]:
+    kind = str(column.type)
+    if kind == "float":
+        return list(column.cast("string").cast("double").to_pylist())
+    if kind.startswith(("time64[ns", "timestamp[ns", "duration[ns")):
+        counts = column.cast("int64").to_pylist()
+        if any(count and count % 1000 for count in counts):
+            return _durations(counts) if kind.startswith("duration") else column.cast("string").to_pylist()
+    return list(column.to_pylist())
 
 
 def _titled(columns: FrameColumns, place: str, syntax: str) -> Sheet:
     rows: list[Row] = [[text_of(title) for title, _ in columns]]
     rows += zip(*(map(text_of, values) for _, values in columns), strict=True)
-    fractions = frozenset(i for i, (_, values) in enumerate(columns) if fraction_columns([values[:1000]]))
+    fractions = frozenset(i for i, (_, values) in enumerate(columns) if fraction_columns([values[:SAMPLE]]))
     head, lines, rest = cut(rows, range(len(rows)))
     if lines[:1] != [0]:
         head, lines = [rows[0], *head], [0, *lines]
-    return Sheet(place, syntax, (), head, lines, rest, titled=True, fractions=fractions)
+    datatypes = tuple(natural_datatype(values[:SAMPLE]) for _, values in columns)
+    return Sheet(place, syntax, (), head, lines, rest, titled=True, fractions=fractions, datatypes=datatypes)
 
 
 def _rows_sheet(table: object, place: str) -> Sheet:

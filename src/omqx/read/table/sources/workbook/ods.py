@@ -11,13 +11,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
 from omqx.read.table.sheet import FAILED, ROUNDED, UNCOMPUTED
-from omqx.read.table.sources.workbook.worksheet import (
-    Area,
-    Worksheet,
-    check_span,
-    error_text,
-    is_rounded,
-)
+from omqx.read.table.sources.workbook.worksheet import Area, Worksheet, check_span, error_text, is_rounded
 
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
