@@ -84,7 +84,9 @@ def _content(file: Any, name: str) -> str | bytes:
 def _files(name: str, predicate: str | None) -> Iterator[Given]:
     """`NAME=FILE` is a table of the predicate NAME."""
     before, _, after = name.partition("=")
-    if os.path.isdir(name):
+    if re.match(r"[\w+.-]+://", name) and not os.path.exists(name):
+        yield _server(name, predicate)
+    elif os.path.isdir(name):
         files = list(_below(Path(name), set()))
         if not files:
             raise InputError("this folder holds no files", Position(name))
@@ -94,6 +96,21 @@ def _files(name: str, predicate: str | None) -> Iterator[Given]:
         yield from _files(after, before)
     else:
         yield from _unpacked(Given(name, None, predicate))
+
+
+def _server(text: str, predicate: str | None) -> Given:
+    from omqx.read.table import DatabaseUrl
+
+    url = DatabaseUrl(text)
+    if not text.startswith(("postgresql://", "postgres://")):
+        hint = (
+            "download the file first" if text.startswith(("http", "ftp")) else "start it with postgresql://"
+        )
+        raise InputError("cannot be read: omqx reads files, and PostgreSQL", Position(url.shown), hint)
+    if re.search(r"://[^@]*@.*@|://[^/?]*:[^@]*[/?][^@=]*@", text):
+        hint = "write @ as %40, / as %2F and ? as %3F in a name or a password"
+        raise InputError("it is not clear where the host's name starts", Position(url.shown), hint)
+    return Given(url.shown, url, predicate)
 
 
 def _unpacked(given: Given) -> Iterator[Given]:

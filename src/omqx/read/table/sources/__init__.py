@@ -25,6 +25,9 @@ from omqx.read.table.sources.text import text_sheet
 from omqx.read.table.titles import Titles, says_nothing
 from omqx.runtime.deadline import Deadline
 
+if TYPE_CHECKING:
+    from omqx.read.table.sources.postgres import Postgres
+
 # As Spark, DuckDB, Dask, Hive, Arrow and Polars call the parts of a data set.
 _PART = re.compile(r"(?:part[-.]\d.*|data_\d+|[0-9a-f]{32}-\d+|\d{6}_\d+|0{6}\d\d)\.(?:parquet|csv)")
 
@@ -34,6 +37,7 @@ class SheetOpener:
 
     def __init__(self, titles: Titles, options: TableOptions, stack: ExitStack, deadline: Deadline) -> None:
         self._titles, self._options, self._stack, self._deadline = titles, options, stack, deadline
+        self.servers: list[Postgres] = []
 
     def sheets(self, file: TableFile) -> list[Sheet]:
         self._deadline.check()
@@ -47,6 +51,13 @@ class SheetOpener:
             ]
         elif isinstance(content, Path | bytes):
             sheets = list(self._binary(content, file.name))
+        elif isinstance(content, DatabaseUrl):
+            from omqx.read.table.sources.postgres import Postgres
+
+            self.servers.append(server := Postgres(content, self._stack, self._deadline))
+            name, sheets = file.predicate or "", list(server.sheets(sampled=not self._options.mapping))
+            if not sheets and self._options.mapping:
+                return []
         else:
             from omqx.read.table.sources.frames import frame_sheet
 
