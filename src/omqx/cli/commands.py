@@ -20,6 +20,7 @@ COMMANDS = {
     "answer": "answer",
     "check": "answer",
     "explain": "explain",
+    "map": "mapping",
     "serve": "serve",
     "normalize": "translate",
     "backends": "backends",
@@ -48,7 +49,8 @@ class Command:
 
     def run(self, values: Mapping[str, Any]) -> int:
         shared = {name: value for name, value in values.items() if name in self._shared}
-        own = {name: value for name, value in values.items() if name not in shared}
+        shared.setdefault("ontology", None)
+        own = {name: value for name, value in values.items() if name not in self._shared}
         return self.function(Options(**shared), **own) if self._shared else self.function(**own)
 
 

@@ -139,8 +139,12 @@ SHARED: dict[str, Any] = {
         bool | None,
         Option("--quotes/--no-quotes", help="Whether quotes enclose cells between tabs.", show_default=False),
     ],
+    "mapping": Annotated[
+        str | None,
+        Option(metavar="FILE", help="R2RML that says how the tables are read. Nothing is guessed."),
+    ],
 }
-TABLES = ("header", "columns", "nulls", "dates", "decimal", "quotes")
+TABLES = ("header", "columns", "nulls", "dates", "decimal", "quotes", "mapping")
 READING = ("ontology", "data", "unique_names", "strict", "encoding", *TABLES)
 ASKING = ("query", "closed", "named_variables")
 ENGINE = ("engine", "memory_limit", "master")

@@ -9,6 +9,10 @@ SWRLB = "http://www.w3.org/2003/11/swrlb#"
 RESERVED = (RDF, RDFS, OWL, SWRL, XSD)
 TYPE = RDF + "type"
 
+# The languages that say how tables become facts.
+RR, CSVW = "http://www.w3.org/ns/r2rml#", "http://www.w3.org/ns/csvw"
+RML = ("http://semweb.mmlab.be/ns/rml#", "http://w3id.org/rml/")
+
 # The kinds of names. "Property" is one that may be of either kind, and "Variable" one of SWRL.
 CLASS, OBJECT, DATA, ANNOTATION = "Class", "ObjectProperty", "DataProperty", "AnnotationProperty"
 DATATYPE, PROPERTY, VARIABLE, ONTOLOGY = "Datatype", "Property", "Variable", "Ontology"

@@ -12,8 +12,9 @@ from omqx.model.document import Unread
 from omqx.model.facts import Fact
 from omqx.model.show import SHORT, shortened
 from omqx.read.owl.rdf import parsed
-from omqx.read.owl.rdf_axioms import RdfFile
+from omqx.read.owl.rdf_axioms import RdfFile, mapping_as_facts
 from omqx.read.source import Source
+from omqx.read.vocabulary import CSVW
 
 # JSON-LD ignores a key that its context does not define. With this vocabulary it gives a triple, to report.
 _UNDEFINED = "urn:omqx:undefined:"
@@ -31,6 +32,8 @@ def read_jsonld(source: Source, scope: str, locate: bool) -> RdfFile:
         ) from None
     prefixes: dict[str, str] = {}
     for context in _contexts(content, source):
+        if context in (CSVW, CSVW + "#"):
+            raise mapping_as_facts("CSVW", Position(source.name))
         if remote := context.get("@import") if isinstance(context, dict) else context:
             raise InputError(
                 f"the context {shortened(str(remote))} is not in the file, and omqx never fetches one",

@@ -16,7 +16,7 @@ from omqx.read.draft import Draft
 from omqx.read.owl.rdf_expressions import DEFINING, Malformed, RdfExpressions
 from omqx.read.owl.rdf_graph import Graph, Triple
 from omqx.read.tree import Node
-from omqx.read.vocabulary import SPECIAL_PROPERTIES, SWRL, TYPE, has_no_logic
+from omqx.read.vocabulary import CSVW, RML, RR, SPECIAL_PROPERTIES, SWRL, TYPE, has_no_logic
 
 if TYPE_CHECKING:
     from omqx.read.names import Names
@@ -63,6 +63,7 @@ class RdfFile:
         self.document = document
         self.bulk: Bulk | None = None
         position = Position(document.path)
+        _check_is_no_mapping(graph, position)
         for subject, properties in graph.schema.items():
             if OWL + "Ontology" in properties.get(TYPE, ()):
                 names = [subject, *graph.peek(subject, OWL + "versionIRI")]
@@ -81,6 +82,23 @@ class RdfFile:
         for mapper in mappers:
             mapper.find_axioms()
         return [mapper.account_for_the_rest() for mapper in mappers]
+
+
+def _check_is_no_mapping(graph: Graph, position: Position) -> None:
+    """Its triples would be taken for facts, and the tables would be read without it."""
+    used = graph.plain.roles.keys()
+    if not used.isdisjoint((RR + "logicalTable", *(start + "logicalSource" for start in RML))):
+        language = "R2RML" if RR + "logicalTable" in used else "RML"
+        raise mapping_as_facts(language, position)
+    if CSVW + "#tableSchema" in used:
+        raise mapping_as_facts("CSVW", position)
+
+
+def mapping_as_facts(language: str, position: Position) -> InputError:
+    hint = "pass it with --mapping"
+    if language != "R2RML":
+        hint = "leave it out; --mapping takes R2RML, which `omqx map --format r2rml` writes"
+    return InputError(f"this is a mapping in {language}, and no ontology or data", position, hint)
 
 
 class _Mapper:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from omqx.model.document import Document, Tally
 from omqx.read.names import Names
+from omqx.read.source import Source, read_source
 from omqx.read.table import POSTGRESQL, TableFile, TableOptions
 from omqx.read.table.individuals import Individuals
 from omqx.read.table.lists import check_lists
@@ -48,8 +49,17 @@ def read_tables(
         documents = [document for _, document in sheets]
         documents += [Document(file.name, POSTGRESQL) for file, found in opened if not found]
         r2rml, left_out = "", dict[str, str]()
-        mappings, left_out = _guessed(sheets, stated, individuals, options)
+        if options.mapping is None:
+            mappings, left_out = _guessed(sheets, stated, individuals, options)
+        else:
+            from omqx.read.table.r2rml import mapped
+
+            source = read_source(options.mapping)
+            mappings, own = mapped(source, sheets, opener.servers, names, options, deadline)
+            r2rml, documents = source.text, documents + own
         _apply(mappings, individuals, locate, deadline)
+        if options.as_r2rml and not r2rml:
+            r2rml = _as_r2rml(mappings, [sheet for sheet, _ in sheets], opener, documents, names, deadline)
         summaries = [summary_of(mapping, stated.titles) for mapping in mappings]
     used = {document.path for mapping in mappings for document in mapping.table.documents}
     for sheet, _ in sheets:
@@ -60,6 +70,26 @@ def read_tables(
     documents[0].notes += stated.unused()
     paths = [re.sub(r"(?i)(?<=\.zip)/.*", "", file.name) for file in files]
     return TablesRead(documents, summaries, r2rml, [*paths, *(file.name for file in files)])
+
+
+def _as_r2rml(
+    mappings: Sequence[TableMap],
+    sheets: Sequence[Sheet],
+    opener: SheetOpener,
+    documents: Sequence[Document],
+    names: Names,
+    deadline: Deadline,
+) -> str:
+    """Writes the mapping, and reads the tables again with it to see that it gives the same facts."""
+    from omqx.read.table.r2rml import mapped
+    from omqx.read.table.r2rml.write import check_same_facts, r2rml_of
+
+    source = Source("the written mapping", r2rml_of(mappings, names.default))
+    fresh = [(sheet, Document(sheet.place, sheet.syntax)) for sheet in sheets]
+    again, own = mapped(source, fresh, opener.servers, names, TableOptions(), deadline)
+    _apply(again, Individuals(names), False, deadline)
+    check_same_facts(documents, [*(document for _, document in fresh), *own])
+    return source.text
 
 
 def _guessed(
