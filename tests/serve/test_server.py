@@ -387,3 +387,18 @@ def test_the_page(server):
         assert page.locator("img, b").count() == 0
         assert (page.title(), problems) == ("omqx", [])
         assert all(url.startswith(server.url) for url in fetched)
+
+
+def test_the_page_shows_how_the_tables_are_read(tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("chromium is not on PATH")
+    (tmp_path / "Parcel.csv").write_text("at,kg,<img src=x>\nnorth,1,a\nnorth,1,b\nnorth,2,b\n")
+    with serving(tmp_path, "-d", "Parcel.csv") as server, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.goto(server.url)
+        page.get_by_text("3 rows of Parcel").click(timeout=30_000)
+        expect(page.locator("#tables tbody tr").first).to_contain_text("no column tells the rows apart")
+        expect(page.locator("#tables tbody tr").last).to_contain_text("<img src=x>left out")
+        assert page.locator("img").count() == 0

@@ -18,6 +18,7 @@ from omqx.pipeline.task import Task
 from omqx.read.names import BARE, CLASS, Names, Ref
 from omqx.results import Result
 from omqx.results.formats import readable, tally
+from omqx.results.mapping import as_objects
 from omqx.results.naming import display_names
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
@@ -85,7 +86,9 @@ def overview(task: Task) -> Reply:
     fullest = max(sorted(signature.classes), key=facts.__getitem__, default=None)
     pattern = f"?x a {_typable(fullest, names)}" if fullest else "?x ?p ?y"
     files = [document.path for document in task.kb.inputs.documents]
-    return _json({"files": files, "predicates": predicates, "query": f"SELECT * WHERE {{\n  {pattern}\n}}"})
+    tables = as_objects(read.summaries) if (read := task.kb.inputs.data.tables) else []
+    query = f"SELECT * WHERE {{\n  {pattern}\n}}"
+    return _json({"files": files, "predicates": predicates, "tables": tables, "query": query})
 
 
 def _typable(iri: str, names: Names) -> str:

@@ -50,6 +50,21 @@ function showPredicates() {
   $("more-predicates").textContent = hidden ? `Search to see the other ${hidden.toLocaleString("en")}.` : "";
 }
 
+function showTables(tables) {
+  const cells = (tag, texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, text)));
+  const shown = tables.map(({ table, rows, about, columns, left_out }) => {
+    if (left_out) return element("p", { className: "quiet" }, `${table}: left out, as ${left_out}`);
+    const lines = columns.map(({ column, role, gives, form, why }) =>
+      Object.assign(cells("td", [column, gives || role, form, why]), { className: role === "left out" ? "quiet" : "" }),
+    );
+    const summary = element("summary", {}, table, element("small", {}, count(rows, "row"), about && ` of ${about}`));
+    const head = element("thead", {}, cells("th", ["column", "gives", "as", "why"]));
+    return element("details", {}, summary, element("table", {}, head, element("tbody", {}, ...lines)));
+  });
+  $("tables").replaceChildren(...shown);
+  $("mapping").hidden = !tables.length;
+}
+
 async function run() {
   asked = { query: $("query").value, closed: [...closed] };
   running["api/explain"]?.abort();
@@ -150,3 +165,4 @@ for (const predicate of predicates) if (predicate.closed) closed.add(predicate.i
 $("files").textContent = $("files").title = overview.files.join(", ");
 $("query").value ||= overview.query;
 showPredicates();
+showTables(overview.tables);
