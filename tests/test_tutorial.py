@@ -1,6 +1,7 @@
 """Runs the tutorial."""
 
 import doctest
+import os
 import re
 import shlex
 import shutil
@@ -13,14 +14,18 @@ from omqx.read.table.sheet import text_of
 
 @pytest.fixture
 def page(root, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(root / "examples/hospital", tmp_path / "hospital"))
+    shutil.copytree(root / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path / "hospital")
     return (root / "docs/tutorial.md").read_text("utf-8")
 
 
 def test_commands_print_what_the_page_shows(page, cli):
-    steps = re.findall(r"(?m)^\$ omqx (.*)\n((?:(?!\$ |```).*\n)*)", page.replace("\\\n", ""))
-    assert len(steps) == 10
-    for command, shown in steps:
+    steps = re.findall(r"(?m)^\$ (omqx|cd) (.*)\n((?:(?!\$ |```).*\n)*)", page.replace("\\\n", ""))
+    assert len(steps) == 16
+    for program, command, shown in steps:
+        if program == "cd":
+            os.chdir(command)
+            continue
         as_on_a_terminal = ["--format", "table"] if command.startswith("answer") else []
         done = cli(*shlex.split(command), *as_on_a_terminal)
         assert (done.err + done.out).split() == shown.split(), command
@@ -42,5 +47,5 @@ def test_the_page_shows_the_files(page, tmp_path):
     ]
     lines = re.findall(r"(?m)^\|( .*)\|$", page)
     assert [[cell.strip() for cell in line.split("|")] for line in lines] == rows
-    for name in ("where.rq", "annex.csv"):
-        assert (tmp_path / "hospital" / name).read_text().strip() in page
+    for path in ("hospital/where.rq", "hospital/annex.csv", "shop/shop.omq", *tmp_path.glob("shop/data/*")):
+        assert (tmp_path / path).read_text().strip() in page
