@@ -12,7 +12,7 @@ from itertools import combinations, islice
 
 from omqx.decide.reasoner import Reasoner
 from omqx.errors import RefusedError
-from omqx.explanation.nearby import minimal, narrowed
+from omqx.explanation.nearby import narrowed
 from omqx.explanation.results import DERIVED, WorldFact
 from omqx.explanation.spare import needed_facts
 from omqx.explanation.subproblem import Subproblem, Trials
@@ -27,6 +27,7 @@ from omqx.model.mentions import individuals_in
 from omqx.model.problem import Problem
 from omqx.model.show import SHORT
 from omqx.model.terms import Constant, Literal, is_blank
+from omqx.subsets import minimal
 from omqx.values.canonical import canonical
 
 # Up to so many facts get a test each.

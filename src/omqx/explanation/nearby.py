@@ -3,33 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import TypeVar
 
 from omqx.model.facts import Fact
-
-T = TypeVar("T")
-Enough = Callable[[list[T]], bool]
+from omqx.subsets import Enough, minimal
 
 _FIRST_TRY = 16
 # Once this many groups are all needed, their facts probably are too.
 _MOST_GROUPS = 8
-
-
-def minimal(items: Sequence[T], enough: Enough[T]) -> list[T]:
-    """QuickXplain (Junker, AAAI 2004). All of `items` are enough, and earlier ones are preferred."""
-
-    def needed(kept: list[T], grown: bool, candidates: Sequence[T]) -> list[T]:
-        if grown and enough(kept):
-            return []
-        if len(candidates) <= 1:
-            return list(candidates)
-        first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
-        from_second = needed([*kept, *first], True, second)
-        return needed([*kept, *from_second], bool(from_second), first) + from_second
-
-    return needed([], bool(items), items)
 
 
 def narrowed(
