@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from omqx.errors import Position
 from omqx.knowledge.base import KnowledgeBase
 from omqx.model.document import Document
+from omqx.model.equality import merged_fact, unmerged_facts
 from omqx.model.facts import SAME_AS, Fact, Facts
 from omqx.model.show import Notation
 from omqx.model.terms import Constant
@@ -56,14 +57,18 @@ def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> 
 
 def _facts(kb: KnowledgeBase, part: Subproblem) -> Iterator[ReasonItem]:
     """Each fact as its file has it, and the owl:sameAs facts about the individuals involved."""
-    wanted, involved, aliases = set(part.facts), part.individuals(), kb.aliases
+    involved, aliases = part.individuals(), kb.aliases
+    wanted = unmerged_facts(part.facts, aliases, kb.inputs.facts)
+    wanted.same = [row for row in kb.inputs.facts.same if aliases.get(row[0], row[0]) in involved]
+    left = set(part.facts)
     for document in (*kb.inputs.documents, Document(_INFERRED, "facts", facts=kb.added)):
-        for fact in document.facts:
-            merged = fact
-            if aliases:
-                names = tuple(aliases.get(a, a) if isinstance(a, str) else a for a in fact.arguments)
-                merged = Fact(fact.predicate, names)
-            if merged in wanted or (fact.predicate == SAME_AS and merged.arguments[0] in involved):
-                wanted.discard(merged)
-                position = document.fact_positions.get(fact, Position(document.path))
+        for fact, position in sorted(document.places(wanted), key=_order(document)):
+            if merged_fact(fact, aliases) in left or fact.predicate == SAME_AS:
+                left.discard(merged_fact(fact, aliases))
                 yield ReasonItem("fact", partial(Notation.fact, fact=fact), position)
+
+
+def _order(document: Document) -> Callable[[tuple[Fact, Position]], int]:
+    """That of the predicates in the document."""
+    ranks = {group.iri: rank for rank, (group, _) in enumerate(document.facts.groups())}
+    return lambda pair: ranks.get(pair[0].predicate, len(ranks))

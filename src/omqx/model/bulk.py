@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
-    from omqx.model.facts import Facts
+    from omqx.model.facts import Fact, Facts
 
 CLASS, ROLE, VALUE = "class", "role", "value"
 
@@ -39,6 +39,15 @@ class Bulk(Protocol):
 
     def facts(self) -> Facts:
         """Everything, as Python objects."""
+
+    def places(self, wanted: Facts) -> Sequence[tuple[Fact, int | None]]:
+        """Those of the facts that it has, each with its line if that is known."""
+
+    def without(self, gone: Facts) -> Bulk:
+        """A view that lacks these facts."""
+
+    def renamed(self, names: Mapping[str, str]) -> Bulk:
+        """A view with just the facts of these predicates, each under its new name."""
 
     def new_counts(self, known: Facts) -> Mapping[FactGroup, int]:
         """How many different rows each group has that are not among the `known`."""

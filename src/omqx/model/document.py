@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import compress, count
 from typing import NamedTuple
 
 from omqx.errors import Position
 from omqx.model.axioms import Statement
+from omqx.model.bulk import CLASS, FactGroup
 from omqx.model.facts import Fact, Facts
 from omqx.model.ranges import Range
 from omqx.model.terms import Constant
@@ -89,7 +91,8 @@ class Document:
     """A reader fills this; nothing changes it afterwards.
 
     `iris` are the names that an import may call it by. `prefixes[""]` is its default prefix.
-    `fact_positions` is filled only when the reader is asked to locate facts, and the format can.
+    `fact_positions` is filled only when the reader is asked to locate facts, and the format can. A table has
+    `lines` instead, with one for each row of a predicate in `facts`.
     `annotations` has, for each annotation property, its subjects with their values.
     `missing` has the first empty cell of each predicate's column.
     `doubts` are cells that were read in one of two ways. They make a result incomplete, as `unread` ones do.
@@ -105,12 +108,28 @@ class Document:
     statements: list[Statement] = field(default_factory=list)
     facts: Facts = field(default_factory=Facts)
     fact_positions: dict[Fact, Position] = field(default_factory=dict)
+    lines: dict[FactGroup, list[int]] = field(default_factory=dict)
     annotations: dict[str, Sequence[tuple[str, Constant]]] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
     doubts: list[Unread] = field(default_factory=list)
     missing: dict[str, Position] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
     notes: list[str] = field(default_factory=list)
+
+    def places(self, wanted: Facts) -> Iterator[tuple[Fact, Position]]:
+        """Those of the facts that it has, each as often as it has them."""
+        for group, rows in wanted.groups():
+            own, lines = self.facts.rows(group), self.lines.get(group)
+            for index in compress(count(), map(set(rows).__contains__, own)) if own else ():
+                fact = Fact(group.iri, (own[index],) if group.shape == CLASS else own[index])
+                yield fact, Position(self.path, lines[index]) if lines else self._position(fact)
+        if others := set(wanted.about_names()):
+            yield from ((fact, self._position(fact)) for fact in self.facts.about_names() if fact in others)
+        for file in self.facts.bulk:
+            yield from ((fact, Position(self.path, line)) for fact, line in file.places(wanted))
+
+    def _position(self, fact: Fact) -> Position:
+        return self.fact_positions.get(fact) or Position(self.path)
 
     def facts_and_annotations(self) -> Iterator[Fact]:
         yield from self.facts.in_memory()

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import replace
+from itertools import product
 
 from omqx.model.axioms import Statement
-from omqx.model.facts import Facts
+from omqx.model.facts import DIFFERENT_FROM, Fact, Facts
 from omqx.model.mentions import Renamer
 from omqx.model.problem import Problem
 from omqx.model.query import Query
-from omqx.model.terms import is_blank
+from omqx.model.terms import Constant, is_blank
 
 
 def aliases_of(same: Iterable[tuple[str, ...]], preferred: Container[str] = ()) -> dict[str, str]:
@@ -48,6 +49,32 @@ def merged_facts(facts: Facts, aliases: Mapping[str, str]) -> Facts:
         {iri: [(first(a), value) for a, value in rows] for iri, rows in facts.values.items()}
     )
     result.different = [tuple(map(first, row)) for row in facts.different]
+    return result
+
+
+def merged_fact(fact: Fact, aliases: Mapping[str, str]) -> Fact:
+    if not aliases:
+        return fact
+    return Fact(fact.predicate, tuple(aliases.get(a, a) if isinstance(a, str) else a for a in fact.arguments))
+
+
+def unmerged_facts(facts: Collection[Fact], aliases: Mapping[str, str], stated: Facts) -> Facts:
+    """Facts about representatives, in all the ways in which they may have been `stated`."""
+    if not aliases:
+        return Facts.of(facts)
+    names: dict[Constant, list[Constant]] = {}
+    for name, first in aliases.items():
+        names.setdefault(first, [first]).append(name)
+    result = Facts.of(
+        Fact(predicate, arguments)
+        for predicate, merged in facts
+        if predicate != DIFFERENT_FROM
+        for arguments in product(*(names.get(argument, [argument]) for argument in merged))
+    )
+    wanted = set(facts)
+    result.different = [
+        r for r in stated.different if merged_fact(Fact(DIFFERENT_FROM, r), aliases) in wanted
+    ]
     return result
 
 

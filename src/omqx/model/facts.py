@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from itertools import filterfalse
+from typing import Any, NamedTuple
 
-from omqx.model.bulk import Bulk
+from omqx.model.bulk import CLASS, ROLE, VALUE, Bulk, FactGroup
 from omqx.model.terms import OWL, Constant, Literal
 
 THING = OWL + "Thing"
@@ -28,7 +29,7 @@ class Facts:
 
     `individuals` are said to be an owl:Thing, and `declared` are only declared. Each row of `same` or
     `different` lists two or more individuals. Blank node labels are unique across all files.
-    `bulk` are facts that stay in a database. Only `count` and `in_memory` look at them.
+    `bulk` are facts that stay in a database. `__iter__`, `rows`, `groups` and `mentioned` leave them out.
     """
 
     classes: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -71,6 +72,36 @@ class Facts:
             else self
         )
 
+    def _tables(self, shape: str) -> defaultdict[str, Any]:
+        return self.classes if shape == CLASS else self.roles if shape == ROLE else self.values
+
+    def rows(self, group: FactGroup) -> list[Any]:
+        """Those in Python: the members of a class, or pairs."""
+        return self._tables(group.shape).get(group.iri) or []
+
+    def groups(self) -> Iterator[tuple[FactGroup, list[Any]]]:
+        """Each that has rows in Python, with them."""
+        for shape in (CLASS, ROLE, VALUE):
+            yield from ((FactGroup(shape, iri), rows) for iri, rows in self._tables(shape).items() if rows)
+
+    def without(self, gone: Facts) -> Facts:
+        """Declarations and owl:sameAs stay."""
+        result = replace(Facts.union([self]), bulk=[file.without(gone) for file in self.bulk])
+        for group, rows in gone.groups():
+            if own := self.rows(group):
+                result._tables(group.shape)[group.iri] = list(filterfalse(set(rows).__contains__, own))
+        result.individuals = list(filterfalse(set(gone.individuals).__contains__, self.individuals))
+        result.different = list(filterfalse(set(gone.different).__contains__, self.different))
+        return result
+
+    def renamed(self, names: Mapping[str, str]) -> Facts:
+        """Just the facts of these predicates, each under its new name."""
+        result = Facts(bulk=[file.renamed(names) for file in self.bulk])
+        for group, rows in self.groups():
+            if group.iri in names:
+                result._tables(group.shape)[names[group.iri]] = rows
+        return result
+
     def count(self) -> int:
         tables: list[Sized] = [*self.classes.values(), *self.roles.values(), *self.values.values()]
         tables += [self.individuals, self.declared, self.same, self.different]
@@ -97,6 +128,10 @@ class Facts:
         yield from (Fact(iri, (member,)) for iri, members in self.classes.items() for member in members)
         yield from (Fact(iri, row) for iri, rows in self.roles.items() for row in rows)
         yield from (Fact(iri, row) for iri, rows in self.values.items() for row in rows)
+        yield from self.about_names()
+
+    def about_names(self) -> Iterator[Fact]:
+        """Those whose predicate is OWL's own."""
         yield from (Fact(SAME_AS, row) for row in self.same)
         yield from (Fact(DIFFERENT_FROM, row) for row in self.different)
         yield from (Fact(THING, (individual,)) for individual in self.individuals + self.declared)

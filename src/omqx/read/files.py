@@ -148,7 +148,7 @@ class FileSet:
             return
         from omqx.read.table.tables import read_tables
 
-        self.tables = read_tables(self._tables, self.names, tables, options.locate, options.deadline)
+        self.tables = read_tables(self._tables, self.names, tables, options.deadline)
         for document in self.tables.documents:
             self.documents.append(document)
             self._table_documents.append(document)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from omqx.database.selects import quoted
 from omqx.database.terms import SURROGATE, decoded, encoded
-from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
-from omqx.model.facts import Facts
+from omqx.model.bulk import CLASS, ROLE, FactGroup
+from omqx.model.facts import Fact, Facts
 from omqx.model.terms import Constant
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from omqx.database.duck import DuckDatabase
 
 _FEW_NAMES = 8
+_SAME_ROW = "f.p = g.p AND f.s = g.s AND f.o IS NOT DISTINCT FROM g.o AND f.k = g.k"
 
 
 class StoredRows(ABC):
@@ -31,8 +32,9 @@ class StoredRows(ABC):
     @abstractmethod
     def select(self, groups: Mapping[FactGroup, int]) -> str: ...
 
-    @abstractmethod
-    def _take_about(self, names: Collection[str]) -> Facts: ...
+    def _take_about(self, names: Collection[str]) -> Facts:
+        """Only RDF has rows that may turn out to be no facts, by what they are about."""
+        return Facts()
 
     def take(self, groups: Collection[FactGroup] = (), about: Collection[str] = ()) -> Facts:
         taken = self._facts([group for group in groups if group in self.counts])
@@ -49,26 +51,61 @@ class StoredRows(ABC):
     def _facts(self, groups: list[FactGroup]) -> Facts:
         if not groups:
             return Facts()
-        select = self.select({group: number for number, group in enumerate(groups)})
+        select = self.select(_numbered(groups))
         return as_facts(self.database.fetch(f"SELECT p, s, o, k FROM ({select}) ORDER BY ALL"), groups)
+
+    def select_with_lines(self, groups: Mapping[FactGroup, int]) -> str:
+        """As `select`, with the line `n` of each row, or NULL."""
+        return f"SELECT *, NULL AS n FROM ({self.select(groups)})"
+
+    def _uploaded(self, facts: Facts, groups: Sequence[FactGroup]) -> str:
+        """A new table with the facts of these groups, as `select` gives them."""
+        rows = [
+            (number, row, None, "") if group.shape == CLASS else (number, row[0], *encoded(row[1]))
+            for number, group in enumerate(groups)
+            for row in facts.rows(group)
+        ]
+        rows = [row for row in rows if not SURROGATE.search(row[1])]
+        table, names = self.database.fresh("known"), ("p INTEGER", "s VARCHAR", "o VARCHAR", "k VARCHAR")
+        self.database.upload_columns(table, {name: [row[i] for row in rows] for i, name in enumerate(names)})
+        return table
 
     def new_counts(self, known: Facts) -> dict[FactGroup, int]:
         groups, database = list(self.counts), self.database
         if not groups:
             return {}
-        tables: dict[str, Any] = {CLASS: known.classes, ROLE: known.roles, VALUE: known.values}
-        rows = [
-            (number, row, None, "") if shape == CLASS else (number, row[0], *encoded(row[1]))
-            for number, (shape, iri) in enumerate(groups)
-            for row in tables[shape].get(iri, ())
-        ]
-        rows = [row for row in rows if not SURROGATE.search(row[1])]
-        table, names = database.fresh("known"), ("p INTEGER", "s VARCHAR", "o VARCHAR", "k VARCHAR")
-        database.upload_columns(table, {name: [row[i] for row in rows] for i, name in enumerate(names)})
-        select = self.select({group: number for number, group in enumerate(groups)})
+        table, select = self._uploaded(known, groups), self.select(_numbered(groups))
         counts = database.fetch(f"SELECT p, count(*) FROM (({select}) EXCEPT FROM {table}) GROUP BY p")
         database.drop(table)
         return {groups[number]: size for number, size in counts}
+
+    def places(self, wanted: Facts) -> list[tuple[Fact, int | None]]:
+        groups = [group for group in self.counts if wanted.rows(group)]
+        if not groups:
+            return []
+        table, select = self._uploaded(wanted, groups), self.select_with_lines(_numbered(groups))
+        rows = self.database.fetch(
+            f"SELECT p, s, o, k, n FROM ({select}) f SEMI JOIN {table} g ON {_SAME_ROW}"
+        )
+        self.database.drop(table)
+        return [
+            (Fact(groups[p].iri, (s,) if o is None else (s, cast(Constant, decoded(o, k)))), line)
+            for p, s, o, k, line in rows
+        ]
+
+    def without(self, gone: Facts) -> StoredRows:
+        selects = {group: self.select({group: 0}) for group in self.counts}
+        counts = dict(self.counts)
+        for group in [group for group in self.counts if gone.rows(group)]:
+            table = self._uploaded(gone, [group])
+            selects[group] = f"SELECT * FROM ({selects[group]}) f ANTI JOIN {table} g ON {_SAME_ROW}"
+            counts[group] = self.database.fetch(f"SELECT count(*) FROM ({selects[group]})")[0][0]
+        return self if counts == self.counts else _View(self, selects, counts)
+
+    def renamed(self, names: Mapping[str, str]) -> StoredRows:
+        groups = {group._replace(iri=names[group.iri]): group for group in self.counts if group.iri in names}
+        selects = {new: self.select({old: 0}) for new, old in groups.items()}
+        return _View(self, selects, {new: self.counts[old] for new, old in groups.items()})
 
     def _individuals(self) -> str:
         rows = self.select(dict.fromkeys(self.counts, 0))
@@ -123,6 +160,26 @@ class StoredRows(ABC):
         space = f"regexp_extract(substr(s, {len(namespace) + 1}), '^(.*)_', 1)"
         select = f"SELECT DISTINCT {space} FROM ({self._individuals()}) WHERE prefix(s, {quoted(namespace)})"
         return {row[0] for row in self.database.fetch(select)}
+
+
+class _View(StoredRows):
+    """Some rows of a file. Each of `selects` gives those of one group."""
+
+    def __init__(
+        self, file: StoredRows, selects: Mapping[FactGroup, str], counts: Mapping[FactGroup, int]
+    ) -> None:
+        super().__init__(file.database)
+        self._selects, self.has_blanks = selects, file.has_blanks
+        self.counts = {group: size for group, size in counts.items() if size}
+
+    def select(self, groups: Mapping[FactGroup, int]) -> str:
+        return " UNION ALL ".join(
+            f"SELECT {p} AS p, s, o, k FROM ({self._selects[g]})" for g, p in groups.items()
+        )
+
+
+def _numbered(groups: Sequence[FactGroup]) -> dict[FactGroup, int]:
+    return {group: number for number, group in enumerate(groups)}
 
 
 def as_facts(rows: Iterable[Row], groups: Mapping[int, FactGroup] | Sequence[FactGroup]) -> Facts:

@@ -18,7 +18,7 @@ from omqx.database.selects import quoted
 from omqx.database.terms import encoded
 from omqx.errors import InputError, Position
 from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
-from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Facts
+from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING
 from omqx.model.terms import Constant
 from omqx.read.bulk.rows import StoredRows
 from omqx.read.bulk.scan import Grid, SqlScan, cell_sql, text_sql
@@ -210,13 +210,11 @@ class TableRows(StoredRows):
             self._selects.setdefault(group, []).append(select)
 
     def select(self, groups: Mapping[FactGroup, int]) -> str:
-        parts = (
-            f"SELECT {p} AS p, {select}" for group, p in groups.items() for select in self._selects[group]
-        )
-        return f"SELECT p, s, CAST(o AS VARCHAR) AS o, k FROM ({' UNION ALL '.join(parts)})"
+        return f"SELECT p, s, o, k FROM ({self.select_with_lines(groups)})"
 
-    def _take_about(self, names: Collection[str]) -> Facts:
-        return Facts()  # A row of a table is a fact, whatever it is about.
+    def select_with_lines(self, groups: Mapping[FactGroup, int]) -> str:
+        parts = (f"SELECT n, {p} AS p, {own}" for group, p in groups.items() for own in self._selects[group])
+        return f"SELECT p, s, CAST(o AS VARCHAR) AS o, k, n FROM ({' UNION ALL '.join(parts)})"
 
 
 def _plain_meaning(column: Column) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from omqx.errors import InputError, Position
+from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
 from omqx.model.document import Document, Unread
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
 from omqx.model.terms import Constant
@@ -85,18 +86,18 @@ class RowReader:
             "remove notes, and put a cell that holds the separator in quotes",
         )
 
-    def read(self, locate: bool) -> list[Mentions]:
+    def read(self) -> list[Mentions]:
         """Adds to the document, and gives its columns that have a cell to look at again."""
         mapping = self._mapping
         keys = self._keys()
         for iri in mapping.classes:
-            self._add_members(iri, keys, range(len(keys)), locate)
+            self._add_members(iri, keys, range(len(keys)))
         for column in mapping.columns:
             indexes, meanings = self._all_meanings(column)
             if column.gives in (Gives.TYPE, Gives.FLAG):
-                self._add_classes(column, keys, indexes, meanings, locate)
+                self._add_classes(column, keys, indexes, meanings)
             else:
-                self._add_pairs(column, keys, indexes, meanings, locate)
+                self._add_pairs(column, keys, indexes, meanings)
         return self._mentions
 
     def labels(self) -> Document:
@@ -220,57 +221,59 @@ class RowReader:
                 Unread(f"the row {shown(row)}", reason, self._position(index), hides)
             )
 
-    def _add_members(self, iri: str, keys: list[str], indexes: Sequence[int], locate: bool) -> None:
+    def _add_members(self, iri: str, keys: list[str], indexes: Sequence[int]) -> None:
         document = self._document
         members = keys if isinstance(indexes, range) else [keys[index] for index in indexes]
         if iri == THING:
             document.facts.individuals += members
+            for index in indexes:
+                document.fact_positions.setdefault(Fact(iri, (keys[index],)), self._position(index))
         else:
             document.signature.classes.add(iri)
             if members:
                 document.facts.classes[iri] += members
-        for index in indexes if locate else ():
-            document.fact_positions.setdefault(Fact(iri, (keys[index],)), self._position(index))
+                self._add_lines(FactGroup(CLASS, iri), indexes)
+
+    def _add_lines(self, group: FactGroup, indexes: Sequence[int]) -> None:
+        lines = self._lines if isinstance(indexes, range) else map(self._lines.__getitem__, indexes)
+        self._document.lines.setdefault(group, []).extend(lines)
 
     def _add_classes(
-        self, column: Column, keys: list[str], indexes: Sequence[int], classes: list[Any], locate: bool
+        self, column: Column, keys: list[str], indexes: Sequence[int], classes: list[Any]
     ) -> None:
         rows: dict[str | None, list[int]] = {}
         for index, iri in zip(indexes, classes, strict=True):
             rows.setdefault(iri, []).append(index)
         for iri, members in rows.items():
             if iri is not None:
-                self._add_members(iri, keys, members, locate)
+                self._add_members(iri, keys, members)
                 if column.gives is Gives.TYPE and None in rows and not self._mapping.exact:
                     self._document.missing.setdefault(iri, self._position(rows[None][0]))
 
-    def _add_pairs(
-        self, column: Column, keys: list[str], indexes: Sequence[int], others: list[Any], locate: bool
-    ) -> None:
+    def _add_pairs(self, column: Column, keys: list[str], indexes: Sequence[int], others: list[Any]) -> None:
         document, iri = self._document, column.predicate
         if column.cells.several:
             keys = [keys[index] for index in indexes]
         subjects, objects = (others, keys) if column.inverse else (keys, others)
         pairs: list[Any] = list(zip(subjects, objects, strict=True))
-        if locate and column.gives is not Gives.NOTE:
-            for index, pair in zip(indexes, pairs, strict=True):
-                if None not in pair:
-                    document.fact_positions.setdefault(Fact(iri, pair), self._position(index))
         if None in others:
             if not self._mapping.exact:
                 document.missing.setdefault(iri, self._position(indexes[others.index(None)]))
+            indexes = [index for index, other in zip(indexes, others, strict=True) if other is not None]
             pairs = [pair for pair in pairs if None not in pair]
         if column.gives is Gives.NOTE:
             document.signature.annotation_properties.add(iri)
             _annotate(document, iri, pairs)
         elif iri in (SAME_AS, DIFFERENT_FROM):
-            for pair in pairs:
+            for index, pair in zip(indexes, pairs, strict=True):
                 document.facts.add(Fact(iri, pair))
+                document.fact_positions.setdefault(Fact(iri, pair), self._position(index))
         else:
             is_role, signature = column.gives is Gives.ROLE, document.signature
             (signature.roles if is_role else signature.data_properties).add(iri)
             if pairs:
                 (document.facts.roles if is_role else document.facts.values)[iri] += pairs
+                self._add_lines(FactGroup(ROLE if is_role else VALUE, iri), indexes)
 
 
 def _annotate(document: Document, iri: str, pairs: Iterable[tuple[str, Any]]) -> None:

@@ -38,7 +38,7 @@ class TablesRead(NamedTuple):
 
 
 def read_tables(
-    files: Sequence[TableFile], names: Names, options: TableOptions, locate: bool, deadline: Deadline
+    files: Sequence[TableFile], names: Names, options: TableOptions, deadline: Deadline
 ) -> TablesRead:
     """`names` has all that the other files say, and is left as it is."""
     stated, individuals = ColumnOptions(options.columns, names), Individuals(names)
@@ -57,7 +57,7 @@ def read_tables(
             source = read_source(options.mapping)
             mappings, own = mapped(source, sheets, opener.servers, names, options, deadline)
             r2rml, documents = source.text, documents + own
-        _apply(mappings, individuals, locate, deadline)
+        _apply(mappings, individuals, deadline)
         if options.as_r2rml and not r2rml:
             r2rml = _as_r2rml(mappings, [sheet for sheet, _ in sheets], opener, documents, names, deadline)
         summaries = [summary_of(mapping, stated.titles) for mapping in mappings]
@@ -87,7 +87,7 @@ def _as_r2rml(
     source = Source("the written mapping", r2rml_of(mappings, names.default))
     fresh = [(sheet, Document(sheet.place, sheet.syntax)) for sheet in sheets]
     again, own = mapped(source, fresh, opener.servers, names, TableOptions(), deadline)
-    _apply(again, Individuals(names), False, deadline)
+    _apply(again, Individuals(names), deadline)
     check_same_facts(documents, [*(document for _, document in fresh), *own])
     return source.text
 
@@ -114,7 +114,7 @@ def _guessed(
     return mappings, context.left_out
 
 
-def _apply(mappings: Sequence[TableMap], individuals: Individuals, locate: bool, deadline: Deadline) -> None:
+def _apply(mappings: Sequence[TableMap], individuals: Individuals, deadline: Deadline) -> None:
     """Labels come first, since a cell of any table may use one as a name."""
     parts = [(mapping, part) for mapping in mappings for part in mapping.table.parts]
     readers = {
@@ -125,6 +125,6 @@ def _apply(mappings: Sequence[TableMap], individuals: Individuals, locate: bool,
     mentions = []
     for number, pair in enumerate(parts):
         deadline.check()
-        mentions += (readers.get(number) or RowReader(*pair)).read(locate)
+        mentions += (readers.get(number) or RowReader(*pair)).read()
     check_lists(mentions, individuals)
     warn_of_lookalikes(mentions, individuals.names)
