@@ -11,7 +11,7 @@ from omqx.decide.evaluation import Evaluation
 from omqx.decide.values import StoredValues
 from omqx.decide.verdict import Verdict
 from omqx.emit.emitter import Emitter
-from omqx.engine.store import Run, Store
+from omqx.engine.store import FactTables, Run, Store
 from omqx.engine.stores.memory import MemoryStore
 from omqx.errors import RefusedError
 from omqx.model.concepts import Name
@@ -60,6 +60,13 @@ class Reasoner:
 
     def evaluate(self, rule_set: RuleSet, store: Store, has_blanks: bool = False) -> Evaluation:
         """Runs the rules on the store."""
+        run, values = self.run_for(rule_set, store, has_blanks)
+        return Evaluation(store, run, values, store.answers(run))
+
+    def run_for(
+        self, rule_set: RuleSet, store: FactTables, has_blanks: bool = False
+    ) -> tuple[Run, StoredValues]:
+        """The program for these facts, with what it asks about their literals."""
         program = rule_set.for_data(has_blanks or BLANK in store.sizes)
         if self.optimize:
             program = passes.disjunctions_to_choices(passes.drop_unused(program))
@@ -67,7 +74,7 @@ class Reasoner:
         run = Run(
             program, self.emitter, self.solver, self.deadline, self.optimize, values.tables, values.canonical
         )
-        return Evaluation(store, run, values, store.answers(run))
+        return run, values
 
     def _by_approximating_axioms(self, problem: Problem, store: Store) -> Verdict:
         """What the logic cannot say lies between two problems that it can, and the stronger one refutes."""
@@ -115,7 +122,7 @@ class Reasoner:
             lower = self.evaluate(search.rule_set, store, search.has_blanks)
         return replace(lower.within(search.seen, list(form.gaps), search.gaps), steps=frozenset(search.steps))
 
-    def has_facts(self, store: Store) -> Callable[[Name | str], bool]:
+    def has_facts(self, store: FactTables) -> Callable[[Name | str], bool]:
         sizes, vocabulary = store.sizes, self.vocabulary
         return lambda name: (
             (vocabulary.concept(name) if isinstance(name, Name) else vocabulary.role(name)) in sizes

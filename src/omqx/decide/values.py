@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from omqx.engine.store import Answers, Store
+from omqx.engine.store import Answers, FactTables
 from omqx.ir import ANSWER, Atom, Program, Rule, Tables, Term, Var
 from omqx.model.ranges import OneValue
 from omqx.model.terms import Literal
@@ -30,7 +30,7 @@ from omqx.rules.predicates import IN_RANGE
 class StoredValues:
     """`canonical` and `tables` go into the run. `gaps` name a literal that omqx could not place."""
 
-    def __init__(self, rule_set: RuleSet, store: Store) -> None:
+    def __init__(self, rule_set: RuleSet, store: FactTables) -> None:
         self._store = store
         self.tables: Tables = {}
         rules, writer = rule_set.rules, rule_set.writer

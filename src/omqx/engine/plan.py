@@ -65,7 +65,7 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
     valued = [predicate for predicate in layer.own if predicate.startswith("d_")]
     if run.canonical and valued:
         spellings = Layer()
-        _load(
+        load_tables(
             {"to": list(run.canonical.items()), "from": list(zip(run.canonical, strict=True))},
             spellings,
             algebra,
@@ -78,7 +78,9 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
                 Job([same, Join((subject, spelling), (scan, Scan(spellings["to"], (value, spelling))))])
             )
         layer.own.update(zip(valued, zip(algebra.derive(jobs), strict=True), strict=True))
-    _load({predicate: rows for predicate, rows in run.extra.items() if predicate in used}, layer, algebra)
+    load_tables(
+        {predicate: rows for predicate, rows in run.extra.items() if predicate in used}, layer, algebra
+    )
     # Stored rows may repeat, which matters to the answers and where ground atoms are counted.
     counted = [atom.predicate for rule in program.horn if rule.count for atom in rule.count.atoms]
     once = [predicate for predicate in dict.fromkeys([ANSWER, *counted]) if layer[predicate]]
@@ -87,7 +89,7 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
     return layer
 
 
-def _load(tables: Tables, layer: Layer, algebra: Algebra) -> None:
+def load_tables(tables: Tables, layer: Layer, algebra: Algebra) -> None:
     for predicate, rows in tables.items():
         if rows:
             width, cells = len(rows[0]), iter(algebra.encode(list(chain.from_iterable(rows))))

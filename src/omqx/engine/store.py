@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 from omqx.emit.emitter import Emitter
+from omqx.engine.algebra import Algebra
 from omqx.ir import Program, Tables, Term
 from omqx.model.terms import Constant, Literal
 from omqx.runtime.deadline import Deadline
@@ -33,7 +35,7 @@ class Run:
     canonical: Mapping[Literal, Literal] = field(default_factory=dict)
 
 
-class Store(ABC):
+class FactTables(ABC):
     """The tables that `rewrite.tables.tabulate` describes. A blank node is a constant like any other."""
 
     @property
@@ -45,11 +47,19 @@ class Store(ABC):
     def rows(self, predicate: str) -> Sequence[tuple[Term, ...]]:
         """Brings one table into memory."""
 
-    @abstractmethod
-    def answers(self, run: Run) -> Answers:
-        """The cautious consequences of `answer`."""
-
     def literals(self, predicates: Iterable[str], strings: bool = True) -> set[Literal]:
         """The values of these data properties. Without `strings`, only those with a datatype or language."""
         values = {row[1] for predicate in predicates for row in self.rows(predicate)}
         return {v for v in values if isinstance(v, Literal) and (strings or v.datatype or v.language)}
+
+
+class Store(FactTables):
+    """Tables that a program can run on."""
+
+    @abstractmethod
+    def answers(self, run: Run) -> Answers:
+        """The cautious consequences of `answer`."""
+
+    @abstractmethod
+    def algebra(self, deadline: Deadline) -> AbstractContextManager[Algebra]:
+        """For joins on the stored tables, which lack the rows that a view adds."""

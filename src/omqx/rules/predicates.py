@@ -21,6 +21,7 @@ RANK = "rank"  # rank(v, n): literals that compare as equal have one n
 BELOW, ABOVE = "below", "above"  # below(v, n), above(w, n), for some n: v is less than w
 
 SAME = "same"  # same(a, b), derived: two names or blank nodes denote one thing
+HAS_INDIVIDUAL = "has_individual"  # derived: there is at least one
 
 
 def element(term: Term) -> Atom:

@@ -93,6 +93,10 @@ class Algebra(ABC):
     def encode(self, constants: Sequence[Term]) -> Sequence[Term]: ...
 
     @abstractmethod
+    def decode(self, codes: Sequence[Term]) -> Sequence[Term]:
+        """The reverse of `encode`."""
+
+    @abstractmethod
     def stored(self, predicates: Collection[str]) -> Mapping[str, Part]:
         """The facts of those predicates that have any."""
 
@@ -111,6 +115,10 @@ class Algebra(ABC):
     @abstractmethod
     def fetch(self, queries: Sequence[Join]) -> list[list[Row]]:
         """The different rows of each query."""
+
+    @abstractmethod
+    def first(self, relation: Relation, key: int, most: int) -> Part:
+        """At `most` so many rows for each value of the first `key` columns, and the same in every run."""
 
     @abstractmethod
     def numbered(self, relations: Sequence[Relation]) -> list[Part]:

@@ -56,6 +56,9 @@ class SetAlgebra(Algebra):
     def encode(self, constants: Sequence[Term]) -> Sequence[Term]:
         return constants
 
+    def decode(self, codes: Sequence[Term]) -> Sequence[Term]:
+        return codes
+
     def stored(self, predicates: Collection[str]) -> Mapping[str, Part]:
         return {p: self.load(rows, len(rows[0])) for p in predicates if (rows := self._tables.get(p))}
 
@@ -93,6 +96,12 @@ class SetAlgebra(Algebra):
 
     def fetch(self, queries: Sequence[Join]) -> list[list[Row]]:
         return [list(dict.fromkeys(self._run(query))) for query in queries]
+
+    def first(self, relation: Relation, key: int, most: int) -> Part:
+        groups: defaultdict[Row, list[Row]] = defaultdict(list)
+        for row in dict.fromkeys(_all(relation)):
+            groups[row[:key]].append(row)
+        return self.load([row for rows in groups.values() for row in rows[:most]], relation[0].width)
 
     def numbered(self, relations: Sequence[Relation]) -> list[Part]:
         numbers = count(1)

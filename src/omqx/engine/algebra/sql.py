@@ -10,7 +10,7 @@ import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from omqx.database import selects
 from omqx.engine.algebra import Algebra, Job, Join, Part, RecursionStep, Relation, Row, S, T, join_order, size
@@ -55,6 +55,9 @@ class SqlAlgebra(Algebra):
 
     def encode(self, constants: Sequence[Term]) -> Sequence[Term]:
         return self._columns.ids(constants) if constants else []
+
+    def decode(self, codes: Sequence[Term]) -> Sequence[Term]:
+        return self._columns.terms(cast("Sequence[int]", codes)) if codes else []
 
     def stored(self, predicates: Collection[str]) -> Mapping[str, Part]:
         parts = {}
@@ -108,6 +111,16 @@ class SqlAlgebra(Algebra):
             for row in self._database.fetch(f"{text} ORDER BY ALL"):  # So each run takes the same samples.
                 results[row[0]].append(row[1 : widths[row[0]] + 1])
         return results
+
+    def first(self, relation: Relation, key: int, most: int) -> Part:
+        width = relation[0].width
+        names = selects.names(width)
+        window = f"PARTITION BY {selects.names(key)} ORDER BY {names}" if key else f"ORDER BY {names}"
+        distinct = f"SELECT DISTINCT {names} FROM ({_union(relation)}) s"
+        ranked = f"SELECT {names}, row_number() OVER ({window}) AS place FROM ({distinct}) d"
+        return self._store(
+            _tagged([f"SELECT {names} FROM ({ranked}) r WHERE place <= {most}"], [width]), [width]
+        )[0]
 
     def numbered(self, relations: Sequence[Relation]) -> list[Part]:
         widths = [relation[0].width for relation in relations]

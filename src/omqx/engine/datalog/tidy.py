@@ -132,19 +132,28 @@ def count_pairs(rules: Sequence[Rule], shortcuts: Shortcuts) -> Iterator[Rule]:
     guessed = [a.predicate for rule in rules if not shapes.is_horn(rule) for a in rule.head]
     uncertain = graphs.reachable(guessed, graphs.reversed_edges(dependencies(rules)))
     for rule in rules:
-        if len(rule.unequal) == 1 and not rule.count and not rule.among:
-            first, second = pair = rule.unequal[0]
-            own, mirrored = ([atom for atom in rule.body if term in atom.arguments] for term in pair)
-            if (
-                isinstance(first, Var)
-                and isinstance(second, Var)
-                and first != second
-                and set(pair).isdisjoint(shapes.variables(rule.head + rule.negated))
-                and {atom.replacing(first, second) for atom in own} == set(mirrored)
-                and set(own).isdisjoint(mirrored)
-                and any(atom.predicate in uncertain for atom in own)
-            ):
-                shortcuts.took("counted")
-                body = tuple(atom for atom in rule.body if atom not in own and atom not in mirrored)
-                rule = replace(rule, body=body, unequal=(), count=Count(2, first, tuple(own)))
-        yield rule
+        counting = as_count(rule)
+        if counting and counting.count and any(atom.predicate in uncertain for atom in counting.count.atoms):
+            shortcuts.took("counted")
+            yield counting
+        else:
+            yield rule
+
+
+def as_count(rule: Rule) -> Rule | None:
+    """The rule with a count of two, if its inequality is between two like sets of atoms."""
+    if len(rule.unequal) != 1 or rule.count or rule.among:
+        return None
+    first, second = pair = rule.unequal[0]
+    own, mirrored = ([atom for atom in rule.body if term in atom.arguments] for term in pair)
+    if (
+        isinstance(first, Var)
+        and isinstance(second, Var)
+        and first != second
+        and set(pair).isdisjoint(shapes.variables(rule.head + rule.negated))
+        and {atom.replacing(first, second) for atom in own} == set(mirrored)
+        and set(own).isdisjoint(mirrored)
+    ):
+        body = tuple(atom for atom in rule.body if atom not in own and atom not in mirrored)
+        return replace(rule, body=body, unequal=(), count=Count(2, first, tuple(own)))
+    return None

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
+from omqx.engine.algebra import Algebra
 from omqx.engine.store import Answers, Run, Store
 from omqx.ir import Tables, Term
 from omqx.model.terms import Literal
+from omqx.runtime.deadline import Deadline
 
 
 class Extended(Store):
@@ -35,3 +38,6 @@ class Extended(Store):
                 ]
             extra[name] = [*extra.get(name, ()), *rows]
         return self._store.answers(replace(run, extra=extra))
+
+    def algebra(self, deadline: Deadline) -> AbstractContextManager[Algebra]:
+        return self._store.algebra(deadline)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 from omqx.engine import whole
+from omqx.engine.algebra import Algebra
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run, Store
 from omqx.ir import Tables, Term
+from omqx.runtime.deadline import Deadline
 
 
 class MemoryStore(Store):
@@ -32,6 +35,11 @@ class MemoryStore(Store):
             if program := plan.prepared(run, self.sizes, self._shortcuts):
                 return plan.answers(program, run, SetAlgebra(self._tables, run.deadline), self._shortcuts)
         return whole.answers(run, self)
+
+    def algebra(self, deadline: Deadline) -> AbstractContextManager[Algebra]:
+        from omqx.engine.algebra.sets import SetAlgebra
+
+        return nullcontext(SetAlgebra(self._tables, deadline))
 
     def _is_large(self, run: Run) -> bool:
         """A choice may pair every fact with every other, and the solver's time grows faster still."""

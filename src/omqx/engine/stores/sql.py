@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 
 from omqx.engine import plan, whole
-from omqx.engine.algebra import Join, Part, Relation
+from omqx.engine.algebra import Algebra, Join, Part, Relation
 from omqx.engine.algebra.sets import SetAlgebra
 from omqx.engine.algebra.sql import SqlAlgebra
 from omqx.engine.columns import Columns
@@ -49,6 +50,12 @@ class SqlStore(Store):
                 return plan.answers(program, run, _Fetched(database, run.deadline), self._shortcuts)
             with database.joining_as_written():
                 return plan.answers(program, run, database, self._shortcuts)
+
+    @contextmanager
+    def algebra(self, deadline: Deadline) -> Iterator[Algebra]:
+        database = SqlAlgebra(self._columns, self._unused)
+        with self._lock, self._columns.until(deadline), database.joining_as_written():
+            yield database
 
 
 class _Fetched(SetAlgebra):

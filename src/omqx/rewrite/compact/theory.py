@@ -11,7 +11,7 @@ from omqx.normal.form import Gap, Member, Somewhere
 from omqx.normal.propositional import FALSE, TRUE, Implications, Literals, Numbering
 from omqx.rewrite.compact.demands import DemandFinder
 from omqx.rewrite.writer import Item, RuleWriter
-from omqx.rules.predicates import X, element
+from omqx.rules.predicates import HAS_INDIVIDUAL, X, element
 
 
 class Theory:
@@ -142,7 +142,7 @@ class Theory:
     def _nonempty_domain(self) -> Iterator[Rule]:
         """With no individual, some unnamed element must exist. With nothing closed, one always may."""
         origin = Origin("the domain is not empty")
-        guard = (Atom("has_individual"),) if self.form.closed else ()
+        guard = (Atom(HAS_INDIVIDUAL),) if self.form.closed else ()
         if guard and self.if_empty:
             yield Rule(guard, (element(X),), origin=origin)
         for clause in self.if_empty:
