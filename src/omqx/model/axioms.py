@@ -164,3 +164,19 @@ def negative_assertion(atom: RoleAtom | ValueAtom) -> Axiom:
         case RoleAtom(Role() as role, str(subject), str(target)) if not is_blank(target):
             return Assertion(All(role, Not(Nominal(target))), subject)
     return SafeRule((), (atom,))
+
+
+def pieces_of(axiom: Axiom) -> list[Axiom]:
+    """Smaller axioms that together say the same. A ⊔ B ⊑ C ⊓ ∀r.(D ⊓ E) has six, such as B ⊑ ∀r.D."""
+    if not isinstance(axiom, SubClass):
+        return [axiom]
+    subs = axiom.sub.operands if isinstance(axiom.sub, Or) else (axiom.sub,)
+    return [SubClass(sub, sup) for sub in subs for sup in _conjuncts(axiom.sup)]
+
+
+def _conjuncts(concept: Concept) -> list[Concept]:
+    if isinstance(concept, And):
+        return [conjunct for operand in concept.operands for conjunct in _conjuncts(operand)]
+    if isinstance(concept, All):
+        return [All(concept.role, conjunct) for conjunct in _conjuncts(concept.filler)]
+    return [concept]

@@ -14,7 +14,7 @@ from omqx.read.labels import composed
 from omqx.read.table import TableOptions, spellings
 from omqx.read.table.cells import MARKERS, Cells, Remark, has_codes, nulls_of
 from omqx.read.table.sheet import INVISIBLE
-from omqx.read.table.spellings import POINT, TRUTHS, CellError
+from omqx.read.table.spellings import POINT, TRUTHS, CellError, MisfitError
 
 TEXT = ""
 INTEGER, DECIMAL, BOOLEAN, DATE, MOMENT = (
@@ -122,7 +122,7 @@ class LiteralCells(Cells):
     def _guessed(self, hints: Sequence[str], filled: set[str]) -> tuple[str, ...]:
         for datatype in hints:
             try:
-                if datatype == TEXT or all(self._as(datatype, text) for text in filled):
+                if datatype == TEXT or self._mostly_fit(datatype, filled):
                     return (datatype, *[DECIMAL] * (datatype == INTEGER), TEXT)
             except CellError:
                 return (datatype, TEXT)
@@ -130,6 +130,10 @@ class LiteralCells(Cells):
             if filled and all(re.fullmatch(pattern, text) for text in filled):
                 return (datatype, *{INTEGER: [DECIMAL], DATE: [MOMENT]}.get(datatype, []), TEXT)
         return (TEXT,)
+
+    def _mostly_fit(self, datatype: str, texts: Collection[str]) -> bool:
+        """A few odd cells must not make text of all the others."""
+        return 2 * sum(self._as(datatype, text) is None for text in texts) < max(len(texts), 1)
 
     def plain_meanings(self, cells: Collection[str]) -> dict[str, Constant | None]:
         plain = filter(re.compile(self.plain).fullmatch, cells) if self.plain else ()
@@ -146,7 +150,7 @@ class LiteralCells(Cells):
                 return value
         if not self._datatypes:
             listed = ", ".join(repr(lexical[:40]) for lexical in sorted(self._listed)[:8])
-            raise CellError(f"is not among the values of its range: {listed}")
+            raise MisfitError(f"is not among the values of its range: {listed}")
         wanted = " or ".join("xsd:" * d.startswith(XSD) + local_name(d) for d in self._datatypes)
         is_serial = self.datatype in (DATE, MOMENT) and re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?", text)
         hint = f"mend it, or pass --null '{text[:40]}' if it means no value"
@@ -154,7 +158,7 @@ class LiteralCells(Cells):
             hint = (
                 "format the column as dates, and save it again" if is_serial else "write dates as 2019-03-31"
             )
-        raise CellError(f"is not a valid {wanted}", hint)
+        raise MisfitError(f"is not a valid {wanted}", hint)
 
     def _as(self, datatype: str, text: str) -> Literal | None:
         if datatype == TEXT:

@@ -46,6 +46,10 @@ class CellError(Exception):
         self.hint = hint
 
 
+class MisfitError(CellError):
+    """The cell has one reading, and that is no value of its datatype."""
+
+
 def _in_ascii(text: str) -> str:
     """Full-width digits, no-break spaces and the minus sign."""
     if text.isascii():

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
-from omqx.model.axioms import Assertion, SubClass, SubDataProperty
+from omqx.model.axioms import Assertion, SubClass, SubDataProperty, pieces_of
 from omqx.model.concepts import BOTTOM, TOP, All, And, AtLeast, Concept, HasValue, Not, Or, Some
 from omqx.model.document import Document
 from omqx.model.ranges import ANY_VALUE, Datatype, OneValue, Range, RangeAnd, RangeNot, RangeOr, leaves_of
@@ -91,7 +92,8 @@ class Ranges:
         self._declared: defaultdict[str, list[Range]] = defaultdict(list)
         self._used: defaultdict[str, list[Range]] = defaultdict(list)
         self._above: defaultdict[str, set[str]] = defaultdict(set)
-        for axiom in (axiom for d in documents for statement in d.statements for axiom in statement.axioms):
+        axioms = (axiom for d in documents for statement in d.statements for axiom in statement.axioms)
+        for axiom in chain.from_iterable(map(pieces_of, axioms)):
             match axiom:
                 case SubClass(sub, Not(HasValue(iri, RangeNot(values), 1))) if sub == TOP:
                     self._declared[iri].append(values)
