@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from omqx.model.facts import Fact
 from omqx.model.terms import RDF
-from omqx.results.formats import rdf_term
-from omqx.results.text import as_json, format_rows, one_line
+from omqx.results.text import as_json, format_rows, one_line, rdf_term
 
 if TYPE_CHECKING:
     from omqx.read.table.summary import TableSummary

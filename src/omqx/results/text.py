@@ -6,11 +6,15 @@ import re
 from collections.abc import Sequence
 from itertools import chain
 
+from omqx.model.terms import Constant, Literal, is_blank
+
 TextRow = Sequence[str | None]
 
 _CONTROL = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]"
 _TSV_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 _FORMULA = r"[=@\t\r]|[+-](?![0-9.]+(?:[eE][+-]?[0-9]+)?\Z)"
+_NOT_IN_IRI = r'[\x00-\x20<>"{}|^`\\]'
+_STRING_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
 
 
 def printable(text: str) -> str:
@@ -18,6 +22,10 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return re.sub(_CONTROL, lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def one_line(text: str) -> str:
@@ -28,6 +36,16 @@ def as_json(value: object) -> str:
     import json
 
     return json.dumps(value, ensure_ascii=False)
+
+
+def rdf_term(term: Constant | None) -> str:
+    """As in N-Triples. An unbound cell is empty."""
+    if term is None:
+        return ""
+    if isinstance(term, Literal):
+        tag = f"@{term.language}" if term.language else f"^^{rdf_term(term.datatype)}" * bool(term.datatype)
+        return f'"{term.lexical.translate(_STRING_ESCAPES)}"{tag}'
+    return term if is_blank(term) else f"<{re.sub(_NOT_IN_IRI, lambda c: f'%{ord(c[0]):02X}', term)}>"
 
 
 def format_rows(rows: Sequence[TextRow], style: str) -> str:

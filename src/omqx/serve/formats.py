@@ -13,7 +13,8 @@ import pyoxigraph
 
 from omqx.model.terms import Constant, Literal, is_blank
 from omqx.results import Result
-from omqx.results.formats import format_result, rdf_term
+from omqx.results.formats import format_result
+from omqx.results.text import rdf_term
 from omqx.serve.replies import Rejected
 
 NOT_ACCEPTABLE = 406
