@@ -14,11 +14,11 @@ from itertools import chain
 
 from omqx.engine.algebra import Algebra, Job, Join, Scan, columns
 from omqx.engine.datalog import greedy, tidy
-from omqx.engine.datalog.fixpoint import Fixpoint, Layer
+from omqx.engine.datalog.fixpoint import Fixpoint, Layer, load_tables
 from omqx.engine.datalog.prepare import CONTRADICTION, Prepared, prepare
 from omqx.engine.shortcuts import Shortcuts
 from omqx.engine.store import Answers, Run
-from omqx.ir import ANSWER, Tables, Term, Var
+from omqx.ir import ANSWER, Term, Var
 from omqx.rules import passes
 
 
@@ -87,10 +87,3 @@ def _facts(program: Prepared, run: Run, algebra: Algebra) -> Layer:
     jobs = [Job([Join.of(layer[predicate])]) for predicate in once]
     layer.own.update(zip(once, zip(algebra.derive(jobs), strict=True), strict=True))
     return layer
-
-
-def load_tables(tables: Tables, layer: Layer, algebra: Algebra) -> None:
-    for predicate, rows in tables.items():
-        if rows:
-            width, cells = len(rows[0]), iter(algebra.encode(list(chain.from_iterable(rows))))
-            layer.add(predicate, algebra.load(list(zip(*[cells] * width, strict=True)) or [()], width))

@@ -32,6 +32,15 @@ NAMES = {
     "resolved": "resolution shrank a large component",
     "backbone": "a SAT solver decided atoms before the ASP solver",
 }
+# The same, for the search for conflicts.
+CONFLICT_NAMES = {
+    "widened": "a stuck parent was offered other options",
+    "read-once": "all facts of a formula were suspects, since none occurred twice",
+    "gates-searched": "the conflicts of a formula were found by evaluating it",
+    "plain-conflicts": "the whole was too hard, and the conflicts that need no choice were tried alone",
+    "stronger-conflicts": "a program with gaps had the conflicts of a stronger one",
+    "trials": "the reasoner was asked about subsets of the facts",
+}
 
 
 @dataclass(frozen=True)
@@ -78,5 +87,5 @@ class Shortcuts:
         )
 
     def took(self, name: str) -> None:
-        assert name in NAMES
+        assert name in NAMES or name in CONFLICT_NAMES
         self.taken[name] += 1

@@ -6,11 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
+from itertools import chain
 
 from omqx import graphs
 from omqx.engine.algebra import Algebra, Job, Join, Part, RecursionStep, Relation, Row, Scan, columns, size
 from omqx.engine.shortcuts import Shortcuts
-from omqx.ir import Atom, Rule, Term
+from omqx.ir import Atom, Rule, Tables, Term
 from omqx.rules import shapes
 from omqx.rules.dependencies import dependencies
 from omqx.runtime import progress
@@ -46,6 +47,13 @@ class Layer:
         negated = tuple(Scan(r, atom.arguments) for atom in rule.negated if (r := self[atom.predicate]))
         count = rule.count and (rule.count.variable, rule.count.least)
         return Join(rule.head[0].arguments, body, negated, rule.unequal, count)
+
+
+def load_tables(tables: Tables, layer: Layer, algebra: Algebra) -> None:
+    for predicate, rows in tables.items():
+        if rows:
+            width, cells = len(rows[0]), iter(algebra.encode(list(chain.from_iterable(rows))))
+            layer.add(predicate, algebra.load(list(zip(*[cells] * width, strict=True)) or [()], width))
 
 
 @dataclass(eq=False)
