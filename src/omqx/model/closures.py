@@ -1,6 +1,6 @@
 """Closures that keep their meaning when facts are left out.
 
-Dropping a fact of a closed predicate would make the input say more, not less. So a closure of P is taken to say
+Dropping a fact of a closed predicate would make the input say more, not less. So a closure of P is to say
 that P has no members but those listed in the whole data: P is open, P ⊑ P', and the list P' is closed.
 """
 

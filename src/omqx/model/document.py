@@ -68,6 +68,16 @@ class Unread(NamedTuple):
         return self.hides is None or bool(self.hides)
 
 
+class MisfitCell(NamedTuple):
+    """A cell that is no value of its property's datatype. `fact` has its text. `cause` completes "it …"."""
+
+    fact: Fact
+    column: str
+    cause: str
+    position: Position
+    hint: str | None
+
+
 class Tally(NamedTuple):
     """How many statements, triples or rows a file has, and how many of them were used or are annotations.
 
@@ -90,17 +100,20 @@ class Expectation(NamedTuple):
 class Document:
     """A reader fills this; nothing changes it afterwards.
 
+    `file` is the name that it was given by, if `path` says more, as that of a sheet does.
     `iris` are the names that an import may call it by. `prefixes[""]` is its default prefix.
     `fact_positions` is filled only when the reader is asked to locate facts, and the format can. A table has
     `lines` instead, with one for each row of a predicate in `facts`.
     `annotations` has, for each annotation property, its subjects with their values.
     `missing` has the first empty cell of each predicate's column.
     `doubts` are cells that were read in one of two ways. They make a result incomplete, as `unread` ones do.
+    `misfits` give no facts, and are an error for every command that does not report them.
     `notes` are warnings about how the file was read that do not make a result incomplete.
     """
 
     path: str
     syntax: str
+    file: str = field(default="", kw_only=True)
     iris: list[str] = field(default_factory=list)
     imports: list[Import] = field(default_factory=list)
     prefixes: dict[str, str] = field(default_factory=dict)
@@ -112,6 +125,7 @@ class Document:
     annotations: dict[str, Sequence[tuple[str, Constant]]] = field(default_factory=dict)
     unread: list[Unread] = field(default_factory=list)
     doubts: list[Unread] = field(default_factory=list)
+    misfits: list[MisfitCell] = field(default_factory=list)
     missing: dict[str, Position] = field(default_factory=dict)
     tally: Tally = field(default_factory=Tally)
     notes: list[str] = field(default_factory=list)

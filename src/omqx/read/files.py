@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from omqx.errors import InputError, Position, RefusedError
 from omqx.model.document import Document, Unread
-from omqx.model.terms import local_name
+from omqx.model.terms import Literal, local_name
 from omqx.read import formats, ledger, sniff
 from omqx.read.draft import Draft, Opened
 from omqx.read.entity_types import EntityTypes
@@ -28,7 +28,7 @@ from omqx.read.given import Given, expanded
 from omqx.read.names import Names
 from omqx.read.options import ReadOptions
 from omqx.read.source import STDIN, read_source
-from omqx.read.table import TableFile
+from omqx.read.table import SQL, TableFile
 from omqx.runtime import progress
 
 if TYPE_CHECKING:
@@ -55,7 +55,9 @@ class FileSet:
         self._table_documents: list[Document] = list(earlier._table_documents) if earlier else []
         self.unresolved: list[Unread] = []
         self.tables: TablesRead | None = None
-        for given in expanded(sources, "data" if earlier else "ontology"):
+        trusted = list(expanded(options.trust if earlier else (), "trusted data"))
+        self._trusted = {_real(given.name) for given in trusted}
+        for given in (*expanded(sources, "data" if earlier else "ontology"), *trusted):
             self._open(given)
         if any(file.document.imports for file in self._opened):
             from omqx.read.imports import Imports, shown
@@ -71,11 +73,15 @@ class FileSet:
         names = [file.document.path for file in self._opened] + [table.name for table in self._tables]
         ledger.check(names, self.documents + (self.ontology.documents if earlier else []))
         self._opened, self._tables = [], []
+        check_fit([d for d in self.documents if self.is_trusted(d) or not options.misfits])
+
+    def is_trusted(self, document: Document) -> bool:
+        return bool(self._trusted) and _real(document.file or document.path) in self._trusted
 
     def _open(self, given: Given) -> None:
         name = given.name
         is_file = given.content is None and name != STDIN
-        path = Path(os.path.realpath(name.replace("\0", ""))) if is_file else None
+        path = Path(_real(name)) if is_file else None
         mapping = self._options.tables.mapping
         if not self._is_new(given, path) or (
             mapping and path == Path(os.path.realpath(mapping)) and given.listed
@@ -153,6 +159,14 @@ class FileSet:
             self.documents.append(document)
             self._table_documents.append(document)
             self.names.add(document)
+        trusted = {_real(table.name) in self._trusted for table in self._tables}
+        for query in (document for document in self.tables.documents if document.syntax == SQL):
+            if len(trusted) > 1:
+                hint = "trust all tables or none, or map the trusted ones by rr:tableName"
+                raise InputError(
+                    "--trust cannot tell which tables this query reads", Position(query.path), hint
+                )
+            query.file = self._tables[0].name
 
     def _revised(self, earlier: FileSet) -> FileSet:
         if all(self._finished[draft] is document for draft, document in earlier._finished.items()):
@@ -178,3 +192,21 @@ class FileSet:
                 raise RefusedError(f"{message}, and the program must know of it", Position(where), hint)
             warnings.append(f"{message}, so a query on it may miss facts; {hint}")
         return warnings
+
+
+def _real(name: str) -> str:
+    return os.path.realpath(name.replace("\0", ""))
+
+
+def check_fit(documents: Iterable[Document]) -> None:
+    """Raises at the first cell that does not fit its datatype."""
+    if misfits := [misfit for document in documents for misfit in document.misfits]:
+        from omqx.read.table.sheet import shown
+
+        fact, column, cause, position, hint = misfits[0]
+        message = f"{shown([cast(Literal, fact.arguments[1]).lexical])} in {column} {cause}"
+        if len(misfits) > 1:
+            message += f", and is one of {len(misfits):,} cells that do not fit"
+            ways = "`omqx check` lists them, and --tolerant sets them aside"
+            hint = f"{hint}; {ways}" if hint else ways
+        raise InputError(message, position, hint)

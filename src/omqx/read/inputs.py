@@ -34,6 +34,7 @@ class Inputs:
     """`closed` maps each closed predicate to where that was said, if in a file.
 
     `closed_by_option` and `query_texts` are what the call itself gave, and stay when the data changes.
+    `facts` lacks those that are `set_aside`, though their documents keep them.
     """
 
     ontology: FileSet
@@ -44,6 +45,7 @@ class Inputs:
     closed_by_option: tuple[str, ...] = ()
     query_texts: tuple[Source, ...] = ()
     named_variables: bool = False
+    set_aside: Facts | None = None
 
     @property
     def names(self) -> Names:
@@ -59,7 +61,8 @@ class Inputs:
 
     @cached_property
     def facts(self) -> Facts:
-        return Facts.union(document.facts for document in self.documents)
+        facts = Facts.union(document.facts for document in self.documents)
+        return facts.without(self.set_aside) if self.set_aside else facts
 
     @property
     def unique_names(self) -> bool:

@@ -1,14 +1,14 @@
 """The rows of a large table that need no thought, as facts in DuckDB.
 
 The table reader is given every row that could make it warn, fail or leave something out: those with an odd
-key or width, and for each other odd cell the first row that has it. What such a cell means is asked once,
-and holds for its other rows.
+key or width, those with a value that does not fit, and for each other odd cell the first row that has it.
+What such a cell means is asked once, and holds for its other rows.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from copy import copy
 from typing import TYPE_CHECKING
 
@@ -165,18 +165,33 @@ class TableRows(StoredRows):
             rows = f"FROM ({rows}) WHERE n NOT IN (SELECT n FROM {table})"
         for iri in mapping.classes:
             self._add(FactGroup(CLASS, iri), size, f"{self._key} AS s, NULL AS o, '' AS k FROM ({rows})")
+        lines = {row[0] for row in found if any(cell is not None for cell in row[2:])}
         for number, column in enumerate(mapping.columns, 3):
-            self._add_column(
-                column, rows, size, {row[number]: row[1] for row in found if row[number] is not None}
-            )
-        return [row[0] for row in found if any(cell is not None for cell in row[2:])]
+            counts = {row[number]: row[1] for row in found if row[number] is not None}
+            pairs, faulty = _meanings(column, counts)
+            self._add_column(column, rows, size, counts, pairs)
+            if faulty and column.gives is Gives.VALUE:
+                lines.update(self._lines_with(column, rows, faulty))
+        return sorted(lines)
+
+    def _lines_with(self, column: Column, rows: str, texts: Sequence[str]) -> Iterator[int]:
+        table = self.database.fresh("cells")
+        self.database.upload_columns(table, {"cell VARCHAR": texts})
+        select = f"SELECT n FROM ({rows}) WHERE {text_sql(column.indexes)} IN (FROM {table})"
+        return (line for (line,) in self.database.fetch(select))
 
     @property
     def _key(self) -> str:
         return _plain_meaning(self._mapping.key)
 
-    def _add_column(self, column: Column, rows: str, size: int, odd: Mapping[str, int]) -> None:
-        pairs = _meanings(column, odd)
+    def _add_column(
+        self,
+        column: Column,
+        rows: str,
+        size: int,
+        odd: Mapping[str, int],
+        pairs: Sequence[tuple[str, Constant]],
+    ) -> None:
         target = _plain_meaning(column) if column.cells.plain else "NULL"
         kind = quoted("@" + column.cells.datatype if column.gives is Gives.VALUE else "")
         if odd:
@@ -227,16 +242,19 @@ def _plain_meaning(column: Column) -> str:
     return " || ".join(parts)
 
 
-def _meanings(column: Column, texts: Collection[str]) -> Sequence[tuple[str, Constant]]:
-    """A cell that cannot be read is an error, which the table reader raises when it gets its first row."""
+def _meanings(column: Column, texts: Collection[str]) -> tuple[list[tuple[str, Constant]], list[str]]:
+    """Each text with each of its meanings, and the faulty texts, which the table reader reports."""
     column.cells.plain_meanings(texts)  # Looks the names up together.
     pairs: list[tuple[str, Constant]] = []
+    faulty = []
     for text in texts:
-        with suppress(CellError):
+        try:
             pairs += [(text, meaning) for meaning in column.cells.all_meanings(text)]
+        except CellError:
+            faulty.append(text)
     if column.gives in (Gives.TYPE, Gives.FLAG) and any(meaning == THING for _, meaning in pairs):
         raise _AllRows
-    return pairs
+    return pairs, faulty
 
 
 def _names_in_bulk(cells: NameCells) -> list[str]:

@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from omqx.read.table.table import Stored
 
 WORKBOOK, PARQUET, SQLITE, DUCKDB, POSTGRESQL = "workbook", "Parquet", "SQLite", "DuckDB", "PostgreSQL"
+# The syntax of the rows that an rr:sqlQuery gives.
+SQL = "SQL"
 
 # A password runs to the last @, since one with an @ or a / in it may not have been escaped.
 _PASSWORDS = re.compile(r"(?s)(?<=://)([^:/?]*):(.*)(?=@)|(?<=[?&])((?:ssl)?password=)([^&]*)")

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from omqx.errors import InputError, Position
 from omqx.model.bulk import CLASS, ROLE, VALUE, FactGroup
-from omqx.model.document import Document, Unread
+from omqx.model.document import Document, MisfitCell, Unread
 from omqx.model.facts import DIFFERENT_FROM, SAME_AS, THING, Fact
-from omqx.model.terms import Constant
+from omqx.model.terms import Constant, Literal
 from omqx.read.labels import folded
 from omqx.read.table.cells import Remark
 from omqx.read.table.individuals import NameCells
 from omqx.read.table.mapping import Column, Gives, TableMap
 from omqx.read.table.scan import JOINT, ROW, texts_of
 from omqx.read.table.sheet import Row, is_blank, shown, trimmed
-from omqx.read.table.spellings import CellError
+from omqx.read.table.spellings import CellError, MisfitError
 from omqx.read.table.table import TablePart
 from omqx.read.table.titles import GENERIC, TOTALS
 
@@ -125,20 +125,36 @@ class RowReader:
         cells, distinct = column.cells, dict.fromkeys(texts)
         known: dict[str, Any] = cells.plain_meanings(distinct)
         odd = [text for text in distinct if text not in known] if len(known) < len(distinct) else []
+        misfits: dict[str, MisfitError] = {}
         for text in odd:
             try:
                 known[text] = cells.all_meanings(text) if cells.several else cells.meaning(text)
             except CellError as error:
+                if isinstance(error, MisfitError) and column.gives is Gives.VALUE:
+                    known[text], misfits[text] = None, error
+                    continue
                 index = texts.index(text)
                 self._check_not_header(index)
                 message = f"{shown(text.split(JOINT))} in {column} {error.cause}"
                 raise InputError(message, self._position(index), error.hint) from None
+        if misfits:
+            odd = [text for text in odd if text not in misfits]
+            self._add_misfits(column, texts, misfits)
         if report and not self._mapping.exact:
             mentions = Mentions(self._document, self._mapping, column, texts, self._lines, known, odd)
             self._remark(mentions)
             if odd or isinstance(cells, NameCells):
                 self._mentions.append(mentions)
         return list(map(known.__getitem__, texts))
+
+    def _add_misfits(self, column: Column, texts: Sequence[str], errors: Mapping[str, MisfitError]) -> None:
+        keys = self._meanings(self._mapping.key, report=False)
+        for index, text in enumerate(texts):
+            if error := errors.get(text):
+                self._check_not_header(index)
+                fact = Fact(column.predicate, (keys[index], Literal(text.replace(JOINT, ", "))))
+                misfit = MisfitCell(fact, str(column), error.cause, self._position(index), error.hint)
+                self._document.misfits.append(misfit)
 
     def _remark(self, mentions: Mentions) -> None:
         """Each kind of remark is made once, but each class that the ontology lacks is named."""

@@ -45,7 +45,7 @@ def read_tables(
     with ExitStack() as stack:
         opener = SheetOpener(stated.titles, options, stack, deadline)
         opened = [(file, opener.sheets(file)) for file in files]
-        sheets = [(sheet, Document(sheet.place, sheet.syntax)) for _, found in opened for sheet in found]
+        sheets = [(s, Document(s.place, s.syntax, file=file.name)) for file, found in opened for s in found]
         documents = [document for _, document in sheets]
         documents += [Document(file.name, POSTGRESQL) for file, found in opened if not found]
         r2rml, left_out = "", dict[str, str]()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from omqx.errors import InputError, Position
 from omqx.model.document import Document
-from omqx.read.table import POSTGRESQL
+from omqx.read.table import POSTGRESQL, SQL
 from omqx.read.table.r2rml.parse import Frame, LogicalTable
 from omqx.read.table.sheet import Row, Schema, Sheet, trimmed
 from omqx.read.table.sources import stem
@@ -17,7 +17,8 @@ from omqx.read.table.table import DataTable
 from omqx.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
-    from omqx.read.table.sources.postgres import Postgres
+    from omqx.read.table import SQL
+from omqx.read.table.sources.postgres import Postgres
 
 _IDENTIFIER = r'"(?:[^"]|"")+"|`[^`]+`|[^."`]+'
 
@@ -133,5 +134,5 @@ class LogicalTables:
         titles = sheet.rows[0]
         if twice := [title for title, count in Counter(titles).items() if count > 1]:
             raise InputError(f"invalid R2RML: the query has two columns called {twice[0]}", position)
-        self.queries.append(Document(sheet.place, "SQL"))
+        self.queries.append(Document(sheet.place, SQL))
         return DataTable([(sheet, 1, self.queries[-1])], titles, len(titles), None)

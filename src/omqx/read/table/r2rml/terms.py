@@ -21,7 +21,7 @@ from omqx.read.table.mapping import Column
 from omqx.read.table.r2rml.parse import BLANK, IRI, LITERAL, TermMap
 from omqx.read.table.scan import JOINT, Indexes, texts_of
 from omqx.read.table.sheet import BINARY, EMPTY, NESTED, Sheet
-from omqx.read.table.spellings import CellError
+from omqx.read.table.spellings import CellError, MisfitError
 from omqx.read.table.table import DataTable
 
 DOUBLE, HEX = XSD + "double", XSD + "hexBinary"
@@ -131,7 +131,7 @@ class TermCells(Cells):
         value = literal(_canonical_double(text) if is_double else text, self.datatype, self.language)
         if value.datatype and values.fault(value):
             hint = f"mend it, or pass --null '{text[:40]}' if it means no value"
-            raise CellError(f"is not a valid {local_name(value.datatype)}", hint)
+            raise MisfitError(f"is not a valid {local_name(value.datatype)}", hint)
         return value
 
 
