@@ -6,8 +6,10 @@ A query or name may be one string or path, or several. `ontology` and `data` als
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
+from omqx.errors import InputError
 from omqx.options import Options, Text, Texts
 from omqx.pipeline import answering
 from omqx.pipeline.task import open_task
@@ -51,6 +53,11 @@ class _Solving(_Translating, total=False):
     engine: str | None
     memory_limit: str | int | None
     master: str | None
+    trust: Sources
+
+
+class _Answering(_Solving, total=False):
+    tolerant: bool
 
 
 def translate(
@@ -63,13 +70,23 @@ def translate(
         return Translation(task)
 
 
-def facts(ontology: Sources, **options: Unpack[_Reading]) -> str:
+def facts(
+    ontology: Sources,
+    *,
+    closed: Texts | None = None,
+    tolerant: bool = False,
+    trust: Sources = None,
+    **options: Unpack[_Reading],
+) -> str:
     """The facts that go with any program translated from the same ontology. Warnings are Python's."""
     import warnings
 
     from omqx.pipeline.translation import facts_text
 
-    with working(), open_task(Options(ontology, **options)) as task:
+    with (
+        working(),
+        open_task(Options(ontology, closed=closed, tolerant=tolerant, trust=trust, **options)) as task,
+    ):
         text, notes = facts_text(task.kb)
     for note in notes:
         warnings.warn(note, stacklevel=2)
@@ -77,7 +94,7 @@ def facts(ontology: Sources, **options: Unpack[_Reading]) -> str:
 
 
 def answer(
-    ontology: Sources, *, query: Text | None = None, possible: bool = False, **options: Unpack[_Solving]
+    ontology: Sources, *, query: Text | None = None, possible: bool = False, **options: Unpack[_Answering]
 ) -> Result:
     """The certain answers, or with `possible` the tuples that hold in at least one model."""
     with working(), open_task(Options(ontology, query, **options), every_fact=False) as task:
@@ -85,9 +102,21 @@ def answer(
 
 
 def check(ontology: Sources, **options: Unpack[_Solving]) -> Report:
-    """Whether the input is consistent, and what omqx used of it."""
-    with working(), open_task(Options(ontology, **options), every_fact=False) as task:
-        return answering.report(task.kb)
+    """Whether the input is consistent, its violations, and what omqx used of it.
+
+    A cell that does not fit its datatype raises an `InputError`, which has the whole `report`.
+    """
+    from omqx.read.files import check_fit
+
+    given = replace(Options(ontology, **options), tolerant=False)
+    with working(), open_task(given, locate=True, every_fact=False, misfits=True) as task:
+        report = answering.report(task.kb)
+    try:
+        check_fit(task.kb.inputs.documents)
+    except InputError as error:
+        error.report = report
+        raise
+    return report
 
 
 def explain(
@@ -95,7 +124,7 @@ def explain(
     *,
     query: Text | None = None,
     answer: Sequence[str] | None = None,
-    **options: Unpack[_Solving],
+    **options: Unpack[_Answering],
 ) -> Explanation:
     """Why the input is inconsistent, or why the tuple `answer` is or is not a certain answer."""
     from omqx.pipeline.explaining import explain_task

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Position(NamedTuple):
@@ -33,15 +33,22 @@ class OmqxError(Exception):
 
 
 class InputError(OmqxError):
-    """Bad usage or unreadable input."""
+    """Bad usage or unreadable input. `report` is what `check` found all the same, if anything."""
 
     exit_code = 2
+    report: Any = None
 
 
 class RefusedError(OmqxError):
     """The task is outside what omqx can do exactly, or past a stated limit."""
 
     exit_code = 3
+
+
+class InconsistentError(OmqxError):
+    """The input has no model, and the command has no result in which to say so."""
+
+    exit_code = 4
 
 
 class SolverError(OmqxError):

@@ -49,10 +49,14 @@ class Options:
     decimal: str | None = None
     quotes: bool | None = None
     mapping: Text | None = None
+    tolerant: bool = False
+    trust: Sources = None
 
     def __post_init__(self) -> None:
         # Options are read again for each data set of a translation, so none may stay an iterator.
-        kept: dict[str, object] = {name: as_sources(getattr(self, name)) for name in ("ontology", "data")}
+        kept: dict[str, object] = {
+            name: as_sources(getattr(self, name)) for name in ("ontology", "data", "trust")
+        }
         kept |= {name: as_list(getattr(self, name)) for name in ("query", "closed", "closed_inferred")}
         kept |= {
             name: list(value)

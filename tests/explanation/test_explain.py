@@ -19,14 +19,11 @@ from omqx.conformance.oracle import (
     possible_answers,
     proved_answers,
 )
-from omqx.explanation.minimal import clashing_names
 from omqx.explanation.subproblem import Trials
 from omqx.model.facts import DIFFERENT_FROM, THING, Fact, Facts
 from omqx.model.mentions import individuals_in
 from omqx.model.show import SHORT
 from omqx.model.terms import XSD, Literal
-from omqx.options import Options
-from omqx.pipeline.task import open_task
 from omqx.read.inputs import load
 
 UNNAMED = 6
@@ -161,18 +158,6 @@ def test_a_contradiction_is_found_among_many_facts(write):
     reasons = omqx.explain(write("o.omq", "\n".join(lines))).reasons
     assert {r.text for r in reasons if r.text[0] == "r"} == {f"r(n{n}, n{n + 1})" for n in range(100, 130)}
     assert len(reasons) == 34
-
-
-@pytest.mark.parametrize(
-    ("text", "pair"),
-    [
-        ("A ⊑ {b}\nA(a), B(c)", ("a", "b")),
-        ("A ⊑ B\nclosed B\nA(x), B(b), B(c)\nx ≠ b", ("x", "c")),
-    ],
-)
-def test_the_two_names_behind_a_contradiction_are_found(write, text, pair):
-    with open_task(Options(write("o.omq", text))) as task:
-        assert clashing_names(task.kb) == pair
 
 
 def test_a_missing_member_is_named_with_the_way_out(cli, write):

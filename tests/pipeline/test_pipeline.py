@@ -275,9 +275,3 @@ def test_a_property_that_also_annotates_gets_a_warning(write):
     assert result.answers == [("http://e/cat",)]
     assert "eats also annotates" in result.warnings[0]
     assert not omqx.answer(path, query="SELECT ?x WHERE { ?x :eats ?y }").warnings
-
-
-def test_names_that_are_forced_together_need_no_search(write, monkeypatch):
-    monkeypatch.setattr("omqx.explanation.minimal.clashing_names", None)
-    report = omqx.check(write("o.omq", TWO_OWNERS + "\nann = annie"))
-    assert "keep ann and anne apart" in report.warnings[0]

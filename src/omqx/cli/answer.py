@@ -11,9 +11,10 @@ from omqx.cli.terminal import say, warn, write
 from omqx.options import Options
 from omqx.results import Result
 from omqx.results.formats import format_report, pieces
+from omqx.results.text import counted
 
 
-@takes(*o.READING, *o.ASKING, *o.SOLVING)
+@takes(*o.READING, *o.ASKING, *o.SOLVING, "tolerant", "trust")
 def answer(
     options: Options,
     style: o.Format = None,
@@ -23,7 +24,7 @@ def answer(
     ] = False,
 ) -> int:
     """Give the certain answers. With --query repeated, the data is read once for all of them."""
-    from omqx.pipeline.answering import listing
+    from omqx.pipeline.answering import inconsistency, listing
 
     with running(options, output, every_fact=False) as (task, watch):
         listings = [listing(task.kb, question, possible) for question in task.queries()]
@@ -33,23 +34,36 @@ def answer(
             shown = style_for(style, output, "ntriples" if listed.result.graph else "tsv")
             gap = ["\n"] * bool(texts and not shown.endswith("json"))
             texts.append(chain(gap, pieces(listed, shown, task.kb.inputs.names)))
+        failure = None if all(result.has_answers for result in results) else inconsistency(task.kb)
         watch.stop()  # Whoever reads the output may take their time.
         warn(dict.fromkeys(warning for result in results for warning in result.warnings))
         warn(dict.fromkeys(_shortfall(result) for result in results if not result.complete))
         write(chain.from_iterable(texts), output)
-    return _exit_code(all(result.consistent for result in results))
+    if failure:
+        say(failure)
+    return INCONSISTENT if failure else 0
 
 
-@takes(*o.READING, "closed", *o.SOLVING)
-def check(options: Options, style: o.Format = None, output: o.Output = None) -> int:
-    """Tell whether the input is consistent, and report what omqx used of it."""
-    from omqx.pipeline.answering import report
+@takes(*o.READING, "closed", *o.SOLVING, "trust")
+def check(options: Options, style: o.FormatOfReport = None, output: o.Output = None) -> int:
+    """Tell whether the input is consistent, list its violations, and report what omqx used of it."""
+    from omqx.pipeline import answering
+    from omqx.read.files import check_fit
 
-    with running(options, output, every_fact=False) as (task, _):
-        result = report(task.kb)
+    with running(options, output, locate=True, every_fact=False, misfits=True) as (task, _):
+        result = answering.report(task.kb)
     warn(result.warnings)
     write(format_report(result, style_for(style, output)), output)
-    return _exit_code(result.consistent)
+    check_fit(task.kb.inputs.documents)
+    if result.consistent:
+        return 0
+    if any(violation.facts for violation in result.violations):
+        count = counted(len(result.violations), "violation")
+        count = count if result.exhaustive else f"at least {count}"
+        say(f"{answering.INCONSISTENT}: {count}\nhint: {answering.TOLERANT}; {answering.EXPLAIN}")
+    else:
+        say(f"{answering.INCONSISTENT}\nhint: {answering.EXPLAIN}")
+    return INCONSISTENT
 
 
 def _shortfall(result: Result) -> str:
@@ -59,13 +73,3 @@ def _shortfall(result: Result) -> str:
         return "the query is undecided: for the reasons above, it was neither proved nor refuted"
     count = f"{len(result.undecided):,} more {'tuple is' if len(result.undecided) == 1 else 'tuples are'}"
     return f"the result may be incomplete: for the reasons above, {count} undecided; --format json lists them"
-
-
-def _exit_code(consistent: bool) -> int:
-    if consistent:
-        return 0
-    say(
-        "the ontology, the data and the closed predicates are inconsistent\n"
-        "hint: `omqx explain`, with the same files and options, shows why"
-    )
-    return INCONSISTENT

@@ -9,7 +9,7 @@ from omqx.cli.terminal import warn, write
 from omqx.options import Options
 
 
-@takes(*o.READING, *o.ASKING, *o.SOLVING)
+@takes(*o.READING, *o.ASKING, *o.SOLVING, "tolerant", "trust")
 def explain(
     options: Options,
     cells: Annotated[

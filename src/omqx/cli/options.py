@@ -40,6 +40,16 @@ class ResultFormat(StrEnum):
     NTRIPLES = "ntriples"
 
 
+class ReportFormat(StrEnum):
+    TABLE = "table"
+    TSV = "tsv"
+    CSV = "csv"
+    JSON = "json"
+    SHACL = "shacl"
+    SPARQL_JSON = "sparql-json"
+    NTRIPLES = "ntriples"
+
+
 class ExplanationFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
@@ -80,6 +90,12 @@ Format = Annotated[
     ResultFormat | None,
     Option("--format", help="By default table on a terminal, and else tsv, or ntriples for CONSTRUCT."),
 ]
+FormatOfReport = Annotated[
+    ReportFormat | None,
+    Option(
+        "--format", help="By default table on a terminal, and else tsv. csv and shacl have every violation."
+    ),
+]
 PaperByDefault = Annotated[str, Option("--rewriting", metavar="R", help="compact or paper.")]
 
 # By the field of `Options` that each one sets, which also has its default.
@@ -95,6 +111,10 @@ SHARED: dict[str, Any] = {
             "--data", "-d", metavar="PATH", help="A file, a folder, NAME=TABLE or postgresql://… Repeats."
         ),
     ],
+    "trust": Annotated[
+        list[str] | None, Option(metavar="PATH", help="Data whose facts are never set aside. Repeats.")
+    ],
+    "tolerant": Annotated[bool, Option("--tolerant", help="Set aside the facts that are in a conflict.")],
     "closed": Closed,
     "closed_inferred": ClosedInferred,
     "named_variables": NamedVariables,

@@ -24,11 +24,12 @@ INCONSISTENT = 4
 
 @contextmanager
 def running(
-    options: Options, output: str | None, locate: bool = False, every_fact: bool = True
+    options: Options, output: str | None, locate: bool = False, every_fact: bool = True, misfits: bool = False
 ) -> Iterator[tuple[Task, Watch]]:
     from omqx.pipeline.task import open_task
 
-    with watched(options.timeout) as watch, working(), open_task(options, locate, every_fact) as task:
+    opening = open_task(options, locate, every_fact, misfits=misfits)
+    with watched(options.timeout) as watch, working(), opening as task:
         protect(_inputs(task), output)
         yield task, watch
 
@@ -54,7 +55,7 @@ def protect(inputs: Iterable[str | int], output: str | None) -> None:
 
 def _inputs(task: Task) -> Iterator[str | int]:
     yield from task.kb.inputs.files()
-    names = [*task.kb.options.ontology, *task.kb.options.data]
+    names = [*task.kb.options.ontology, *task.kb.options.data, *task.kb.options.trust]
     yield from (given.name for given in expanded(names, "input"))
     if STDIN in [*names, *as_list(task.kb.options.query)]:
         yield 0

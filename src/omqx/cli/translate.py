@@ -32,7 +32,7 @@ def translate(
     return 0
 
 
-@takes(*o.READING, "target", "timeout", "template_dir")
+@takes(*o.READING, "closed", "tolerant", "trust", "target", "timeout", "template_dir")
 def facts(options: Options, output: o.Output = None) -> int:
     """Write the facts that go with any program translated from the same ontology."""
     from omqx.pipeline.translation import facts_text

@@ -44,7 +44,7 @@ def _members(kb: KnowledgeBase, iri: str) -> list[tuple[Constant, ...]]:
     def rows(facts: Facts) -> list[tuple[Constant, ...]]:
         return [*zip(facts.classes.get(iri, ())), *facts.roles.get(iri, ()), *facts.values.get(iri, ())]
 
-    return list(dict.fromkeys(rows(kb.inputs.facts) + rows(kb.added)))
+    return list(dict.fromkeys(rows(kb.whole.inputs.facts) + rows(kb.whole.added)))
 
 
 def _closure(iri: str, rows: list[tuple[Constant, ...]], notation: Notation) -> str:

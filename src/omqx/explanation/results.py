@@ -42,8 +42,8 @@ class Explanation:
     and `warnings` say why.
 
     It prints as the text of `omqx explain`. For that, `names` has what to call each IRI, and `readable` has
-    the text of each reason with those names. `unique_names` is the warning that they alone cause the
-    inconsistency, if they do. Without `has_world`, a model exists but omqx could not write one down.
+    the text of each reason with those names. `unique_names` is the warning that two names in the
+    inconsistency may be one. Without `has_world`, a model exists but omqx could not write one down.
     """
 
     verdict: str

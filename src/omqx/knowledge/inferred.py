@@ -28,18 +28,27 @@ from omqx.results import Loss
 from omqx.rules.predicates import BLANK
 
 _DOUBT = "--closed-inferred may miss members, which can produce wrong answers"
+_LEFT_OPEN = "--closed-inferred closed nothing, since the input is inconsistent even with nothing closed"
 _TAG = "urn:omqx:blank-node-label"
 
 
 def with_inferred_closed(kb: KnowledgeBase, predicates: list[str]) -> KnowledgeBase:
     """Gives the predicates their open-world members as facts, and closes them."""
     members, passed_over = _infer_members(kb.but(closed=()), predicates)
-    closed = kb.closed | dict.fromkeys(predicates)
-    return replace(kb.with_more(facts=members), closed=closed, losses=kb.losses + passed_over)
+    if members is None:
+        return replace(kb, losses=[*kb.losses, Loss(coverage.UNDECIDED, _LEFT_OPEN, "", "")])
+    return replace(
+        kb.with_more(facts=members),
+        closed=kb.closed | dict.fromkeys(predicates),
+        inferred=frozenset(predicates),
+        losses=kb.losses + passed_over,
+    )
 
 
-def _infer_members(kb: KnowledgeBase, predicates: list[str]) -> tuple[Facts, list[Loss]]:
-    """The facts, and what `--force` passed over. Nothing is closed in `kb`.
+def _infer_members(kb: KnowledgeBase, predicates: list[str]) -> tuple[Facts | None, list[Loss]]:
+    """The facts, or None if the input is inconsistent, and what `--force` passed over.
+
+    Nothing is closed in `kb`.
 
     A blank node can be a member, but never an answer. So each gets its label as the value of a new data
     property, and queries ask for that. No axiom mentions the property, and the models in which only the
@@ -54,7 +63,7 @@ def _infer_members(kb: KnowledgeBase, predicates: list[str]) -> tuple[Facts, lis
             for query, tagged in _with_tags(plain) if blanks else [(plain, ())]:
                 verdict = kb.decide(query)
                 if verdict.answers is None:
-                    return Facts(), []  # It stays inconsistent, whatever is closed.
+                    return None, []
                 if not verdict.complete:
                     losses = [_passed_over(kb, coverage.with_gaps(kb.losses, verdict.gaps))]
                 for row in sorted(verdict.answers):

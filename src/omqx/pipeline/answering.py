@@ -17,6 +17,7 @@ from omqx.model.query import Query, Tag
 from omqx.model.terms import Literal
 from omqx.pipeline.questions import plain
 from omqx.results import Batch, Listing, LoadedFile, Report, Result, Texts
+from omqx.results.violations import Audit
 from omqx.rewrite.rewriter import Rewriting
 from omqx.runtime import progress
 from omqx.sparql.solutions import Solution, Solutions
@@ -25,6 +26,10 @@ if TYPE_CHECKING:
     from omqx.pipeline.questions import Question
 
 _BATCH = 20_000
+
+INCONSISTENT = "the ontology, the data and the closed predicates are inconsistent"
+EXPLAIN = "`omqx explain`, with the same files and options, shows why"
+TOLERANT = "--tolerant answers from the facts that are in none"
 
 
 def listing(
@@ -62,14 +67,32 @@ def answer(
 def report(kb: KnowledgeBase) -> Report:
     verdict, documents = kb.decide(None), kb.inputs.documents
     counts = [coverage.axiom_counts(document) for document in documents]
+    has_model, found = verdict.answers is not None, Audit()
+    if not has_model or any(document.misfits for document in documents):
+        from omqx.violations.audit import audit
+
+        found = audit(kb, has_model)
     return Report(
-        verdict.answers is not None,
-        verdict.complete,
-        [*kb.warnings_with(verdict.gaps), *_slips(kb, None, verdict.answers is not None)],
+        has_model and not found.violations,
+        verdict.complete or bool(found.violations),
+        [*kb.warnings_with(verdict.gaps), *found.warnings, *_slips(kb, None)],
         [LoadedFile(d.path, d.syntax, count.total()) for d, count in zip(documents, counts, strict=True)],
         dict(sorted(sum(counts, Counter()).items())),
         coverage.with_gaps(kb.losses, verdict.gaps),
+        found.violations,
+        found.exhaustive and verdict.complete,
     )
+
+
+def inconsistency(kb: KnowledgeBase) -> str:
+    """The message for an input that has no model, with the ways on."""
+    from omqx.violations.audit import glance
+
+    found = glance(kb)
+    if found.is_hopeless:
+        return f"{INCONSISTENT}, whichever facts are set aside\nhint: {EXPLAIN}"
+    message = f"{INCONSISTENT}: {found.tally}" if found.tally else INCONSISTENT
+    return f"{message}\nhint: `omqx check` lists the violations, and {TOLERANT}; {EXPLAIN}"
 
 
 def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Listing:
@@ -78,17 +101,22 @@ def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Lis
         undecided = None
     if kb.options.strict and (undecided is None or undecided):
         raise coverage.strict_refusal("the result must be complete", coverage.losses_in(gaps))
-    slips = _slips(kb, query, rows is not None)
+    slips = _slips(kb, query)
+    if rows is None:
+        from omqx.violations.audit import glance
+
+        slips[:0] = filter(None, [glance(kb).advice])
     if variables and rows is not None and not rows:
         slips += unmatched_columns(kb)
     result = Result(
         list(variables),
-        rows is not None,
+        rows is not None and not kb.set_aside,
         undecided is not None and not undecided,
         [],
         list(dict.fromkeys([*kb.warnings_with(gaps), *notes, *slips])),
         undecided=None if undecided is None else list(dict.fromkeys(_texts(_sorted(undecided)))),
         graph=graph,
+        set_aside=kb.set_aside.size if kb.set_aside and rows is not None else 0,
     )
     if rows is not None and hasattr(rows, "sorted_batches"):
         parts = rows.sorted_batches()
@@ -97,15 +125,9 @@ def _listed(kb: KnowledgeBase, solutions: Solutions, query: Query | None) -> Lis
     return Listing(result, _batches(parts, distinct=query is not None))
 
 
-def _slips(kb: KnowledgeBase, query: Query | None, consistent: bool) -> list[str]:
+def _slips(kb: KnowledgeBase, query: Query | None) -> list[str]:
     """Warnings about what the user may not have meant."""
-    slips = []
-    if not consistent:
-        from omqx.explanation.names import clash_of_names
-
-        if advice := clash_of_names(kb):
-            slips.append(advice)
-    return [*slips, *warnings_about(kb, query), *unseen_annotations(kb, query)]
+    return [*warnings_about(kb, query), *unseen_annotations(kb, query)]
 
 
 def _slices(rows: list[Solution]) -> Iterator[list[Solution]]:

@@ -50,6 +50,12 @@ class Task:
         """As `KnowledgeBase.but`."""
         return replace(self, kb=self.kb.but(closed=closed, timeout=timeout))
 
+    def tolerant(self) -> Task:
+        """With the suspects set aside."""
+        from omqx.violations.tolerant import without_suspects
+
+        return replace(self, kb=without_suspects(self.kb))
+
     def queries(self) -> tuple[Question, ...]:
         """The questions, for a command that needs one."""
         if not self.questions:
@@ -75,22 +81,27 @@ class Task:
 
 @contextmanager
 def open_task(
-    options: Options, locate: bool = False, every_fact: bool = True, earlier: Inputs | None = None
+    options: Options,
+    locate: bool = False,
+    every_fact: bool = True,
+    earlier: Inputs | None = None,
+    misfits: bool = False,
 ) -> Iterator[Task]:
     """Reads the inputs, plans the queries and stores the facts. The store is freed at the end.
 
     With `locate`, facts keep their positions. Without `every_fact`, the engine may read data straight
-    into its store, and `inputs.facts` lacks it. With `earlier`, only the data is read anew.
+    into its store, and `inputs.facts` lacks it. With `earlier`, only the data is read anew. With `misfits`,
+    a cell that does not fit its datatype is left for the caller to report.
     """
     if options.rewriting not in REWRITINGS:
         raise InputError(f"unknown rewriting {options.rewriting!r}", hint=f"use {' or '.join(REWRITINGS)}")
     deadline = Deadline(options.timeout)
     emitter = Emitter(options.target, Path(options.template_dir) if options.template_dir else None)
     solver = load_solver(options.solver or emitter.backend.solver)
-    reading = read_options(options, deadline, locate)
+    reading = replace(read_options(options, deadline, locate), misfits=misfits or options.tolerant)
     with closing(Engine(options.engine, options.memory_bytes, options.master, deadline)) as engine:
-        if not (every_fact or locate):
-            paths = paths_in([*options.ontology, *options.data])
+        if not every_fact:
+            paths = paths_in([*options.ontology, *options.data, *options.trust])
             reading = replace(reading, bulk=engine.reader(paths, options.encoding))
         if earlier:
             inputs = earlier.with_data(options.data, reading)
@@ -103,7 +114,8 @@ def open_task(
         reasoner = Reasoner(
             vocabulary, emitter, solver, options.rewriting, options.optimize, options.force, deadline
         )
-        yield Task(_knowledge_base(options, inputs, reasoner, engine), questions)
+        task = Task(_knowledge_base(options, inputs, reasoner, engine), questions)
+        yield task.tolerant() if options.tolerant else task
 
 
 def read_options(options: Options, deadline: Deadline, locate: bool = False) -> ReadOptions:
@@ -117,7 +129,9 @@ def read_options(options: Options, deadline: Deadline, locate: bool = False) -> 
         options.quotes,
         mapping,
     )
-    return ReadOptions(encoding=options.encoding, locate=locate, deadline=deadline, tables=tables)
+    return ReadOptions(
+        encoding=options.encoding, locate=locate, deadline=deadline, tables=tables, trust=options.trust
+    )
 
 
 def _knowledge_base(options: Options, inputs: Inputs, reasoner: Reasoner, engine: Engine) -> KnowledgeBase:
@@ -139,5 +153,6 @@ def _knowledge_base(options: Options, inputs: Inputs, reasoner: Reasoner, engine
         closed=inputs.closed,
         unique_names=options.unique_names and inputs.unique_names,
         losses=losses,
+        engine=engine,
     )
     return with_inferred_closed(kb, inferred) if inferred else kb

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from omqx.emit.emitter import term
-from omqx.errors import Position, RefusedError
+from omqx.errors import InconsistentError, Position, RefusedError
 from omqx.ir import Program
 from omqx.knowledge import coverage
 from omqx.knowledge.base import KnowledgeBase
@@ -147,6 +147,16 @@ def facts_text(kb: KnowledgeBase) -> tuple[str, list[str]]:
             raise RefusedError(
                 message, Position(file.document.path), "pass --no-unique-names to both commands"
             )
+    if kb.options.tolerant and not kb.set_aside and kb.decide(None).answers is None:
+        raise InconsistentError(
+            f"{answering.INCONSISTENT}, whichever facts are set aside", hint=answering.EXPLAIN
+        )
+    for iri in sorted(kb.bounded):
+        raise RefusedError(
+            f"--tolerant sets aside facts of {local_name(iri)}, which is closed, and a program would take "
+            "them to be false",
+            hint="use `omqx answer --tolerant`, or pass that table with --trust",
+        )
     data, unseen = _facts(kb, None)
     warnings = kb.warnings_with(unseen) + inputs.data.check_fits_program()
     if joining := [document for document in inputs.data.documents if document.facts.same]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from omqx.model.terms import Constant
+from omqx.results.violations import Violation
 
 Texts = tuple[str | None, ...]
 
@@ -21,6 +22,9 @@ class Result:
     `terms` are the same rows with each literal as an `omqx.ir.Literal`. A cell that a SPARQL query leaves
     unbound is None, and with `graph` the rows are the triples of a CONSTRUCT query.
     `labels` has those of the IRIs in the answers.
+
+    With `tolerant`, the input may be inconsistent, and the answers are then those without
+    the facts that were `set_aside`.
     """
 
     variables: list[str]
@@ -32,6 +36,12 @@ class Result:
     undecided: list[Texts] | None = field(default=None, compare=False)
     graph: bool = field(default=False, repr=False, compare=False)
     labels: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    set_aside: int = field(default=0, repr=False)
+
+    @property
+    def has_answers(self) -> bool:
+        """False if the input is inconsistent, and nothing was set aside to answer despite that."""
+        return self.consistent or self.set_aside > 0
 
     def __post_init__(self) -> None:
         if self.complete and self.undecided is None:
@@ -98,7 +108,10 @@ class Loss(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
-    """Whether the input is consistent, and what omqx made of it. `axioms` counts them by kind."""
+    """Whether the input is consistent, and what omqx made of it. `axioms` counts them by kind.
+
+    If `exhaustive`, the `violations` have every fact that is in a conflict.
+    """
 
     consistent: bool
     complete: bool
@@ -106,6 +119,8 @@ class Report:
     files: list[LoadedFile]
     axioms: dict[str, int]
     losses: list[Loss]
+    violations: Sequence[Violation] = field(default=(), repr=False)
+    exhaustive: bool = field(default=False, repr=False)
 
     def _repr_html_(self) -> str:
         from omqx.results.formats import format_report

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from omqx.errors import InputError
 from omqx.model.terms import Constant, Literal, is_blank
-from omqx.results import Batch, Listing, Report, Result
-from omqx.results.text import TextRow, as_json, format_rows
+from omqx.results import Batch, Listing, Report, Result, violations
+from omqx.results.text import TextRow, as_json, format_rows, rdf_term
 
 if TYPE_CHECKING:
     from omqx.read.names import Names
-
-_NOT_IN_IRI = r'[\x00-\x20<>"{}|^`\\]'
-_STRING_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
 
 
 def format_result(result: Result, style: str, names: Names | None = None) -> str:
@@ -30,7 +26,7 @@ def pieces(listing: Listing, style: str, names: Names | None = None) -> Iterator
         raise InputError("only the result of CONSTRUCT is a graph", hint="choose another --format")
     if style == "json":
         return _json(result, batches)
-    if not result.consistent:
+    if not result.has_answers:
         return iter(())  # These formats could not tell it from "no answers".
     if not result.variables:
         holds = any(batches)
@@ -51,7 +47,8 @@ def _json(result: Result, batches: Iterator[Batch]) -> Iterator[str]:
 
     yield f'{{{members("variables", "consistent", "complete")}, "answers": ['
     yield from _items(batch.texts for batch in batches)
-    yield f"], {members('undecided', 'warnings')}}}\n"
+    last = ("undecided", "warnings", "set_aside") if result.set_aside else ("undecided", "warnings")
+    yield f"], {members(*last)}}}\n"
 
 
 def _sparql_json(result: Result, batches: Iterator[Batch]) -> Iterator[str]:
@@ -74,16 +71,6 @@ def _binding(term: Constant) -> dict[str, str]:
         return {"type": "bnode", "value": term[2:]} if is_blank(term) else {"type": "uri", "value": term}
     extras = {"datatype": term.datatype, "xml:lang": term.language}
     return {"type": "literal", "value": term.lexical} | {key: value for key, value in extras.items() if value}
-
-
-def rdf_term(term: Constant | None) -> str:
-    """As in N-Triples. An unbound cell is empty."""
-    if term is None:
-        return ""
-    if isinstance(term, Literal):
-        tag = f"@{term.language}" if term.language else f"^^{rdf_term(term.datatype)}" * bool(term.datatype)
-        return f'"{term.lexical.translate(_STRING_ESCAPES)}"{tag}'
-    return term if is_blank(term) else f"<{re.sub(_NOT_IN_IRI, lambda c: f'%{ord(c[0]):02X}', term)}>"
 
 
 def readable(
@@ -123,12 +110,22 @@ def format_report(report: Report, style: str) -> str:
             "files": [file._asdict() for file in report.files],
             "axioms": report.axioms,
             "losses": [loss._asdict() for loss in report.losses],
+            "violations": violations.as_objects(report.violations),
+            "exhaustive": report.exhaustive,
         }
         return as_json({**verdict, "warnings": report.warnings, **details}) + "\n"
     if style == "sparql-json":
         return as_json({"head": {}, "boolean": report.consistent}) + "\n"
     if style == "ntriples":
         raise InputError("a report is not a graph", hint="choose another --format")
+    if style == "shacl":
+        return "".join(violations.as_shacl(report.violations, report.consistent, report.exhaustive))
+    rows: list[TextRow] = [
+        violations.COLUMNS,
+        *violations.as_rows(report.violations if style != "table" else []),
+    ]
+    if style == "csv" and not report.consistent:
+        return format_rows(rows, style)
     sections: list[list[TextRow]] = [
         [
             ("file", "syntax", "logical axioms"),
@@ -136,6 +133,10 @@ def format_report(report: Report, style: str) -> str:
         ],
         [("kind of axiom", "count"), *((kind, str(count)) for kind, count in report.axioms.items())],
         [("not used in full", "because of", "what", "where"), *report.losses],
+        rows,
         [tuple(verdict), tuple(str(value).lower() for value in verdict.values())],
     ]
-    return "\n".join(format_rows(section, style) for section in sections if len(section) > 1)
+    texts = [format_rows(section, style) for section in sections if len(section) > 1]
+    if style == "table" and report.violations:
+        texts.append(violations.as_text(report.violations, report.exhaustive))
+    return "\n".join(texts)

@@ -37,7 +37,7 @@ def frame(result: Result, library: str, labels: bool, typed: bool) -> Any:
         module = import_module(library)
     except ImportError:
         raise InputError(f"{library} is not installed", hint=f"pip install {library}") from None
-    if not result.consistent:
+    if not result.has_answers:
         raise InputError("the input is inconsistent, and an empty frame would read as having no answers")
     rows = (result.terms or result.answers) if typed else result.answers
     columns = list(zip(*rows, strict=True)) or [() for _ in result.variables]

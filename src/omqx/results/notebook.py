@@ -14,7 +14,7 @@ _AS_TEXT = 'class="tex2jax_ignore mathjax_ignore"'
 
 
 def result_html(result: Result) -> str:
-    if not result.consistent:
+    if not result.has_answers:
         body = "<p>The input is inconsistent.</p>"
     elif not result.variables:
         body = f"<p>{'true' if result.answers else 'false' if result.complete else 'undecided'}</p>"

@@ -1,0 +1,64 @@
+"""The conflicts of a knowledge base that is known to be inconsistent."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from itertools import chain
+
+from omqx.engine.conflicts import Allowance
+from omqx.engine.shortcuts import Shortcuts
+from omqx.violations.by_rules import INEXACT, RuleSearch
+from omqx.violations.by_trials import TrialSearch
+from omqx.violations.setting import Findings, Groundwork
+
+_STEPS_FOR_A_FACT = 3000
+_LOSSES = "omqx could not use all of the input"
+_SAME_AS = "omqx takes owl:sameAs as given, and a conflict is about names that it joins"
+
+
+@dataclass(frozen=True)
+class Thoroughness:
+    """How much work the engine may do, and the sum of the sizes of the trials. Neither counts seconds."""
+
+    allowance: Allowance = field(default_factory=Allowance)
+    trials: int = 2_000_000
+    shortcuts: Shortcuts = field(default_factory=Shortcuts)
+
+
+# For a message that only gives their number.
+BRIEF = Thoroughness(Allowance(ground_rules=200_000, rounds=4, steps=500_000), trials=100_000)
+
+
+def findings_of(work: Groundwork, thoroughness: Thoroughness | None = None) -> Findings:
+    thoroughness = thoroughness or Thoroughness()
+    # On a few facts, trials are quicker than a long search in the rules.
+    steps = min(thoroughness.allowance.steps, _STEPS_FOR_A_FACT * (30 + work.kb.inputs.facts.count()))
+    found = RuleSearch(work, replace(thoroughness.allowance, steps=steps), thoroughness.shortcuts).findings()
+    if found.shortfall:
+        thoroughness.shortcuts.took("trials")
+        found = TrialSearch(work, thoroughness.trials).improved(found)
+    if found.is_hopeless:
+        return found
+    found = replace(found, conflicts=list({frozenset(c.facts): c for c in found.conflicts}.values()))
+    if found.shortfall == INEXACT or not found.conflicts:
+        found = _with_unproved(found)
+    if not found.conflicts:
+        return replace(found, shortfall=found.shortfall or INEXACT)
+    if work.kb.losses:
+        return replace(found, shortfall=_LOSSES, may_list_spare=True)
+    return replace(found, shortfall=found.shortfall or (_SAME_AS if _uses_same_as(work, found) else None))
+
+
+def _with_unproved(found: Findings) -> Findings:
+    """Where no proof of minimality is to be had, a set that is inconsistent is more use than none."""
+    suspects = found.suspects
+    more = [conflict for conflict in found.unproved if not suspects.issuperset(conflict.facts)]
+    return replace(found, conflicts=found.conflicts + more, unproved=more, may_list_spare=bool(more))
+
+
+def _uses_same_as(work: Groundwork, found: Findings) -> bool:
+    """Dropping an owl:sameAs can make a conflict as well as end one, since it keeps two names apart."""
+    kb = work.kb
+    untrusted = (d for d in kb.inputs.documents if not kb.inputs.data.is_trusted(d))
+    joined = {kb.aliases.get(row[0], row[0]) for document in untrusted for row in document.facts.same}
+    return bool(joined) and not joined.isdisjoint(chain.from_iterable(f.arguments for f in found.suspects))
