@@ -402,3 +402,37 @@ def test_the_page_shows_how_the_tables_are_read(tmp_path):
         expect(page.locator("#tables tbody tr").first).to_contain_text("no column tells the rows apart")
         expect(page.locator("#tables tbody tr").last).to_contain_text("<img src=x>left out")
         assert page.locator("img").count() == 0
+
+
+def test_the_page_lists_violations_and_answers_despite_them(tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("chromium is not on PATH")
+    (tmp_path / "more.omq").write_text("prefix : <http://e/#>\n⊤ ⊑ ∀at.Depot\nat(p2, south)", "utf-8")
+    with serving(tmp_path, "more.omq") as server, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.goto(server.url)
+        expect(page.locator("#verdict")).to_contain_text("consistent", timeout=30_000)
+        page.locator("input[value='http://e/#Depot']").check()
+        expect(page.locator("#verdict")).to_contain_text("1 violation", timeout=30_000)
+        expect(page.locator("#causes li")).to_contain_text("<img src=x")
+        assert page.locator("img").count() == 0
+        with page.expect_download() as download:
+            page.click("#download")
+        assert "http://e/#south,more.omq,3" in Path(download.value.path()).read_text("utf-8")
+        page.fill("#query", WHERE)
+        page.click("#run")
+        expect(page.locator("#error")).to_contain_text("inconsistent: 1 violation", timeout=30_000)
+        page.check("#tolerant")
+        expect(page.locator("#status")).to_have_text("2 answers, complete", timeout=30_000)
+
+
+def test_a_tolerant_endpoint_says_what_it_set_aside(tmp_path):
+    (tmp_path / "more.omq").write_text("prefix : <http://e/#>\n⊤ ⊑ ∀at.Depot\nat(p2, south)", "utf-8")
+    with serving(tmp_path, "more.omq", "--closed", "Depot", "--tolerant") as server:
+        got = server.get(WHERE)
+        assert (got.status, got.headers["Omqx-Set-Aside"]) == (200, "1")
+        assert "south" not in got.text
+        form = json.dumps({"query": WHERE, "closed": ["http://e/#Depot"], "tolerant": False})
+        assert server.send("POST", "/api/answer", form, Content_Type="application/json").status == 409

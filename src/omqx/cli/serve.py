@@ -12,7 +12,7 @@ from omqx.errors import InputError, RefusedError
 from omqx.options import Options
 
 
-@takes(*o.READING, "closed", "closed_inferred", "named_variables", "solver", "force")
+@takes(*o.READING, "closed", "closed_inferred", "named_variables", "solver", "force", "tolerant", "trust")
 def serve(
     options: Options,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",

@@ -6,6 +6,7 @@ import asyncio
 import re
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib.resources import files
 
 from starlette.applications import Starlette
@@ -23,6 +24,7 @@ from omqx.serve.requests import form_of, query_of
 from omqx.serve.workers import Workers
 
 _ASSETS = {"/": ("index.html", "text/html"), "/page.js": ("page.js", "text/javascript")}
+_ASSETS |= {"/violations.js": ("violations.js", "text/javascript"), "/dom.js": ("dom.js", "text/javascript")}
 _ASSETS |= {"/picture.js": ("picture.js", "text/javascript"), "/page.css": ("page.css", "text/css")}
 _ALWAYS = (
     (
@@ -33,7 +35,7 @@ _ALWAYS = (
     ("X-Content-Type-Options", "nosniff"),
     ("Vary", "Accept"),
 )
-_OWN_HEADERS = ["Omqx-Complete", "Omqx-Undecided", "Omqx-Warning"]
+_OWN_HEADERS = ["Omqx-Complete", "Omqx-Set-Aside", "Omqx-Undecided", "Omqx-Warning"]
 # A query that calls one of these has another result each time.
 _VOLATILE = re.compile(r"(?i)(?<![?$])(?:rand|now|uuid)\s*[(#]")
 
@@ -89,6 +91,8 @@ class Endpoint:
             _route("/sparql", self._sparql, "GET", "POST"),
             _route("/api/answer", self._answer, "POST"),
             _route("/api/explain", self._explain, "POST"),
+            _route("/api/violations", partial(self._check, jobs.violations), "POST"),
+            _route("/api/violations.csv", partial(self._check, jobs.violation_rows), "POST"),
             *(_route(path, self._file, "GET") for path in self._fixed),
         ]
         sharing = Middleware(
@@ -109,8 +113,12 @@ class Endpoint:
         return await self._run(request, jobs.sparql, await query_of(request), accept)
 
     async def _answer(self, request: Request) -> Reply:
-        query, closed, _ = await form_of(request)
-        return await self._run(request, jobs.answer, query, closed)
+        query, view, _ = await form_of(request)
+        return await self._run(request, jobs.answer, query, view)
+
+    async def _check(self, job: Callable[..., Reply], request: Request) -> Reply:
+        _, view, _ = await form_of(request)
+        return await self._run(request, job, "", view.closed)
 
     async def _explain(self, request: Request) -> Reply:
         return await self._run(request, jobs.explain, *await form_of(request))

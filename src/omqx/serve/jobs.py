@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from omqx.errors import InputError, OmqxError
 from omqx.explanation.results import Explanation
@@ -15,11 +16,15 @@ from omqx.model.terms import Literal, local_name
 from omqx.pipeline import answering
 from omqx.pipeline.explaining import explain_task
 from omqx.pipeline.task import Task
+from omqx.read.files import check_fit
 from omqx.read.names import BARE, CLASS, Names, Ref
 from omqx.results import Result
 from omqx.results.formats import readable, tally
 from omqx.results.mapping import as_objects
 from omqx.results.naming import display_names
+from omqx.results.text import format_rows
+from omqx.results.violations import COLUMNS, as_rows, by_cause
+from omqx.results.violations import tally as violation_tally
 from omqx.serve import formats, limits
 from omqx.serve.replies import INCONSISTENT, Rejected, Reply, reply
 from omqx.sparql.plan import SparqlPlan
@@ -29,11 +34,20 @@ _SECONDS_TO_EXPLAIN = 10.0
 _MOST_WARNINGS, _LONGEST_WARNING = 8, 400
 
 
+class View(NamedTuple):
+    """The closed predicates of a request, and whether it is tolerant. None is as the server was started."""
+
+    closed: tuple[str, ...]
+    tolerant: bool | None
+
+
 def sparql(text: str, accept: str, task: Task) -> Reply:
     result = _consistent(task, text)
     offered = formats.GRAPHS if result.graph else formats.ROWS
     media_type = formats.negotiate(accept, offered)
     headers = [("Omqx-Complete", json.dumps(result.complete))]
+    if result.set_aside:
+        headers.append(("Omqx-Set-Aside", str(result.set_aside)))
     if result.undecided is not None:
         headers.append(("Omqx-Undecided", str(len(result.undecided))))
     # As JSON strings, which are one line of ASCII.
@@ -43,18 +57,17 @@ def sparql(text: str, accept: str, task: Task) -> Reply:
 
 def _consistent(task: Task, text: str) -> Result:
     result = answering.answer(task.kb, task.parse(text))
-    if result.consistent:
+    if result.has_answers:
         return result
     seconds = min(_SECONDS_TO_EXPLAIN, (task.kb.reasoner.deadline.remaining() or _SECONDS_TO_EXPLAIN) / 2)
-    message = "the ontology, the data and the closed predicates are inconsistent"
+    message, _, hint = answering.inconsistency(task.kb).partition("\n")
     try:
         why = explain_task(task.but(timeout=seconds), None)
     except OmqxError:
-        raise Rejected(INCONSISTENT, f"{message}\nhint: `omqx explain` shows why") from None
+        raise Rejected(INCONSISTENT, f"{message}\n{hint}") from None
     # The query itself may add the clash, by naming an individual for which there is no room.
-    raise Rejected(
-        INCONSISTENT, f"{message}\n{why}" if why.reasons else "\n".join([message, *result.warnings])
-    )
+    lines = [str(why), hint] if why.reasons else result.warnings
+    raise Rejected(INCONSISTENT, "\n".join([message, *lines]))
 
 
 def _json(value: object) -> Reply:
@@ -63,7 +76,7 @@ def _json(value: object) -> Reply:
 
 def overview(task: Task) -> Reply:
     """What the page starts with."""
-    names, vocabulary, sizes = task.kb.inputs.names, task.kb.reasoner.vocabulary, task.kb.store.sizes
+    names, vocabulary, sizes = task.kb.inputs.names, task.kb.reasoner.vocabulary, task.kb.whole.store.sizes
     signature = names.signature
     shown = display_names(signature.predicates, names.label, names.prefixed)
     facts = {
@@ -88,7 +101,8 @@ def overview(task: Task) -> Reply:
     files = [document.path for document in task.kb.inputs.documents]
     tables = as_objects(read.summaries) if (read := task.kb.inputs.data.tables) else []
     query = f"SELECT * WHERE {{\n  {pattern}\n}}"
-    return _json({"files": files, "predicates": predicates, "tables": tables, "query": query})
+    page = {"files": files, "predicates": predicates, "tables": tables, "query": query}
+    return _json(page | {"tolerant": task.kb.options.tolerant})
 
 
 def _typable(iri: str, names: Names) -> str:
@@ -100,16 +114,62 @@ def _typable(iri: str, names: Names) -> str:
 
 
 def _closing(task: Task, closed: Sequence[str]) -> Task:
+    """With all of the data."""
     for iri in set(closed) - task.kb.inputs.names.signature.predicates:
         raise InputError(f"unknown class or property <{iri}>")
-    return task.but(closed=closed)
+    whole = task.kb.whole.but(closed=closed, timeout=task.kb.reasoner.deadline.remaining())
+    return replace(task, kb=whole)
 
 
-def answer(text: str, closed: Sequence[str], task: Task) -> Reply:
+def _viewed(task: Task, view: View) -> Task:
+    if not (task.kb.options.tolerant if view.tolerant is None else view.tolerant):
+        check_fit(task.kb.inputs.documents)
+        return _closing(task, view.closed)
+    if task.kb.options.tolerant and task.kb.closed.keys() == set(view.closed):
+        return task
+    return _closing(task, view.closed).tolerant()
+
+
+def violations(_: str, closed: Sequence[str], task: Task) -> Reply:
+    """By cause, with a few examples of each."""
+    report = answering.report(_closing(task, closed).kb)
+    causes = [
+        {
+            "size": size,
+            "premises": premises,
+            "culprits": culprits,
+            "examples": [
+                {
+                    "facts": [(f.text, f.position) for f in one.facts[: limits.EXAMPLES]],
+                    "size": len(one.facts),
+                }
+                for one in examples
+            ],
+        }
+        for size, premises, culprits, examples in by_cause(report.violations, limits.EXAMPLES)
+    ]
+    return _json(
+        {
+            "tally": violation_tally(report.violations, report.exhaustive) if causes else "",
+            "consistent": report.consistent,
+            "complete": report.complete,
+            "causes": causes[: limits.ROWS_ON_PAGE],
+            "warnings": report.warnings if causes or not report.complete else [],
+        }
+    )
+
+
+def violation_rows(_: str, closed: Sequence[str], task: Task) -> Reply:
+    report = answering.report(_closing(task, closed).kb)
+    return reply(200, "text/csv", format_rows([COLUMNS, *as_rows(report.violations)], "csv"))
+
+
+def answer(text: str, view: View, task: Task) -> Reply:
     """The rows, with those that only closing gives marked, and those that it takes away."""
-    result = _consistent(_closing(task, closed), text)
+    task = _viewed(task, view)
+    result = _consistent(task, text)
     rows, warnings, before = result.terms, list(result.warnings), None
-    if closed:
+    if view.closed:
         seconds = (task.kb.reasoner.deadline.remaining() or limits.SECONDS) / 2
         try:
             before = answering.answer(task.kb.but(closed=(), timeout=seconds), task.parse(text))
@@ -144,8 +204,8 @@ def _typed(row: Solution) -> list[str | None]:
     return [cell and (cell.lexical if isinstance(cell, Literal) else f"<{cell}>") for cell in row]
 
 
-def explain(text: str, closed: Sequence[str], typed: Sequence[tuple[str, str]], task: Task) -> Reply:
-    task, cells = _closing(task, closed), dict(typed)
+def explain(text: str, view: View, typed: Sequence[tuple[str, str]], task: Task) -> Reply:
+    task, cells = _viewed(task, view), dict(typed)
     question, notes = task.parse(text), []
     query = question.about(cells) if isinstance(question, SparqlPlan) else question
     if not isinstance(query, Query):

@@ -9,3 +9,5 @@ AT_ONCE = 16
 CACHE_BYTES = 2**25
 CACHE_REPLIES = 256
 ROWS_ON_PAGE = 1000
+# Violations of one cause on the page, and facts of each.
+EXAMPLES = 5

@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl
 from starlette.requests import ClientDisconnect, Request
 
 from omqx.serve import limits
+from omqx.serve.jobs import View
 from omqx.serve.replies import Rejected
 
 _FORM, _DIRECT, _UPDATE = (
@@ -76,8 +77,8 @@ def _parameters(encoded: bytes) -> list[tuple[str, str]]:
     return parse_qsl(encoded.decode(), keep_blank_values=True, errors="strict")
 
 
-async def form_of(request: Request) -> tuple[str, tuple[str, ...], tuple[tuple[str, str], ...]]:
-    """What the page sends: the query, the closed predicates, and the cells of a tuple by variable."""
+async def form_of(request: Request) -> tuple[str, View, tuple[tuple[str, str], ...]]:
+    """What the page sends: the query, how to see the data, and the cells of a tuple by variable."""
     body = await body_of(request)
     if _media_type(request) != "application/json":
         raise Rejected(415, "this takes application/json")
@@ -89,6 +90,10 @@ async def form_of(request: Request) -> tuple[str, tuple[str, ...], tuple[tuple[s
         case {"query": str(query), "closed": list(closed)} if isinstance(
             cells := form.get("tuple", {}), dict
         ):
-            if all(isinstance(text, str) for text in (*closed, *cells.values())):
-                return query, tuple(sorted(closed)), tuple(cells.items())
-    raise Rejected(400, 'expected {"query": text, "closed": [IRI, …], "tuple": {variable: text, …}}')
+            tolerant = form.get("tolerant")
+            if all(isinstance(t, str) for t in (*closed, *cells.values())) and isinstance(
+                tolerant, bool | None
+            ):
+                return query, View(tuple(sorted(closed)), tolerant), tuple(cells.items())
+    shape = '{"query": text, "closed": [IRI, …], "tolerant": true or false, "tuple": {variable: text, …}}'
+    raise Rejected(400, f"expected {shape}")

@@ -36,6 +36,7 @@ _NEEDED_BY_WORKERS = (
     "rewrite",
     "sparql",
     "values",
+    "violations",
 )
 
 

@@ -1,36 +1,15 @@
-// Whatever comes from the server goes into the page as text nodes, and never as markup.
+// The query, its answers and their explanations.
+import { $, count, element, list, messageOf, post, running } from "./dom.js";
 import { draw } from "./picture.js";
+import { check } from "./violations.js";
 
 const MOST_PREDICATES = 200;
 const CHANGES = { same: "", new: "only when closed", lost: "only when open", undecided: "undecided" };
 
-const $ = (id) => document.getElementById(id);
 const closed = new Set();
-const running = {};
 let predicates = [];
 // The query and closed predicates of the answers on show, which is what an explanation must be about.
 let asked = null;
-
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-const list = (id, texts) => $(id).replaceChildren(...texts.map((text) => element("li", {}, text)));
-
-// A new request to a path ends the last one, and the server then stops working on that.
-async function post(path, form) {
-  running[path]?.abort();
-  const { signal } = (running[path] = new AbortController());
-  const headers = { "Content-Type": "application/json" };
-  const response = await fetch(path, { method: "POST", headers, body: JSON.stringify(form), signal });
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
-}
-
-const messageOf = (error) => (error instanceof TypeError ? "The server does not answer." : error.message);
 
 function showPredicates() {
   const wanted = $("search").value.trim().toLowerCase();
@@ -41,6 +20,7 @@ function showPredicates() {
     box.addEventListener("change", () => {
       closed[box.checked ? "add" : "delete"](iri);
       if (asked) run();
+      check([...closed]);
     });
     const details = element("small", {}, `${kind}, ${count(facts, "fact")}`);
     return element("li", {}, element("label", { title: iri }, box, name, details));
@@ -66,12 +46,12 @@ function showTables(tables) {
 }
 
 async function run() {
-  asked = { query: $("query").value, closed: [...closed] };
+  asked = { query: $("query").value, closed: [...closed], tolerant: $("tolerant").checked };
   running["api/explain"]?.abort();
   Object.assign($("status"), { textContent: "Running…", className: "quiet" });
   for (const id of ["error", "result", "why"]) $(id).hidden = true;
   try {
-    showAnswers(await post("api/answer", asked));
+    showAnswers(await (await post("api/answer", asked)).json());
   } catch (error) {
     if (error.name === "AbortError") return;
     $("status").textContent = "";
@@ -134,7 +114,8 @@ async function explain(cells) {
   $("figure").hidden = true;
   list("notes", []);
   try {
-    const { text, warnings, picture } = await post("api/explain", { ...asked, tuple: Object.fromEntries(cells) });
+    const response = await post("api/explain", { ...asked, tuple: Object.fromEntries(cells) });
+    const { text, warnings, picture } = await response.json();
     $("explanation").textContent = text;
     list("notes", warnings);
     $("figure").hidden = !picture;
@@ -152,6 +133,7 @@ $("ask").addEventListener("submit", (event) => {
 $("query").addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) $("ask").requestSubmit();
 });
+$("tolerant").addEventListener("change", () => asked && run());
 $("search").addEventListener("input", showPredicates);
 $("tuple").addEventListener("submit", (event) => {
   event.preventDefault();
@@ -164,5 +146,7 @@ predicates = overview.predicates;
 for (const predicate of predicates) if (predicate.closed) closed.add(predicate.iri);
 $("files").textContent = $("files").title = overview.files.join(", ");
 $("query").value ||= overview.query;
+$("tolerant").checked = overview.tolerant;
 showPredicates();
 showTables(overview.tables);
+check([...closed]);
