@@ -23,11 +23,13 @@ from .casefile import case_text
 from .cells import Settings, cells, why_missing
 from .engines import SPARK, stop_cluster
 from .generate import SIGNATURE, hard_case
+from .generate.dirty import dirty_case
 from .judge import BOUNDS, FAILED, UNCONFIRMED, Outcome, against_each_other, against_oracle, against_statement
 from .matrix import Matrix
 from .oracle import GaveUpError, Row, certain_answers
 from .report import Summary
 from .shrink import shrink
+from .violations import files_of, run_dirty, violation_cells
 
 __all__ = ["Settings", "run_suite"]
 
@@ -37,21 +39,37 @@ _MOST_SHRUNK = 5
 
 
 def run_suite(
-    paths: Sequence[str], random: int, seed: int, settings: Settings, jobs: int | None, failures: str
+    paths: Sequence[str],
+    random: int,
+    seed: int,
+    settings: Settings,
+    jobs: int | None,
+    failures: str,
+    dirty: int = 0,
 ) -> Summary:
+    """Runs the case files, `random` hard cases, and `dirty` inconsistent ones."""
     settings.validate()
 
     # Each bit quadruples the paper's program, and the slowest solver sets the pace.
     on_spark = SPARK in settings.engines
     for_files = _with_defaults(settings, paper_bits=6, timeout=600 if on_spark else 120)
     for_random = _with_defaults(settings, paper_bits=3, timeout=600 if on_spark else 5)
-    files = list(_case_files(paths or ([] if random else [str(BUILT_IN_CASES)])))
+    files = list(_case_files(paths or ([] if random or dirty else [str(BUILT_IN_CASES)])))
     work: list[Callable[[], list[Outcome]]] = [partial(_run_file, *file, for_files) for file in files]
     work += [partial(_run_random, seed, number, for_random) for number in range(random)]
-    summary = Summary(cells(settings))
+    summary = Summary([*(cells(settings) if work else ()), *(violation_cells(settings) if dirty else ())])
+    for_dirty = _with_defaults(settings, paper_bits=0, timeout=600 if on_spark else 60)
+    work += [partial(run_dirty, seed, number, for_dirty) for number in range(dirty)]
     for index, outcomes in enumerate(_results(work, 1 if on_spark else jobs or os.cpu_count() or 1)):
         progress.report(f"case {index + 1} of {len(work)}")
         summary.add(outcomes)
+        if index >= len(files) + random:
+            if any(each.status == FAILED for each in outcomes) and len(summary.saved[FAILED]) < _MOST_SHRUNK:
+                case = dirty_case(seed, index - len(files) - random, settings.themes)
+                for suffix, text in zip(("", "-trusted"), files_of(case), strict=True):
+                    _save(Path(failures, f"{outcomes[0].case}{suffix}.omq"), text)
+                summary.saved[FAILED].append(Path(failures, f"{outcomes[0].case}.omq"))
+            continue
         for status in (FAILED, UNCONFIRMED) if index >= len(files) else ():
             wrong = [each for each in outcomes if each.status == status and not why_missing(each.cell.solver)]
             if wrong and len(summary.saved[status]) < _MOST_SHRUNK:
@@ -129,12 +147,16 @@ def _save_shrunk(problem: Problem, wrong: Outcome, settings: Settings, folder: P
     small = shrink(problem, lambda smaller: outcome_of(smaller).status in (wrong.status, FAILED))
     last, path = outcome_of(small), folder / f"{wrong.case}.omq"
     comment = " ".join(f"{last.status.capitalize()} with {wrong.cell}: {last.detail}".split())
+    _save(path, case_text(small, _best_truth(small), comment))
+    return path
+
+
+def _save(path: Path, text: str) -> None:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        path.write_text(case_text(small, _best_truth(small), comment), encoding="utf-8")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", Position(str(path))) from None
-    return path
 
 
 def _best_truth(problem: Problem) -> set[Row] | None:

@@ -17,7 +17,10 @@ def conformance(
     random: Annotated[
         int, Option(min=0, metavar="N", help="Generate N hard cases, and check them against the oracle.")
     ] = 0,
-    seed: Annotated[int, Option(metavar="S", help="The seed for --random.")] = 0,
+    dirty: Annotated[
+        int, Option(min=0, metavar="N", help="Generate N inconsistent cases, and check their violations.")
+    ] = 0,
+    seed: Annotated[int, Option(metavar="S", help="The seed for --random and --dirty.")] = 0,
     target: Annotated[list[str] | None, Option(metavar="T", help="Only this target. Repeats.")] = None,
     rewriting: Annotated[list[str] | None, Option(metavar="R", help="Only this rewriting. Repeats.")] = None,
     solver: Annotated[list[str] | None, Option(metavar="S", help="Only this solver. Repeats.")] = None,
@@ -62,7 +65,7 @@ def conformance(
         tuple(theme or ()),
     )
     with watched(None):
-        summary = run_suite(cases or [], random, seed, settings, jobs, failures)
+        summary = run_suite(cases or [], random, seed, settings, jobs, failures, dirty)
     if junit:
         write(summary.junit(), junit)
     write(printable(summary.text()))
