@@ -4,7 +4,7 @@
     python benchmarks/compare.py PUBLIC WORK --only 'lubm/|small/' --konclude --release OLD/bin/omqx
 
 PUBLIC holds the data that docs/performance.md lists. WORK gets the generated data and results.json.
-A result of Konclude or of the release that is there already is kept, unless --again is given.
+A result of another system that is there already is kept, unless --again is given.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from endpoint import repeated_query
 from measure import Failure, Measurement, run_once, summarised
 from rows import Row, Rows, ready
 
-OMQX, RELEASE, KONCLUDE = "omqx", "release", "konclude"
+OMQX, RELEASE, KONCLUDE, PYSHACL = "omqx", "release", "konclude", "pyshacl"
 _MOST_RUNS = 15
 
 
@@ -53,6 +53,7 @@ class Bench:
     def systems(self, row: Row) -> list[str]:
         options, known = self.options, saved(self.work).get(row.name, {})
         others = {RELEASE: options.release and row.release, KONCLUDE: options.konclude and row.konclude}
+        others[PYSHACL] = options.pyshacl and row.pyshacl
         wanted = [
             name for name, possible in others.items() if possible and (options.again or name not in known)
         ]
@@ -62,16 +63,19 @@ class Bench:
         output = self.work / f"{system}.out"
         if system == KONCLUDE:
             return konclude.command(*map(ready, row.konclude), output)
+        if system == PYSHACL:
+            return ["pyshacl", "--shacl", row.pyshacl[1], "--output", output, ready(row.pyshacl[0])]
         program = self.options.release if system == RELEASE else "omqx"
-        style = {"answer": ["--format", "tsv"], "explain": ["--format", "json"]}.get(row.arguments[0], [])
-        return [program, *map(ready, row.arguments), *style, "-o", output]
+        style = {"answer": "tsv", "explain": "json", "check": "json"}.get(row.arguments[0])
+        return [program, *map(ready, row.arguments), *(["--format", style] if style else []), "-o", output]
 
     def once(self, row: Row, system: str) -> Measurement:
         command, log = self.command(row, system), self.work / f"{system}.log"
         (self.work / f"{system}.out").unlink(missing_ok=True)
         if row.arguments[0] == "serve":
             return self.launcher.submit(repeated_query, command, row.timeout, log, row.kept).result()
-        return self.launcher.submit(run_once, command, self.options.timeout or row.timeout, log).result()
+        timeout, code = self.options.timeout or row.timeout, 1 if system == PYSHACL else row.exit_code
+        return self.launcher.submit(run_once, command, timeout, log, code).result()
 
     def verdict(self, row: Row, system: str) -> dict[str, object]:
         output, expected = self.work / f"{system}.out", ready(row.answers)
@@ -81,6 +85,18 @@ class Bench:
             is_answer = json.loads(output.read_bytes())["verdict"] == "answer"
             return {"verdict": "right" if is_answer == expected else "wrong"}
         right = _lines(expected, header=False)
+        if system == PYSHACL:
+            count = output.read_text().count("Constraint Violation in")
+            return {"verdict": "right" if count == right[0] else f"wrong: {count:,} answers"}
+        if row.arguments[0] == "check":
+            report = json.loads(output.read_bytes())
+            facts = ((f["predicate"], *f["arguments"]) for one in report["violations"] for f in one["facts"])
+            found = {"\t".join(term.rpartition("#")[2] for term in fact) for fact in facts}
+            is_right = report["exhaustive"] and found == set(expected.read_text("utf-8").splitlines())
+            return {
+                "verdict": "right" if is_right else f"wrong: {len(found):,} suspects",
+                "answers": right[0],
+            }
         if system == KONCLUDE:
             return {
                 "verdict": konclude.verdict(output, ready(row.konclude[1]), expected),
@@ -129,14 +145,17 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--list", action="store_true", help="print the names of the rows")
     parser.add_argument("--prepare", action="store_true", help="write the data, and measure nothing")
     parser.add_argument("--konclude", action="store_true", help="measure Konclude too")
+    parser.add_argument("--pyshacl", action="store_true", help="measure pySHACL too")
     parser.add_argument("--release", metavar="COMMAND", help="measure this earlier omqx too")
-    parser.add_argument("--again", action="store_true", help="measure those two even if they have a result")
-    parser.add_argument("--no-omqx", action="store_true", help="measure only those two")
+    parser.add_argument("--again", action="store_true", help="measure those even if they have a result")
+    parser.add_argument("--no-omqx", action="store_true", help="measure only those")
     parser.add_argument("--resume", action="store_true", help="keep the results that omqx has, too")
     parser.add_argument("--seconds", type=float, default=3, help="repeat a row until it has taken this long")
     parser.add_argument("--timeout", type=float, help="seconds for one run, in place of the row's own limit")
     options = parser.parse_args()
-    for program in filter(None, ("omqx", options.release, options.konclude and "Konclude")):
+    for program in filter(
+        None, ("omqx", options.release, options.konclude and "Konclude", options.pyshacl and "pyshacl")
+    ):
         if not shutil.which(program):
             parser.error(f"{program} is not on PATH")
     if not (options.public / "lubm/univ-bench.ofn").is_file():
@@ -154,7 +173,7 @@ def main() -> int:
         if options.list:
             print(row.name)
         elif options.prepare:
-            for part in (*row.arguments, row.answers, *(row.konclude or ())):
+            for part in (*row.arguments, row.answers, *(row.konclude or ()), *(row.pyshacl or ())):
                 ready(part)
         elif results := bench.measure(row):
             bench.save(row, results)

@@ -24,7 +24,7 @@ class Failure(Exception):
     pass
 
 
-def run_once(command: Sequence[object], timeout: float, log: Path) -> Measurement:
+def run_once(command: Sequence[object], timeout: float, log: Path, exit_code: int = 0) -> Measurement:
     """Wall time and peak resident memory, in units of 10^6 bytes."""
     with log.open("wb") as errors:
         start = time.perf_counter()
@@ -42,7 +42,7 @@ def run_once(command: Sequence[object], timeout: float, log: Path) -> Measuremen
     child.returncode = code = os.waitstatus_to_exitcode(status)
     if seconds >= timeout:
         raise Failure(f"over {timeout:g} s")
-    if code:
+    if code != exit_code:
         raise Failure("crashes" if code < 0 else f"exit code {code}")
     return Measurement(seconds, usage.ru_maxrss * 1024 / 1e6, usage.ru_utime + usage.ru_stime)
 

@@ -11,12 +11,12 @@ import argparse
 import re
 from pathlib import Path
 
-from compare import KONCLUDE, OMQX, RELEASE, saved
+from compare import KONCLUDE, OMQX, PYSHACL, RELEASE, saved
 from measure import markdown
 from rows import Row, Rows, Target
 
 _TABLE = re.compile(r"(<!-- rows: (.*?) -->\n).*?(<!-- end -->)", re.DOTALL)
-_SYSTEMS = {OMQX: "omqx", KONCLUDE: "Konclude", RELEASE: "Release"}
+_SYSTEMS = {OMQX: "omqx", KONCLUDE: "Konclude", PYSHACL: "pySHACL", RELEASE: "Release"}
 
 Results = dict[str, dict[str, dict]]
 
@@ -53,7 +53,7 @@ def _answers(own: dict[str, dict]) -> str:
     parts = [f"{ours['answers']:,}"] if "answers" in ours else []
     parts += [ours["verdict"]] if ours.get("verdict") else []
     parts += ["with a warning"] * ours.get("warned", False)
-    for system in (KONCLUDE, RELEASE):
+    for system in (KONCLUDE, PYSHACL, RELEASE):
         if (verdict := own.get(system, {}).get("verdict")) and verdict != "right":
             parts.append(
                 f"{_SYSTEMS[system]} gives {verdict.removeprefix('wrong: ').removesuffix(' answers')}"

@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import covering
+import dirty
+import flights
 import konclude
 import workloads
 from university import University
@@ -57,7 +59,8 @@ class Target(NamedTuple):
 class Row:
     """`arguments` are omqx's, and the release gets the same. `konclude` is its ontology and query.
 
-    `answers` is a file with a line for each, or for `explain`, whether the tuple is one.
+    `answers` is a file with a line for each, or for `explain`, whether the tuple is one. For `check`, the
+    lines are the suspects. `pyshacl` is the data and the shapes for it.
     `kept` is whether a server may send a reply that it has kept.
     """
 
@@ -69,6 +72,8 @@ class Row:
     release: bool = False
     timeout: float = 60
     kept: bool = True
+    pyshacl: tuple[Made, Path] | None = None
+    exit_code: int = 0
 
 
 class Rows:
@@ -78,7 +83,8 @@ class Rows:
         self.public, self.work, self.lubm = public, work, public / "lubm"
 
     def __iter__(self) -> Iterator[Row]:
-        for rows in (self.small, self.lubm1, self.closed, self.owl2, self.covering, self.scale, self.spark):
+        parts = (self.small, self.lubm1, self.closed, self.violations, self.owl2, self.covering, self.scale)
+        for rows in (*parts, self.spark):
             yield from rows()
 
     def made(self, name: str, write: Callable[[Path], object]) -> Made:
@@ -164,6 +170,34 @@ class Rows:
             yield Row(
                 f"closed/{folder.name}", [*arguments, "-q", query], folder / "answers.tsv", (Target(10, "s"),)
             )
+
+    def violations(self) -> Iterator[Row]:
+        ontology, january = (
+            self.text("flights.omq", lambda: [flights.ONTOLOGY]),
+            self.public / "jobs/nycflights",
+        )
+
+        def row(name: str, data: Path | Made, *targets: Target) -> Row:
+            suspects = self.text(f"{name}.tsv", lambda: flights.suspects(ready(data)))
+            arguments = ["check", ontology, "--data", data, *flights.OPTIONS]
+            return Row(f"violations/{name}", arguments, suspects, targets, exit_code=4)
+
+        first, triples = (
+            row("flights-january", january),
+            self.text("january.ttl", lambda: flights.turtle(january)),
+        )
+        shapes = self.public / "jobs/flights-shapes.ttl"
+        yield replace(first, targets=(Target(0.1, "pyshacl"),), pyshacl=(triples, shapes), timeout=300)
+        arguments = ["explain", *first.arguments[1:]]
+        yield Row("violations/flights-explain", arguments, None, (Target(10, "s"),), exit_code=4)
+        yield row("flights-year", self.made("year", flights.write_year), Target(15, "s"), Target(2000, "MB"))
+        for kind, clean in (("parcels", "parcels"), ("thawed", "parcels"), ("rota", "rota")):
+            folder = self.made(f"dirty-{kind}", partial(dirty.write, kind, 200_000))
+            files = [folder._replace(part="ontology.omq"), "--data", folder._replace(part="data")]
+            suspects, answers = folder._replace(part="suspects.tsv"), folder._replace(part="answers.tsv")
+            targets = (Target(3, f"workloads/{clean}-200000"),)
+            yield Row(f"violations/{kind}-check", ["check", *files], suspects, targets, exit_code=4)
+            yield Row(f"violations/{kind}-tolerant", ["answer", *files, "--tolerant"], answers, targets)
 
     def owl2(self) -> Iterator[Row]:
         uobm, bench = self.public / "uobm", self.public / "owl2bench"

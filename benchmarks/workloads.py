@@ -110,7 +110,10 @@ def generate(kind, size):
 
 
 def write(kind, size, folder):
-    axioms, tables, answers = generate(kind, size)
+    save(*generate(kind, size), folder)
+
+
+def save(axioms, tables, answers, folder):
     (folder / "data").mkdir(parents=True, exist_ok=True)
     (folder / "ontology.omq").write_text(axioms + "\n", encoding="utf-8")
     (folder / "answers.tsv").write_text("".join(sorted("\t".join(row) + "\n" for row in answers)))

@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cli.md", "docs/explain.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/cli.md", "docs/explain.md", "docs/violations.md"])
 def test_commands_print_what_the_page_shows(root, cli, tmp_path, monkeypatch, page):
     shutil.copytree(root / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

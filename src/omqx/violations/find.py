@@ -13,7 +13,7 @@ from omqx.violations.setting import Findings, Groundwork
 
 _STEPS_FOR_A_FACT = 3000
 _LOSSES = "omqx could not use all of the input"
-_SAME_AS = "omqx takes owl:sameAs as given, and a conflict is about names that it joins"
+_SAME_AS = "omqx takes owl:sameAs as given, and a conflict may be about names that it joins"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def findings_of(work: Groundwork, thoroughness: Thoroughness | None = None) -> F
         thoroughness.shortcuts.took("trials")
         found = TrialSearch(work, thoroughness.trials).improved(found)
     if found.is_hopeless:
-        return found
+        return replace(found, shortfall=_SAME_AS if _joined_names(work) else None)
     found = replace(found, conflicts=list({frozenset(c.facts): c for c in found.conflicts}.values()))
     if found.shortfall == INEXACT or not found.conflicts:
         found = _with_unproved(found)
@@ -46,7 +46,10 @@ def findings_of(work: Groundwork, thoroughness: Thoroughness | None = None) -> F
         return replace(found, shortfall=found.shortfall or INEXACT)
     if work.kb.losses:
         return replace(found, shortfall=_LOSSES, may_list_spare=True)
-    return replace(found, shortfall=found.shortfall or (_SAME_AS if _uses_same_as(work, found) else None))
+    if not found.shortfall and (joined := _joined_names(work)):
+        names = chain.from_iterable(fact.arguments for fact in found.suspects)
+        return found if joined.isdisjoint(names) else replace(found, shortfall=_SAME_AS)
+    return found
 
 
 def _with_unproved(found: Findings) -> Findings:
@@ -56,9 +59,8 @@ def _with_unproved(found: Findings) -> Findings:
     return replace(found, conflicts=found.conflicts + more, unproved=more, may_list_spare=bool(more))
 
 
-def _uses_same_as(work: Groundwork, found: Findings) -> bool:
-    """Dropping an owl:sameAs can make a conflict as well as end one, since it keeps two names apart."""
+def _joined_names(work: Groundwork) -> set[str]:
+    """Those of an owl:sameAs that is not trusted. Dropping it could make a conflict as well as end one."""
     kb = work.kb
     untrusted = (d for d in kb.inputs.documents if not kb.inputs.data.is_trusted(d))
-    joined = {kb.aliases.get(row[0], row[0]) for document in untrusted for row in document.facts.same}
-    return bool(joined) and not joined.isdisjoint(chain.from_iterable(f.arguments for f in found.suspects))
+    return {kb.aliases.get(row[0], row[0]) for document in untrusted for row in document.facts.same}

@@ -47,7 +47,7 @@ def advice_on_names(work: Groundwork, conflicts: Iterable[Conflict]) -> str | No
 
     pairs: set[tuple[str, str]] = set()
     for conflict in conflicts:
-        if conflict.unlisted in lists and isinstance(name := conflict.about[0], str):
+        if conflict.unlisted in lists and conflict.about and isinstance(name := conflict.about[0], str):
             known = by_look(conflict.unlisted)
             pairs.update((name, known[look]) for look in looks(name) if look in known)
         elif len(conflict.facts) <= _FEW_FACTS and any(map(_allows_one, conflict.statements)):
