@@ -34,6 +34,7 @@ NAMES = {
 }
 # The same, for the search for conflicts.
 CONFLICT_NAMES = {
+    "stuck-only": "what follows only from the choices of parents with a way out was not fetched",
     "widened": "a stuck parent was offered other options",
     "read-once": "all facts of a formula were suspects, since none occurred twice",
     "gates-searched": "the conflicts of a formula were found by evaluating it",

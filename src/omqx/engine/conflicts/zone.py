@@ -97,14 +97,28 @@ class ZoneFinder:
             harm.run("looking for violations")
             if not self._add_stuck(harm):
                 break
-        layer = harm.layer
-        rows_of = self._fetched([layer.query(Rule((atom,), (atom,))) for atom in fired])
+        layer = walked = harm.layer
+        if guesses and sum(size(layer[atom.predicate]) for atom in fired) > self._shortcuts.many_pairs:
+            walked = self._with_stuck_only(layer, backwards)
+        rows_of = self._fetched([walked.query(Rule((atom,), (atom,))) for atom in fired])
         instances = (
             Instances(rule, shapes.variables([atom]), rows)
             for (rule, atom), rows in zip(pairs, rows_of, strict=True)
         )
         stuck = [one for number in range(len(guesses)) for one in self._stuck(number, layer)]
         return Zone([found for found in instances if found.rows], stuck)
+
+    def _with_stuck_only(self, whole: Layer, backwards: Sequence[Rule]) -> Layer:
+        """Both ways again, without the options of other parents. Those take harmless ones instead."""
+        self._shortcuts.took("stuck-only")
+        layer, rules = Layer(self._sure), []
+        for choice, _, _ in self._rules.guesses:
+            stuck, offered = _as("stuck", choice.parent), _as("offered", choice.head)
+            layer.own |= {stuck.predicate: whole[stuck.predicate], offered.predicate: whole[choice.head.predicate]}
+            rules.append(Rule((choice.head,), (stuck, choice.needs, offered)))
+        self._run(layer, rules, self._forwards)
+        self._run(layer, backwards)
+        return layer
 
     def known_options(self, number: int) -> list[Row]:
         """With a row for each parent that takes the option anyway. Nothing if there are too many."""
