@@ -5,6 +5,7 @@ The data is Hadley Wickham's nycflights13. Some destinations and some planes are
 
 import csv
 import gzip
+import json
 import shutil
 import zipfile
 from importlib.util import find_spec
@@ -34,6 +35,9 @@ OPTIONS = ["--null", "NA", "--column", "dst=", "--column", "planes.type="]
 
 _LISTS = {"airlines": ("carrier", "Airline"), "airports": ("faa", "Airport"), "planes": ("tailnum", "Plane")}
 _ROLES = {"carrier": "airlines", "origin": "airports", "dest": "airports", "tailnum": "planes"}
+_NUMBERS = {"air_time": "airTime", "dep_delay": "depDelay", "arr_delay": "arrDelay"}
+_NUMBERS |= {name: name for name in ("distance", "seats", "alt")}
+_TEXTS = ("name", "tzone", "manufacturer")
 
 
 def write_year(folder):
@@ -61,12 +65,15 @@ def suspects(folder):
 
 
 def turtle(folder):
-    """What the shapes for pySHACL look at."""
+    """The facts that omqx reads from the tables."""
     yield f"@prefix : <{NAMESPACE}> ."
-    for name, (key, kind) in _LISTS.items():
-        yield from (f"<{NAMESPACE}{row[key]}> a :{kind} ." for row in _rows(folder, name))
-    for number, row in enumerate(_rows(folder, "flights"), 1):
-        parts = [f":{role} <{NAMESPACE}{row[role]}>" for role in _ROLES if row[role] != "NA"]
-        values = {"distance": row["distance"], "airTime": row["air_time"]}
-        parts += [f":{name} {value}" for name, value in values.items() if value != "NA"]
-        yield f":flight_row{number} a :Flight ; {' ; '.join(parts)} ."
+    for name, (key, kind) in (*_LISTS.items(), ("flights", (None, "Flight"))):
+        for number, row in enumerate(_rows(folder, name), 1):
+            cells = {title: cell for title, cell in row.items() if cell not in ("", "NA") and title != key}
+            parts = [f":{role} <{NAMESPACE}{cells[role]}>" for role in _ROLES if role in cells]
+            parts += [f":{own} {cells[title]}" for title, own in _NUMBERS.items() if title in cells]
+            parts += [f":{title} {json.dumps(cells[title])}" for title in _TEXTS if title in cells]
+            yield (
+                " ; ".join([f"<{NAMESPACE}{row[key] if key else f'flight_row{number}'}> a :{kind}", *parts])
+                + " ."
+            )

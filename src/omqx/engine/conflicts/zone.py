@@ -114,7 +114,10 @@ class ZoneFinder:
         layer, rules = Layer(self._sure), []
         for choice, _, _ in self._rules.guesses:
             stuck, offered = _as("stuck", choice.parent), _as("offered", choice.head)
-            layer.own |= {stuck.predicate: whole[stuck.predicate], offered.predicate: whole[choice.head.predicate]}
+            layer.own |= {
+                stuck.predicate: whole[stuck.predicate],
+                offered.predicate: whole[choice.head.predicate],
+            }
             rules.append(Rule((choice.head,), (stuck, choice.needs, offered)))
         self._run(layer, rules, self._forwards)
         self._run(layer, backwards)

@@ -13,7 +13,7 @@ from omqx.model.concepts import Role
 from omqx.read.table.guess.columns import Field, listed
 from omqx.read.table.guess.proposal import Proposal
 from omqx.read.table.individuals import Individuals, NameCells
-from omqx.read.table.scan import JOINT, ROW, Repeats
+from omqx.read.table.scan import JOINT, ROW, ListScan, Repeats
 from omqx.read.table.sheet import shown
 from omqx.read.table.spellings import CellError
 from omqx.read.table.stated import KEY
@@ -128,8 +128,10 @@ def _may_be_key(proposal: Proposal, column: Field, repeats: Repeats) -> bool:
         return False
     others = [other for other in proposal.wanted if other is not column and not other.is_counter]
     compared = [other.indexes for other in others if topic.classes or other.meanings]
-    is_apart = bool(_roles(column, proposal)) or proposal.table.scan.mixed(
-        column.indexes, compared, context.nulls
+    # What the first rows mix up, all rows do.
+    scans = (ListScan(proposal.table.sample), proposal.table.scan)
+    is_apart = bool(_roles(column, proposal)) or any(
+        s.mixed(column.indexes, compared, context.nulls) for s in scans
     )
     if is_apart and repeats.distinct < _NEARLY_UNIQUE * repeats.filled:
         return False
