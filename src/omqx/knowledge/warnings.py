@@ -14,7 +14,7 @@ from omqx.values.canonical import canonical
 
 
 def warnings_about(kb: KnowledgeBase, query: Query | None) -> Iterator[str]:
-    vocabulary, sizes = kb.reasoner.vocabulary, kb.store.sizes
+    vocabulary, sizes = kb.reasoner.vocabulary, kb.whole.store.sizes
     for iri in kb.closed:
         tables = (vocabulary.concept(Name(iri)), vocabulary.role(iri), vocabulary.data_property(iri))
         if not any(table in sizes for table in tables):

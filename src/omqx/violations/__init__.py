@@ -8,7 +8,8 @@ Lenzerini, Rosati, Ruzzi and Savo, RR 2010).
     by_rules            the engine's search in the ground program, for data of any size
     by_trials           the reasoner, asked about subsets of a few facts
     setting             what both start from: the statements in pieces, the lists, and what is trusted
-    report, words       conflicts as violations, with their rows and in plain words
+    report              conflicts as violations, with their rows, their `axioms`, and in plain `words`
+    audit               what the commands say of them
     names               whether two names in a conflict may be one thing
     tolerant            the knowledge base without the suspects
 """

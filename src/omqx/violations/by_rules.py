@@ -29,6 +29,8 @@ from omqx.violations.setting import Conflict, Findings, Groundwork, table_of
 
 TOO_MUCH = "finding all of them would take more work than omqx allows itself"
 INEXACT = "omqx cannot reason exactly with this ontology on so many facts"
+# On so few facts, trials are quicker than a rewriting that takes long.
+_FEW_FACTS = 8
 # The table for the facts that say only that an individual exists.
 _THINGS = "thing:"
 # An owl:differentFrom that has one individual twice is a conflict.
@@ -57,19 +59,23 @@ class RuleSearch:
 
     def findings(self) -> Findings:
         reasoner = self._reasoner
+        effort, size = reasoner.effort, self._kb.inputs.facts.count()
+        form = pruned(reasoner.rewriter.normalized(self._problem), True, reasoner.has_facts(self._tables))
+        budget = effort.answering if size <= _FEW_FACTS else effort.translating
+        compiled = reasoner.rewriter.compiled(form, budget)
+        if compiled.ran_out and size <= _FEW_FACTS:
+            return Findings(shortfall=INEXACT)
         # The engine leaves out the rules for an input that has no individual.
-        may_have_none = not self._lists and not self._work.declared
+        may_have_none = form.closed and compiled.theory.if_empty and not (self._lists or self._work.declared)
         if may_have_none and reasoner.decide(self._problem, MemoryStore({})).answers is None:
             return Findings([Conflict(())])
-        form = pruned(reasoner.rewriter.normalized(self._problem), True, reasoner.has_facts(self._tables))
-        compiled = reasoner.rewriter.compiled(form, reasoner.effort.translating)
         lower, is_exact = self._search(compiled)
         if lower.is_hopeless:
             return Findings([conflict for conflict in lower.conflicts if not conflict.facts])
         if is_exact and not form.gaps and not compiled.gaps:
             return lower
         if is_exact and not (form.gaps or compiled.ran_out or lower.shortfall):
-            stronger = reasoner.rewriter.compiled(form, reasoner.effort.translating, forbid_blind_spots=True)
+            stronger = reasoner.rewriter.compiled(form, budget, forbid_blind_spots=True)
             upper = None if stronger.ran_out else self._search(stronger)[0]
             if upper and not upper.shortfall and _is_same(lower, upper):
                 self._shortcuts.took("stronger-conflicts")

@@ -32,7 +32,7 @@ BRIEF = Thoroughness(Allowance(ground_rules=200_000, rounds=4, steps=500_000), t
 def findings_of(work: Groundwork, thoroughness: Thoroughness | None = None) -> Findings:
     thoroughness = thoroughness or Thoroughness()
     # On a few facts, trials are quicker than a long search in the rules.
-    steps = min(thoroughness.allowance.steps, _STEPS_FOR_A_FACT * (30 + work.kb.inputs.facts.count()))
+    steps = min(thoroughness.allowance.steps, _STEPS_FOR_A_FACT * (10 + work.kb.inputs.facts.count()))
     found = RuleSearch(work, replace(thoroughness.allowance, steps=steps), thoroughness.shortcuts).findings()
     if found.shortfall:
         thoroughness.shortcuts.took("trials")

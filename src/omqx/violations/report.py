@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import chain
 
 from omqx.errors import Position
-from omqx.explanation.minimal import with_minimal_axioms
 from omqx.model.axioms import Statement, SubClass
 from omqx.model.concepts import TOP, HasValue, Not
 from omqx.model.document import MisfitCell
@@ -18,12 +16,10 @@ from omqx.model.show import SHORT, Notation
 from omqx.model.terms import Constant, Literal
 from omqx.results.naming import display_names
 from omqx.results.violations import Cause, Premise, Suspect, Violation
-from omqx.subsets import minimal
+from omqx.violations.axioms import AxiomFinder
 from omqx.violations.setting import Conflict, Groundwork
 from omqx.violations.words import PlainWords, listed
 
-# The reasoner checks the axioms of so many causes, where a trial has no more than so many facts.
-_CHECKED_CAUSES, _CHECKED_FACTS = 30, 60_000
 _FEW_FACTS, _FEW_PREMISES = 4, 5
 
 
@@ -38,7 +34,7 @@ def violations_of(work: Groundwork, conflicts: Sequence[Conflict]) -> list[Viola
         ].append(conflict)
     groups = sorted(causes.values(), key=len, reverse=True)
     examples = [min(group, key=lambda conflict: len(conflict.facts)) for group in groups]
-    examples[:_CHECKED_CAUSES] = [_with_all_axioms(work, example) for example in examples[:_CHECKED_CAUSES]]
+    examples = list(map(AxiomFinder(work).completed, examples))
     writer = _Writer(work, conflicts, examples, misfits)
     found = [
         writer.violation(c, example) for group, example in zip(groups, examples, strict=True) for c in group
@@ -56,25 +52,6 @@ def _first_row(violation: Violation) -> list[tuple[str, int, str]]:
 
 def _place(suspect: Suspect) -> tuple[str, int, str]:
     return suspect.file, suspect.line or 0, suspect.text
-
-
-def _with_all_axioms(work: Groundwork, conflict: Conflict) -> Conflict:
-    """A rule that the rewriting learned names only one of the axioms behind it, and a trial names none."""
-    if work.fixed_size + 100 * len(conflict.facts) > _CHECKED_FACTS:
-        return conflict
-    trials, whole = work.trials, replace(work.fixed, facts=[*work.fixed.facts, *conflict.facts])
-    named = replace(whole, statements=list(conflict.statements))
-    if conflict.statements and trials.forces(replace(named, closed=list(conflict.closed))):
-        needed = minimal(
-            named.statements,
-            lambda some: trials.forces(replace(named, statements=some, closed=list(conflict.closed))),
-        )
-        return conflict._replace(statements=tuple(needed))
-    if not trials.forces(whole):
-        return conflict
-    part = with_minimal_axioms(trials, whole)
-    unlisted = conflict.unlisted if conflict.unlisted in part.closed else None
-    return conflict._replace(statements=tuple(part.statements), closed=tuple(part.closed), unlisted=unlisted)
 
 
 class _Writer:

@@ -69,7 +69,7 @@ class Groundwork:
 
     def __init__(self, kb: KnowledgeBase) -> None:
         self.kb = kb
-        self.pieces = [piece for statement in kb.statements for piece in _pieces(statement)]
+        self.pieces = [piece for statement in kb.statements for piece in split(statement)]
         self.closures = {iri: closure(iri, kb.inputs.names.signature) for iri in sorted(kb.closed)}
         self.trusted = [document for document in kb.inputs.documents if kb.inputs.data.is_trusted(document)]
 
@@ -135,7 +135,7 @@ def table_of(group: FactGroup, vocabulary: Vocabulary) -> str:
     return {ROLE: vocabulary.role, VALUE: vocabulary.data_property}[group.shape](group.iri)
 
 
-def _pieces(statement: Statement) -> list[Statement]:
+def split(statement: Statement) -> list[Statement]:
     axioms = [piece for axiom in statement.axioms for piece in pieces_of(axiom)]
     if len(axioms) < 2 or statement.lost:
         return [statement]
