@@ -45,7 +45,7 @@ class RefusedError(OmqxError):
     exit_code = 3
 
 
-class InconsistentError(OmqxError):
+class NoModelError(OmqxError):
     """The input has no model, and the command has no result in which to say so."""
 
     exit_code = 4

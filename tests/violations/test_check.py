@@ -178,7 +178,8 @@ def test_a_trusted_fact_is_no_suspect(write, engine):
     folder = write("data/A.csv", "id\na\nb\n").parent
     report = omqx.check(ontology, data=folder, trust=write("data/B.csv", "id\na\n"), engine=engine)
     assert (list(map(facts_of, report.violations)), report.exhaustive) == ([{"A a"}], True)
-    assert not omqx.check(ontology, trust=folder, engine=engine).violations[0].facts
+    (violation,) = omqx.check(ontology, trust=folder, engine=engine).violations
+    assert (violation.facts, set(violation.axioms)) == ((), {"A ⊓ B ⊑ ⊥", "A(a)", "B(a)"})
 
 
 @pytest.mark.parametrize(

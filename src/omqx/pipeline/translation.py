@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from omqx.emit.emitter import term
-from omqx.errors import InconsistentError, Position, RefusedError
+from omqx.errors import NoModelError, Position, RefusedError
 from omqx.ir import Program
 from omqx.knowledge import coverage
 from omqx.knowledge.base import KnowledgeBase
@@ -148,9 +148,7 @@ def facts_text(kb: KnowledgeBase) -> tuple[str, list[str]]:
                 message, Position(file.document.path), "pass --no-unique-names to both commands"
             )
     if kb.options.tolerant and not kb.set_aside and kb.decide(None).answers is None:
-        raise InconsistentError(
-            f"{answering.INCONSISTENT}, whichever facts are set aside", hint=answering.EXPLAIN
-        )
+        raise NoModelError(f"{answering.INCONSISTENT}, whichever facts are set aside", hint=answering.EXPLAIN)
     for iri in sorted(kb.bounded):
         raise RefusedError(
             f"--tolerant sets aside facts of {local_name(iri)}, which is closed, and a program would take "

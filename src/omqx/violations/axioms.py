@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from omqx.explanation.minimal import with_minimal_axioms
 from omqx.explanation.subproblem import Subproblem, Trials
+from omqx.subsets import minimal
 from omqx.violations.setting import Conflict, Groundwork, split
 
 _MOST_FACTS = 60_000
@@ -57,6 +58,9 @@ class AxiomFinder:
             part = with_minimal_axioms(trials, part)
         elif conflict.statements:
             return conflict
+        if self._work.trusted and not conflict.facts:
+            needed = minimal(part.facts, lambda some: trials.forces(replace(part, facts=some)))
+            conflict = conflict._replace(trusted=tuple(needed) if len(needed) <= _MOST_AXIOMS else ())
         unlisted = conflict.unlisted if conflict.unlisted in part.closed else None
         return conflict._replace(
             statements=tuple(part.statements), closed=tuple(part.closed), unlisted=unlisted

@@ -67,6 +67,7 @@ class _Writer:
         self._work = work
         self._places: defaultdict[Fact, dict[tuple[Fact, Position], None]] = defaultdict(dict)
         suspects = {fact for conflict in conflicts for fact in conflict.facts}
+        suspects.update(*(example.trusted for example in examples))
         for merged, fact, position in work.places(suspects, work.kb.inputs.documents):
             self._places[merged][fact, position] = None
         facts = chain(
@@ -121,11 +122,14 @@ class _Writer:
         statements.sort(key=lambda s: (s.position and s.position.line) or 0)
         closed = sorted(example.closed, key=lambda iri: (iri == example.unlisted, iri))
         premises = [Premise(self._words.statement(s), str(s.position or "")) for s in statements]
+        trusted = [place for fact in example.trusted for place in self._places[fact]]
+        premises += [Premise(f"it is trusted that {self._words.fact(fact)}", str(at)) for fact, at in trusted]
         premises += [
             Premise(self._words.closure(iri), str(self._work.kb.closed[iri] or "")) for iri in closed
         ]
-        axioms = (*map(SHORT.statement, statements), *(f"closed {SHORT.name(iri)}" for iri in closed))
-        return Cause(tuple(premises), is_unlisted=example.unlisted is not None), axioms
+        axioms = [*map(SHORT.statement, statements), *(SHORT.fact(fact) for fact, _ in trusted)]
+        axioms += [f"closed {SHORT.name(iri)}" for iri in closed]
+        return Cause(tuple(premises), is_unlisted=example.unlisted is not None), tuple(axioms)
 
     def _suspect(self, fact: Fact, position: Position) -> Suspect:
         texts = tuple([term.lexical if isinstance(term, Literal) else term for term in fact.arguments])

@@ -28,6 +28,7 @@ class Conflict(NamedTuple):
 
     The rules of the `statements` and of the closures of `closed` derived it. `unlisted` is the predicate
     that would need another member, if that is the trouble. `about` are the terms of the rule that failed.
+    A conflict without facts may name the `trusted` ones that have no model.
     """
 
     facts: tuple[Fact, ...]
@@ -36,6 +37,7 @@ class Conflict(NamedTuple):
     unlisted: str | None = None
     about: tuple[Constant, ...] = ()
     is_joined: bool = False
+    trusted: tuple[Fact, ...] = ()
 
 
 @dataclass
